@@ -1,0 +1,1 @@
+"""Separators and bounds for routing: arrays in, inequalities out, no solver."""

@@ -1,0 +1,87 @@
+"""A routing instance in integers, as kernels and separators see it. Node 0 is the depot."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Bools, Ints
+from matheur.core.budget import Budget
+
+
+class Network(NamedTuple):
+    """Distances may break the triangle inequality, so every bound uses shortest paths.
+
+    `outward` and `homeward` are those from and to the depot. No route is longer than `max_length`,
+    and every plan has one of at least `min_longest`.
+    """
+
+    distance: Ints
+    service: Ints
+    demand: Ints
+    outward: Ints
+    homeward: Ints
+    capacity: int
+    min_routes: int
+    max_routes: int
+    max_length: int
+    min_longest: int
+    has_length_limit: bool
+    is_symmetric: bool
+
+
+def build_network(
+    distance: Ints,
+    service: Ints,
+    demand: Ints,
+    capacity: int,
+    min_routes: int,
+    max_routes: int,
+    max_length: int | None,
+) -> Network:
+    outward, homeward = _from_depot(distance), _from_depot(distance.T)
+    longest_possible = int(distance.max(axis=1).sum() + service.sum())
+    return Network(
+        np.ascontiguousarray(distance),
+        service,
+        demand,
+        outward,
+        homeward,
+        capacity,
+        min_routes=int(min_routes),
+        max_routes=min(int(max_routes), len(demand) - 1),
+        max_length=longest_possible if max_length is None else min(max_length, longest_possible),
+        min_longest=int((outward + service + homeward).max()),
+        has_length_limit=max_length is not None,
+        is_symmetric=np.array_equal(distance, distance.T),
+    )
+
+
+def shortest_paths(distance: Ints, budget: Budget | None = None) -> Ints:
+    """All pairs, by Floyd and Warshall. A distance of zero is an edge like any other."""
+    shortest = distance.astype(np.int32 if distance.max() < 2**30 else np.int64)
+    for via in range(len(shortest)):
+        if budget is not None:
+            budget.check()
+        np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
+    return shortest.astype(np.int64)
+
+
+def usable_arcs(network: Network, bound: int) -> Bools:
+    """The arcs that a route within the capacity and the length bound can have."""
+    reach, back = network.outward + network.service, network.homeward + network.service
+    is_usable: Bools = (reach[:, None] + network.distance + back[None, :] <= bound) & (
+        network.demand[:, None] + network.demand[None, :] <= network.capacity
+    )
+    np.fill_diagonal(is_usable, False)
+    return is_usable
+
+
+def _from_depot(distance: Ints) -> Ints:
+    """Dijkstra's algorithm."""
+    reached: Ints = distance[0].copy()
+    is_open = np.arange(len(reached)) > 0
+    for _ in range(len(reached) - 1):
+        nearest = np.flatnonzero(is_open)[reached[is_open].argmin()]
+        is_open[nearest] = False
+        np.minimum(reached, reached[nearest] + distance[nearest], out=reached)
+    return reached

@@ -1,0 +1,1 @@
+"""Readers, writers and generators, with the bundled examples and reference fronts."""

@@ -1,0 +1,35 @@
+"""CVRPLIB's `.sol` files: one plan, with customers numbered from 1."""
+
+import re
+
+from matheur.core.errors import InputError
+from matheur.core.files import PathLike, write_atomically
+from matheur.core.text import read_text
+from matheur.models.routing.problem import RoutingPlan, RoutingProblem
+
+_ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:((?:\s*\d{1,9}\b)*)", re.IGNORECASE | re.ASCII)
+_FIGURE = re.compile(r"(cost|time)\s*:?\s*[\d.]+", re.IGNORECASE)
+
+
+def read_sol(path: PathLike) -> RoutingPlan:
+    """The plan in a file. Its stated cost is not used: `problem.evaluate(plan)` gives it."""
+    routes: dict[int, tuple[int, ...]] = {}
+    for number, raw in enumerate(read_text(path).split("\n"), start=1):
+        line = raw.strip()
+        if route := _ROUTE.fullmatch(line):
+            if int(route[1]) in routes:
+                message = f"route {route[1]} stands twice. Keep one plan in a file."
+                raise InputError.at(path, number, message)
+            routes[int(route[1])] = tuple(map(int, route[2].split()))
+        elif line and not _FIGURE.fullmatch(line):
+            message = f"{line[:30]!r} is neither 'Route #1: 3 1 2' nor 'Cost 784'. Correct it."
+            raise InputError.at(path, number, message)
+    if not any(routes.values()):
+        raise InputError.at(path, None, "holds no route. Add lines such as 'Route #1: 3 1 2'.")
+    return RoutingPlan(tuple(route for route in routes.values() if route))
+
+
+def write_sol(problem: RoutingProblem, plan: RoutingPlan, path: PathLike) -> None:
+    """Write a feasible plan with its cost."""
+    lines = [f"Route #{n}: {' '.join(map(str, r))}" for n, r in enumerate(plan.routes, start=1)]
+    write_atomically(path, "\n".join([*lines, f"Cost {problem.evaluate(plan)[0]}", ""]))

@@ -1,0 +1,152 @@
+"""The meaning of a `.vrp` file."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from matheur.core.arrays import Floats
+from matheur.core.checks import suggest
+from matheur.core.errors import InputError
+from matheur.instances.routing.tsplib import Document, parse
+from matheur.instances.routing.weights import read_geometry
+from matheur.models.routing.problem import MAX_NODES, Fleet, RoutingProblem
+
+_KEYS = (
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+)
+_SECTIONS = (
+    *("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DEMAND_SECTION", "DEPOT_SECTION"),
+    *("SERVICE_TIME_SECTION", "DISPLAY_DATA_SECTION"),
+)
+_TYPES = ("CVRP", "DCVRP", "ACVRP", "VRP")
+_NOT_MODELLED = {
+    "TIME_WINDOW_SECTION": "time windows",
+    "RELEASE_TIME_SECTION": "release times",
+    "BACKHAUL_SECTION": "backhauls",
+    "PICKUP_AND_DELIVERY_SECTION": "pickups and deliveries",
+    "PRIZE_SECTION": "optional customers",
+    "CAPACITY_SECTION": "vehicles of different sizes",
+    "FIXED_EDGES_SECTION": "fixed edges",
+}
+
+
+def read_vrp(
+    path: Path,
+    *,
+    vehicles: int | None = None,
+    fleet: Fleet | None = None,
+    precision: int = 0,
+    metric_closure: bool = False,
+) -> RoutingProblem:
+    """Read a TSPLIB routing file. The depot becomes node 0, and the customers keep their order."""
+    document = parse(path)
+    _refuse_what_is_not_modelled(document)
+    size = document.count("DIMENSION", 2, MAX_NODES)
+    depot = _depot(document, size)
+    order = np.array([depot, *(node for node in range(size) if node != depot)])
+    distances, coordinates = read_geometry(document, size)
+    demands = _amounts(document, "DEMAND_SECTION", "demand", size, depot)
+    capacity = document.amount("CAPACITY")
+    if capacity == 0:
+        raise document.error(document.key("CAPACITY"), "CAPACITY is 0. Give a positive number.")
+    length_limit = document.amount("DISTANCE") if "DISTANCE" in document.keys else None
+    if length_limit == 0:
+        message = "DISTANCE is 0, which may or may not mean no limit. Remove the line for none."
+        raise document.error(document.key("DISTANCE"), message)
+    service_times = _service_times(document, size, depot)
+    name = (document.keys["NAME"].text if "NAME" in document.keys else "") or path.stem
+    vehicles, fleet = _fleet(document, name, vehicles, fleet)
+    try:
+        return RoutingProblem(
+            distances[np.ix_(order, order)],
+            demands[order],
+            capacity,
+            vehicles=vehicles,
+            fleet=fleet,
+            length_limit=length_limit,
+            service_times=service_times[order],
+            coordinates=None if coordinates is None else coordinates[order],
+            precision=precision,
+            metric_closure=metric_closure,
+            name=name,
+        )
+    except InputError as error:
+        raise document.error(None, str(error)) from error
+
+
+def has_free_fleet(name: str) -> bool:
+    """Whether a name is of the X set or its relatives, in which k is only a lower bound."""
+    return re.fullmatch(r"X(L|ML)?-n\d+-k\d+", name, re.IGNORECASE) is not None
+
+
+def _refuse_what_is_not_modelled(document: Document) -> None:
+    lines = document.keys | {name: section[0] for name, section in document.sections.items()}
+    for name, feature in _NOT_MODELLED.items():
+        if name in lines:
+            message = f"{feature} ({name}) are not modelled. Remove them to solve without."
+            raise document.error(lines[name], message)
+    if (kind := document.word("TYPE", "CVRP")) not in _TYPES:
+        raise document.error(lines["TYPE"], f"TYPE {kind} is not modelled. Give a CVRP file.")
+    for name, line in lines.items():
+        if name not in _KEYS + _SECTIONS:
+            message = f"{name} is unknown, and may change the problem. Remove or correct it."
+            raise document.error(line, f"{message} {suggest(name, _KEYS + _SECTIONS)}")
+
+
+def _depot(document: Document, size: int) -> int:
+    if "DEPOT_SECTION" not in document.sections:
+        return 0
+    heading, *lines = document.sections["DEPOT_SECTION"]
+    labels = [(line, label) for line in lines for label in document.numbers(line)]
+    if labels and labels[-1][1] == -1:
+        labels.pop()
+    depots = [document.node(line, label, size) for line, label in labels]
+    if not depots:
+        raise document.error(heading, "DEPOT_SECTION names no depot. Add its node's number.")
+    if len(depots) > 1:
+        message = f"several depots are not modelled, and there are {len(depots)}. Keep one."
+        raise document.error(heading, message)
+    return depots[0]
+
+
+def _amounts(document: Document, section: str, noun: str, size: int, depot: int) -> Floats:
+    rows = document.node_rows(section, size, 1)
+    for node, (line, (value,)) in enumerate(rows):
+        if value < 0:
+            raise document.error(line, f"node {node + 1} has {noun} {value:g}. Give at least 0.")
+        if value > 0 and node == depot:
+            message = f"the depot, node {node + 1}, has {noun} {value:g}."
+            raise document.error(line, f"{message} Give it 0, or correct DEPOT_SECTION.")
+    return np.array([value for _, (value,) in rows])
+
+
+def _service_times(document: Document, size: int, depot: int) -> Floats:
+    has_key = "SERVICE_TIME" in document.keys
+    if "SERVICE_TIME_SECTION" in document.sections:
+        if has_key:
+            message = "SERVICE_TIME and SERVICE_TIME_SECTION are both given. Remove one."
+            raise document.error(document.key("SERVICE_TIME"), message)
+        return _amounts(document, "SERVICE_TIME_SECTION", "service time", size, depot)
+    return np.where(
+        np.arange(size) == depot, 0, document.amount("SERVICE_TIME") if has_key else 0.0
+    )
+
+
+def _fleet(
+    document: Document, name: str, vehicles: int | None, fleet: Fleet | None
+) -> tuple[int | None, Fleet | None]:
+    """The fleet that the options and the file state together. The options count first."""
+    if fleet == "free":
+        return vehicles, fleet
+    if vehicles is not None:
+        return vehicles, fleet or "exact"
+    if "VEHICLES" in document.keys:
+        return document.count("VEHICLES", 1, 1_000_000), fleet or "at-most"
+    in_name = re.search(r"-k(\d{1,6})(?!\d)", name, re.IGNORECASE)
+    in_comment = re.search(r"NO\.? OF TRUCKS\s*:\s*(\d{1,6})", document.word("COMMENT"))
+    if fleet is None and has_free_fleet(name):
+        return None, "free"
+    stated = in_name or in_comment
+    return (int(stated[1]), fleet or "exact") if stated else (None, fleet)

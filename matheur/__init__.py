@@ -1,0 +1,12 @@
+"""Exact and heuristic Pareto fronts of combinatorial problems.
+
+The public API is listed in `__init__.pyi`, and imported on first use so that start-up stays fast.
+Everything else is private, and may change.
+"""
+
+import lazy_loader
+
+from matheur.core.version import VERSION
+
+__version__ = VERSION
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,46 @@
+"""Which stored result a run may go on from."""
+
+import json
+from pathlib import Path
+
+from matheur.api.results import with_solutions
+from matheur.core.errors import InputError
+from matheur.core.files import PathLike
+from matheur.core.loading import read_result
+from matheur.core.problem import Problem
+from matheur.core.result import Result, is_table, to_data
+from matheur.core.verification import faults
+
+_CURE = "Repeat the first run's instance and options, or start afresh without resume."
+
+
+def previous_result(problem: Problem, planned: Result, path: PathLike | None) -> Result | None:
+    """The result at `path`, if there is one. It must be of the same question, and verify."""
+    if path is None or is_table(path):
+        raise InputError("resume needs the result file to go on from. Add -o RESULT.json.")
+    if not planned.instance.hash:
+        raise InputError("resume needs a problem with a fingerprint(). Give it one.")
+    if not Path(path).exists():
+        return None
+    previous = read_result(path)
+    if change := _change(previous, planned):
+        raise InputError.at(path, None, f"cannot be resumed: {change}. {_CURE}")
+    if previous.checkpoint is None:
+        message = f"cannot be resumed: {previous.method.name} keeps no checkpoint."
+        raise InputError.at(path, None, f"{message} Start afresh without resume.")
+    if fault := next(faults(problem, previous), None):
+        raise InputError.at(path, None, f"cannot be resumed: {fault}. Start afresh.")
+    return with_solutions(previous, problem.solution_type, path)
+
+
+def _change(previous: Result, planned: Result) -> str | None:
+    def settings(result: Result) -> dict[str, object]:
+        named = {"problem": result.problem, **result.options, "method": result.method.name}
+        return dict(json.loads(json.dumps(to_data(named | dict(result.method.parameters)))))
+
+    before, now = settings(previous), settings(planned)
+    # A setting that only one side knows was added or dropped by another version.
+    for name in before:
+        if name in now and before[name] != now[name]:
+            return f"{name} was {before[name]!r} and is now {now[name]!r}"
+    return "the instance has changed" if previous.instance.hash != planned.instance.hash else None

@@ -1,0 +1,153 @@
+"""Running a method on a problem."""
+
+import os
+import platform
+from concurrent.futures import Executor
+from dataclasses import fields, replace
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from matheur.api.methods import choose_method
+from matheur.core.budget import Budget, StopReason
+from matheur.core.checks import check_count, check_number, parameters_of
+from matheur.core.compilation import COMPILATION
+from matheur.core.errors import InputError
+from matheur.core.events import Notice, Observer, ignore
+from matheur.core.files import PathLike, check_writable
+from matheur.core.front import minimised
+from matheur.core.method import Method, Outcome, Run, Status
+from matheur.core.problem import Problem
+from matheur.core.result import InstanceRecord, MethodRecord, Result, is_table, to_data
+from matheur.core.version import VERSION
+
+_COMPILING = Notice("Compiling kernels. This happens once per installation, and takes a while.")
+_RECORDED_PACKAGES = ("numpy", "numba", "highspy", "pyscipopt")
+
+
+def solve(
+    problem: Problem,
+    method: str | Method = "auto",
+    *,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    resume: bool = False,
+    on_event: Observer | None = None,
+    **parameters: Any,
+) -> Result:
+    """Compute the front of a problem.
+
+    Args:
+        method: A name, or a configured object such as `NSGA2(population=200)`.
+        time_limit: Seconds, not counting the one-off compilation of kernels.
+        evaluations: The most solutions that a heuristic values, or solves that a sweep makes.
+        workers: How many pieces of an exact sweep run at once: 1 unless there is an executor.
+        executor: Where they run, instead of in local processes.
+        output: A `.json` or `.csv` file for the result. An exact method also saves each point
+            to a `.json` as it is proven.
+        resume: Go on from `output`, if that exists.
+        on_event: Called with each `Progress` and `Notice`.
+        **parameters: Parameters of the method, such as `cutoff=1.05`.
+
+    A time limit, Ctrl-C or a solver failure gives the result so far: see its `stop_reason`.
+    """
+    _check_arguments(problem, time_limit, evaluations, seed, workers)
+    budget, emit = Budget(time_limit, evaluations), on_event or ignore
+    if output is not None:
+        check_writable(output)
+    with budget.catching_ctrl_c(), COMPILATION.announced(lambda: emit(_COMPILING)):
+        chosen = choose_method(problem, method, parameters)
+        planned = _planned_result(problem, chosen, seed)
+        previous = None
+        if resume:
+            from matheur.api.resuming import previous_result
+
+            previous = previous_result(problem, planned, output)
+
+        def finish(outcome: Outcome) -> Result:
+            return _filled(planned, outcome, budget, previous)
+
+        def save(outcome: Outcome) -> None:
+            if output is not None and not is_table(output):
+                try:
+                    finish(outcome).save(output)
+                except InputError as error:
+                    emit(Notice(f"The run goes on without a checkpoint: {error}"))
+
+        workers = workers or (1 if executor is None else os.cpu_count() or 1)
+        rng = np.random.default_rng(seed)
+        result = finish(
+            chosen.solve(problem, Run(budget, rng, emit, workers, executor, previous, save))
+        )
+        if output is not None:
+            try:
+                result.save(output)
+            except InputError as error:
+                raise UnsavedResultError(str(error), result) from error
+    return result
+
+
+class UnsavedResultError(InputError):
+    """The run ended, but its output could not be written. `result` holds it."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def _check_arguments(
+    problem: object,
+    time_limit: float | None,
+    evaluations: int | None,
+    seed: int,
+    workers: int | None,
+) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"a {type(problem).__name__} is no problem. Use matheur.read() on a file.")
+    check_count("seed", seed, 0)
+    if time_limit is not None:
+        check_number("time_limit", time_limit, 0)
+    if evaluations is not None:
+        check_count("evaluations", evaluations, 1)
+    if workers is not None:
+        check_count("workers", workers, 1, 4096)
+
+
+def _planned_result(problem: Problem, method: Method, seed: int) -> Result:
+    return Result(
+        status=Status.PARTIAL,
+        stop_reason=StopReason.RUNNING,
+        problem=problem.kind,
+        objectives=tuple(problem.objectives),
+        instance=InstanceRecord(problem.name, problem.fingerprint()),
+        options=to_data(problem.options()),
+        method=MethodRecord(method.name, to_data(parameters_of(method))),
+        seed=int(seed),
+        versions=_versions(),
+    )
+
+
+def _filled(planned: Result, outcome: Outcome, budget: Budget, previous: Result | None) -> Result:
+    found = {each.name: getattr(outcome, each.name) for each in fields(Outcome)}
+    # A resumed run continues the clock of the first, except for the points that it took over.
+    earlier = 0.0 if previous is None else previous.seconds
+    known = {} if previous is None else {point.values: point.found_at for point in previous.points}
+    found["points"] = tuple(
+        replace(point, found_at=round(known.get(point.values, earlier + point.found_at), 3))
+        for point in sorted(outcome.points, key=lambda p: minimised(p.values, planned.objectives))
+    )
+    evaluations = budget.evaluations + (0 if previous is None else previous.evaluations)
+    seconds = round(earlier + budget.elapsed, 3)
+    return replace(planned, **found, seconds=seconds, evaluations=evaluations)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in _RECORDED_PACKAGES}
+    return {"matheur": VERSION, "python": platform.python_version(), **libraries}

@@ -1,0 +1,75 @@
+"""Flags that commands share, and those that problems declare in the registry."""
+
+import inspect
+import json
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from matheur.core.errors import InputError
+from matheur.core.kind import Option
+from matheur.registry import KINDS
+
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+ProblemFlag = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The problem, if the file does not show it.")
+]
+MethodFlag = Annotated[str, typer.Option(metavar="NAME", help="See `matheur methods`.")]
+TimeLimitFlag = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop by then.")]
+SeedFlag = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
+WorkersFlag = Annotated[int | None, typer.Option(metavar="N", help="Processes to use.")]
+QuietFlag = Annotated[bool, typer.Option("--quiet", "-q", help="No progress and no notices.")]
+
+
+def with_flags_of(*groups: str) -> Callable[[_Command], _Command]:
+    """Give a command's `**flags` one flag for each option in these fields of `ProblemKind`."""
+
+    def decorate(command: _Command) -> _Command:
+        signature = inspect.signature(command)
+        fixed = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+        added = [_parameter(uses) for group in groups for uses in _declared(group).values()]
+        command.__signature__ = signature.replace(parameters=fixed + added)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in fixed + added}
+        return command
+
+    return decorate
+
+
+def given(flags: Mapping[str, Any], group: str) -> dict[str, Any]:
+    """The flags of one group that the user has set."""
+    return {name: flags[name] for name in _declared(group) if flags.get(name) is not None}
+
+
+def parse_settings(settings: list[str]) -> dict[str, Any]:
+    """NAME=VALUE words as keywords. A value is JSON where it can be, and text otherwise."""
+    parsed = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting} has no value. Write --set {setting}=VALUE.")
+        try:
+            value = json.loads(text)
+        except ValueError:
+            value = text
+        parsed[name.strip().replace("-", "_")] = value
+    return parsed
+
+
+def _declared(group: str) -> dict[str, dict[str, Option]]:
+    uses: dict[str, dict[str, Option]] = defaultdict(dict)
+    for kind in KINDS.values():
+        for option in getattr(kind, group):
+            uses[option.name][kind.name] = option
+    return uses
+
+
+def _parameter(uses: dict[str, Option]) -> inspect.Parameter:
+    option = next(iter(uses.values()))
+    text = " ".join(f"[{kind}] {use.help}" for kind, use in uses.items())
+    flag = typer.Option("--" + option.name.replace("_", "-"), metavar=option.metavar, help=text)
+    annotation: Any = Annotated[option.type | None, flag]
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(option.name, kind, default=None, annotation=annotation)

@@ -1,0 +1,24 @@
+"""`matheur generate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import matheur
+from matheur.cli import flags as shared
+
+
+@shared.with_flags_of("generator_options")
+def generate(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="See `matheur methods`.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write it.")
+    ],
+    seed: shared.SeedFlag = 0,
+    **flags: Any,
+) -> None:
+    """Write a random instance."""
+    options = shared.given(flags, "generator_options")
+    matheur.write(matheur.generate(problem, seed=seed, **options), output)
+    typer.echo(f"Wrote {output}.", err=True)

@@ -1,0 +1,58 @@
+"""Live progress on standard error."""
+
+import time
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from matheur.cli.summary import number
+from matheur.core.events import Event, Notice, Progress
+
+_LOG_EVERY_SECONDS = 5.0
+
+
+class Display:
+    """One line that updates on a terminal, and a line every few seconds in a log."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._console = Console(stderr=True, quiet=quiet, markup=False, highlight=False)
+        self._began = self._logged = time.monotonic()
+        self._progress = Progress(points=0)
+        self._live = Live(
+            console=self._console, transient=True, get_renderable=self._line, redirect_stdout=False
+        )
+
+    def __enter__(self) -> Self:
+        if self._console.is_terminal:
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def say(self, text: str) -> None:
+        self._console.print(Text(text), soft_wrap=True)
+
+    def show(self, event: Event) -> None:
+        if isinstance(event, Notice):
+            self.say(event.text)
+            return
+        self._progress = event
+        if not self._live.is_started and time.monotonic() >= self._logged + _LOG_EVERY_SECONDS:
+            self._logged = time.monotonic()
+            self.say(self._line().plain)
+
+    def _line(self) -> Text:
+        progress = self._progress
+        parts = [f"{time.monotonic() - self._began:.1f} s", f"{progress.points} points"]
+        if progress.evaluations is None:
+            parts.append(f"{progress.proven} proven")
+        else:
+            parts.append(f"{progress.evaluations:,} evaluations")
+        if progress.bound is not None:
+            parts.append(f"bound {number(progress.bound)}")
+        if progress.gap is not None:
+            parts.append(f"gap {progress.gap:.2%}")
+        return Text(" | ".join(parts))

@@ -1,0 +1,131 @@
+"""`matheur solve`."""
+
+import inspect
+import itertools
+import re
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import matheur
+from matheur.cli import flags as shared
+from matheur.cli.exits import Exit
+from matheur.core.checks import check_keywords, check_number
+from matheur.core.errors import InputError
+from matheur.core.files import check_writable
+
+if TYPE_CHECKING:
+    from matheur.core.result import Result
+
+
+@shared.with_flags_of("options", "method_options")
+def solve(
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="The instance.")] = None,
+    example: Annotated[
+        str | None, typer.Option(metavar="PROBLEM", help="Solve a bundled example instead.")
+    ] = None,
+    problem: shared.ProblemFlag = None,
+    method: shared.MethodFlag = "auto",
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A method's parameter.")
+    ] = None,
+    time_limit: shared.TimeLimitFlag = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after so many evaluations or solves.")
+    ] = None,
+    seed: shared.SeedFlag = 0,
+    workers: shared.WorkersFlag = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="RESULT", help="A .json or .csv file.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the -o file.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FIGURE", help="Draw the front and its extreme plans.")
+    ] = None,
+    quiet: shared.QuietFlag = False,
+    **flags: Any,
+) -> None:
+    """Compute the Pareto front of an instance, and say which part is proven."""
+    began = time.monotonic()
+    from matheur.cli.progress import Display
+    from matheur.cli.summary import print_result
+
+    if (file is None) == (example is None):
+        raise InputError("solve needs one instance. Give a FILE, or --example PROBLEM.")
+    _check_outputs(file, output, plot)
+    parameters = shared.given(flags, "method_options") | shared.parse_settings(settings or [])
+    if clash := parameters.keys() & inspect.signature(matheur.solve).parameters.keys():
+        check_keywords("--set", clash, ())
+    options = shared.given(flags, "options")
+    if file is None:
+        instance = matheur.example(str(example), **options)
+    else:
+        instance = matheur.read(file, problem=problem, **options)
+    if time_limit is not None:
+        check_number("--time-limit", time_limit, 0)
+        time_limit = max(0.0, time_limit - (time.monotonic() - began))
+    with Display(quiet) as display:
+        for line in instance.describe():
+            display.say(line)
+        try:
+            result = matheur.solve(
+                instance,
+                method,
+                time_limit=time_limit,
+                evaluations=evaluations,
+                seed=seed,
+                workers=workers,
+                output=output,
+                resume=resume,
+                on_event=display.show,
+                **parameters,
+            )
+        except matheur.UnsavedResultError as error:
+            assert error.result is not None
+            print_result(error.result)
+            _rescue(error.result)
+            raise
+    print_result(result)
+    status = exit_status(result)
+    if output is None and (result.status == "partial" or status == Exit.INTERRUPTED):
+        _rescue(result)
+    if plot is not None:
+        matheur.plot(result, instance, path=plot)
+    raise typer.Exit(status)
+
+
+def exit_status(result: "Result") -> Exit:
+    if result.stop_reason == "interrupted":
+        return Exit.INTERRUPTED
+    if result.stop_reason == "solver_failure":
+        return Exit.FAILURE
+    return Exit.INFEASIBLE if result.status == "infeasible" else Exit.OK
+
+
+def _check_outputs(file: Path | None, output: Path | None, plot: Path | None) -> None:
+    paths = [path.resolve() for path in (file, output, plot) if path is not None]
+    if len(set(paths)) < len(paths):
+        raise InputError("an output would overwrite another file of this run. Choose another path.")
+    if plot is not None:
+        from matheur.report.plots import check_figure_path
+
+        check_figure_path(plot)
+    if output is not None:
+        check_writable(output)
+
+
+def _rescue(result: "Result") -> None:
+    """Keep unfinished work that has no file, under a name that is not in use."""
+    stem = re.sub(r"[^\w-]+", "_", result.instance.name)[:80] or "result"
+    names = (Path(f"{stem}.partial{number or ''}.json") for number in itertools.count())
+    path = next(name for name in names if not name.exists())
+    try:
+        result.save(path)
+    except InputError as error:
+        typer.echo(f"The result is not saved: {error}", err=True)
+        return
+    can_resume = result.checkpoint is not None and result.status == "partial"
+    hint = f" To go on, add: -o {path} --resume" if can_resume else ""
+    typer.echo(f"Saved to {path}.{hint}", err=True)

@@ -1,0 +1,37 @@
+"""`matheur verify`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import matheur
+from matheur.cli import flags as shared
+from matheur.cli.exits import Exit
+
+
+@shared.with_flags_of("options")
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
+    result_file: Annotated[Path, typer.Argument(metavar="RESULT", help="A .json result.")],
+    problem: shared.ProblemFlag = None,
+    **flags: Any,
+) -> None:
+    """Re-derive feasibility and every value of a result from the instance alone.
+
+    The instance is read with the options that the result records, unless flags replace them.
+    """
+    from matheur.core.loading import read_result
+
+    result = read_result(result_file)
+    options = dict(result.options) | shared.given(flags, "options")
+    instance = matheur.read(file, problem=problem or result.problem, **options)
+    try:
+        matheur.verify(instance, result)
+    except matheur.VerificationError as error:
+        print(f"{result_file} does not hold for {file}:\n{error}")
+        raise typer.Exit(Exit.FAILURE) from error
+    print(
+        f"ok: {len(result.points)} points are feasible, valued correctly and nondominated. "
+        f"The result calls itself {result.status}."
+    )

@@ -1,0 +1,1 @@
+"""What every layer shares: fronts, results, budgets, events, errors and the protocols."""

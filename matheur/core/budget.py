@@ -1,0 +1,105 @@
+"""One deadline and one count of evaluations for a whole run."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+
+from matheur.core.compilation import COMPILATION
+from matheur.core.errors import BudgetSpentError
+
+
+class StopReason(StrEnum):
+    """Why a run ended."""
+
+    EXHAUSTED = "exhausted"  # nothing is left to search
+    FINISHED = "finished"  # a heuristic ran its course
+    TIME_LIMIT = "time_limit"
+    EVALUATIONS = "evaluations"
+    INTERRUPTED = "interrupted"
+    SOLVER_FAILURE = "solver_failure"
+    RUNNING = "running"  # the file was saved on the way, and the run did not get to replace it
+
+
+def _clock() -> float:
+    return time.monotonic() - COMPILATION.seconds
+
+
+class Budget:
+    """What a run may still spend. The clock starts now, and stands while kernels compile."""
+
+    def __init__(self, seconds: float | None = None, evaluations: int | None = None) -> None:
+        self.max_seconds = math.inf if seconds is None else seconds
+        self.max_evaluations = math.inf if evaluations is None else evaluations
+        self.evaluations = 0
+        self._started = _clock()
+        self._interrupted = threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return _clock() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.max_seconds - self.elapsed)
+
+    @property
+    def evaluations_left(self) -> float:
+        return max(0, self.max_evaluations - self.evaluations)
+
+    @property
+    def is_limited(self) -> bool:
+        return self.max_seconds < math.inf or self.max_evaluations < math.inf
+
+    @property
+    def stop_reason(self) -> StopReason | None:
+        """Why the run must stop now, or None if it may go on."""
+        if self._interrupted.is_set():
+            return StopReason.INTERRUPTED
+        if self.evaluations >= self.max_evaluations:
+            return StopReason.EVALUATIONS
+        if self.elapsed >= self.max_seconds:
+            return StopReason.TIME_LIMIT
+        return None
+
+    def check(self) -> None:
+        """Raise `BudgetSpentError` if the run must stop."""
+        if (reason := self.stop_reason) is not None:
+            raise BudgetSpentError(reason)
+
+    def spend(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+
+    def interrupt(self) -> None:
+        """Stop the run as Ctrl-C does. Safe from any thread."""
+        self._interrupted.set()
+
+    def part(self, share: float = 1.0, evaluations: int | None = None) -> "Budget":
+        """A budget for an inner run: a share of the time left, and its own count."""
+        inner = Budget(share * self.seconds_left, evaluations)
+        inner._interrupted = self._interrupted
+        return inner
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into an orderly stop. A second one raises as usual."""
+        is_ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if not is_ours:
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            self.interrupt()
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,53 @@
+"""Checks of the parameters that users pass."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+from matheur.core.errors import InputError, UnknownOptionError
+
+
+def check_number(name: str, value: Any, low: float, high: float = math.inf) -> None:
+    """Require a real number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        raise InputError(f"{name} is {value!r}. Give a number {_span(low, high)}.")
+
+
+def check_count(name: str, value: Any, low: int, high: float = math.inf) -> None:
+    """Require a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} is {value!r}. Give a whole number {_span(low, high)}.")
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    """Require one of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}. {suggest(str(value), choices)}")
+
+
+def check_keywords(owner: str, given: Iterable[str], known: Collection[str]) -> None:
+    """Refuse a keyword that would otherwise be ignored."""
+    for keyword in given:
+        if keyword not in known:
+            cure = suggest(keyword, known) if known else "It takes none."
+            raise UnknownOptionError(f"{owner} has no option {keyword!r}. {cure}")
+
+
+def suggest(word: str, choices: Collection[str]) -> str:
+    """The cure for a word that is not among the choices."""
+    close = difflib.get_close_matches(word, list(choices), n=1, cutoff=0.7)
+    return (f"Did you mean {close[0]!r}? " if close else "") + f"Choose from: {', '.join(choices)}."
+
+
+def parameters_of(method: object) -> dict[str, Any]:
+    """The parameters of a method by name: its fields, if it is a dataclass."""
+    if not dataclasses.is_dataclass(method):
+        return {}
+    return {each.name: getattr(method, each.name) for each in dataclasses.fields(method)}
+
+
+def _span(low: float, high: float) -> str:
+    return f"of at least {low}" if high == math.inf else f"from {low} to {high}"

@@ -1,0 +1,87 @@
+"""Objectives, points and dominance."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from matheur.core.errors import InputError
+
+Sense: TypeAlias = Literal["min", "max"]
+Values: TypeAlias = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A named quantity to minimise or maximise."""
+
+    name: str
+    sense: Sense = "min"
+
+    def __post_init__(self) -> None:
+        if self.sense not in ("min", "max"):
+            raise InputError(
+                f"objective {self.name!r} has the sense {self.sense!r}. Use 'min' or 'max'."
+            )
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns a value into one to minimise."""
+        return 1 if self.sense == "min" else -1
+
+
+@dataclass(frozen=True)
+class Point:
+    """A solution with its values, in the user's units and sense.
+
+    It is `proven` when no solution can dominate it. `found_at` is in seconds into the run.
+    """
+
+    values: Values
+    solution: Any
+    proven: bool = False
+    found_at: float = 0.0
+
+
+@dataclass(frozen=True)
+class Region:
+    """A box of objective space that may still hold points. None stands for no limit."""
+
+    best: tuple[float | None, ...]
+    worst: tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The values that an objective can take: `offset + step * level`, for whole levels.
+
+    Exact methods minimise levels, so they compare integers alone. A maximised objective has a
+    negative step.
+    """
+
+    step: Fraction = Fraction(1)
+    offset: Fraction = Fraction(0)
+
+    def level(self, value: float | Fraction) -> int:
+        """The level nearest to a value."""
+        return round((Fraction(value) - self.offset) / self.step)
+
+    def value(self, level: int) -> float:
+        """The value of a level, as an int when it is whole."""
+        exact = self.offset + self.step * level
+        return int(exact) if exact.denominator == 1 else float(exact)
+
+    def limit(self, level: float) -> float | None:
+        """The value of a level that may be infinite, which gives None."""
+        return None if math.isinf(level) else self.value(int(level))
+
+
+def minimised(values: Sequence[float], objectives: Sequence[Objective]) -> Values:
+    """The values with those of maximised objectives negated."""
+    return tuple(value * each.sign for value, each in zip(values, objectives, strict=True))
+
+
+def weakly_dominates(first: Sequence[float], second: Sequence[float]) -> bool:
+    """Whether `first` is nowhere worse than `second`, when all objectives are minimised."""
+    return all(mine <= theirs for mine, theirs in zip(first, second, strict=True))

@@ -1,0 +1,40 @@
+"""Compiled kernels, and notice of the moments when they are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from matheur.core.compilation import COMPILATION
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function on first use, and keep the machine code on disk."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(cache=True, nogil=True, **options)(function))
+
+
+def step(function: _Function) -> _Function:
+    """Compile a part of a kernel that allocates nothing and is never called from Python.
+
+    Without reference counts, passing named tuples of arrays to it costs nothing. Without a
+    Python wrapper it compiles in half the time.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        COMPILATION.begin()
+
+    def on_end(self, _: object) -> None:
+        COMPILATION.end()
+
+
+event.register("numba:compile", _Listener())

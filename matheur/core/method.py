@@ -1,0 +1,76 @@
+"""What a method is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
+
+from matheur.core.budget import Budget, StopReason
+from matheur.core.events import Observer, ignore
+from matheur.core.front import Point, Region
+from matheur.core.problem import Problem
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Status(StrEnum):
+    """What a result claims."""
+
+    COMPLETE = "complete"  # every nondominated point up to the cutoff, with proof
+    PARTIAL = "partial"  # an exact method stopped early
+    APPROXIMATE = "approximate"  # a heuristic's front, an estimate or a sample
+    INFEASIBLE = "infeasible"  # proven to have no solution
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What a method found.
+
+    `message` explains an infeasibility or a failure. `checkpoint` is the JSON data from which
+    the method resumes, and `details` is JSON data for the user, such as counts.
+    """
+
+    status: Status
+    stop_reason: StopReason
+    points: tuple[Point, ...] = ()
+    cutoff: float | None = None
+    unexplored: tuple[Region, ...] = ()
+    message: str = ""
+    checkpoint: Mapping[str, Any] | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    """The means of one run.
+
+    A method that can resume starts from `previous`, and passes its state to `save` on the way.
+    """
+
+    budget: Budget
+    rng: "Generator"
+    emit: Observer = ignore
+    workers: int = 1
+    executor: Executor | None = None
+    previous: Outcome | None = None
+    save: Callable[[Outcome], None] = ignore
+
+    def inner(self, share: float = 1.0, evaluations: int | None = None) -> "Run":
+        """The means for a method that runs inside this one, unseen and unsaved."""
+        budget = self.budget.part(share, evaluations)
+        return replace(self, budget=budget, emit=ignore, previous=None, save=ignore)
+
+
+@runtime_checkable
+class Method(Protocol):
+    """A way to compute a front. The built-in ones are frozen dataclasses of their parameters."""
+
+    name: ClassVar[str]
+
+    def misfit(self, problem: Problem) -> str | None:
+        """Why the method cannot solve this problem, or None if it can."""
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        """Search until done or until the budget is spent."""

@@ -1,0 +1,106 @@
+"""The result of a run, and how it is written."""
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from matheur.core.files import PathLike, csv_text, write_atomically
+from matheur.core.front import Objective
+from matheur.core.method import Outcome
+
+if TYPE_CHECKING:
+    from matheur.core.arrays import Floats
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class InstanceRecord:
+    """Which instance a result belongs to."""
+
+    name: str = ""
+    hash: str = ""
+
+
+@dataclass(frozen=True)
+class MethodRecord:
+    """Which method made a result."""
+
+    name: str = ""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Outcome):
+    """A front, what is proven about it, and how it was made. Points are best first."""
+
+    problem: str
+    objectives: tuple[Objective, ...]
+    instance: InstanceRecord = InstanceRecord()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    method: MethodRecord = MethodRecord()
+    seed: int | None = None
+    seconds: float = 0.0
+    evaluations: int = 0
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def values(self) -> "Floats":
+        """The front as an array with one row a point, also when it is empty."""
+        import numpy as np
+
+        rows = [point.values for point in self.points]
+        return np.array(rows, dtype=np.float64).reshape(len(rows), len(self.objectives))
+
+    def to_json(self) -> str:
+        """The content of the result file: one line a key, and one line a point."""
+        members = {"format": FORMAT, "problem": self.problem} | to_data(self)
+        points = ",\n".join(f"  {_dump(point)}" for point in members.pop("points"))
+        lines = [f" {_dump(key)}: {_dump(value)}," for key, value in members.items()]
+        return "\n".join(["{", *lines, ' "points": [', points, " ]", "}", ""])
+
+    def to_csv(self) -> str:
+        """The front as a table, with each solution as JSON in one cell."""
+        header = [*(each.name for each in self.objectives), "proven", "status", "solution"]
+        rows = [
+            [*point.values, _dump(point.proven), self.status, _dump(to_data(point.solution))]
+            for point in self.points
+        ]
+        return csv_text([header, *rows])
+
+    def save(self, path: PathLike) -> None:
+        """Write the result atomically: as a table to a `.csv`, else as JSON."""
+        write_atomically(path, self.to_csv() if is_table(path) else self.to_json())
+
+
+def is_table(path: PathLike) -> bool:
+    """Whether a result saved here becomes a table, which cannot be loaded again."""
+    return Path(path).suffix.lower() == ".csv"
+
+
+def to_data(value: Any) -> Any:
+    """Dataclasses, arrays and tuples as plain JSON data. Code is recorded by its name."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, list | tuple):
+        return [to_data(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): to_data(item) for key, item in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted(to_data(item) for item in value)
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return {each.name: to_data(getattr(value, each.name)) for each in dataclasses.fields(value)}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if callable(value):
+        return getattr(value, "__qualname__", type(value).__qualname__)
+    raise TypeError(
+        f"a {type(value).__name__} cannot be saved. Build it from dataclasses, arrays or JSON data."
+    )
+
+
+def _dump(data: Any) -> str:
+    return json.dumps(data, allow_nan=False)

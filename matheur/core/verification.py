@@ -1,0 +1,65 @@
+"""Checking a result against its instance alone."""
+
+import math
+from collections.abc import Iterator
+
+import moocore
+import numpy as np
+
+from matheur.core.errors import InvalidSolutionError
+from matheur.core.front import Point
+from matheur.core.loading import as_solution
+from matheur.core.method import Status
+from matheur.core.problem import Problem
+from matheur.core.result import Result
+
+# Sums of floats differ in their last digits with the order of the terms. Integers must be equal.
+_FLOAT_TOLERANCE = 1e-9
+
+
+def faults(problem: Problem, result: Result) -> Iterator[str]:
+    """Yield all that is wrong with a result. The proof of optimality is not repeated."""
+    if result.problem != problem.kind or result.objectives != problem.objectives:
+        yield f"the result is for another problem ({result.problem}) or other objectives"
+        return
+    if result.instance.hash and result.instance.hash != problem.fingerprint():
+        yield "the result was made for another instance, or with other options"
+    for number, point in enumerate(result.points, start=1):
+        if fault := _point_fault(problem, point):
+            yield f"point {number} {list(point.values)}: {fault}"
+    if result.points:
+        signs = np.array([each.sign for each in result.objectives])
+        is_kept = moocore.is_nondominated(result.values * signs, keep_weakly=False)
+        for index in np.flatnonzero(~is_kept):
+            yield f"point {index + 1} {list(result.points[index].values)}: repeated or dominated"
+    yield from _claim_faults(result)
+
+
+def _point_fault(problem: Problem, point: Point) -> str | None:
+    try:
+        actual = problem.evaluate(as_solution(point.solution, problem.solution_type))
+    except InvalidSolutionError as error:
+        return str(error)
+    if len(actual) != len(point.values) or not all(map(_agree, actual, point.values)):
+        return f"its solution gives {list(actual)}"
+    return None
+
+
+def _agree(actual: float, stated: float) -> bool:
+    if isinstance(actual, int):
+        return actual == stated
+    return math.isclose(actual, stated, rel_tol=_FLOAT_TOLERANCE, abs_tol=_FLOAT_TOLERANCE)
+
+
+def _claim_faults(result: Result) -> Iterator[str]:
+    if result.status == Status.INFEASIBLE and result.points:
+        yield "the status is infeasible, but there are points"
+    if result.status == Status.COMPLETE:
+        if not result.points:
+            yield "the status is complete, but there is no point"
+        if result.unexplored or not all(point.proven for point in result.points):
+            yield "the status is complete, but a part of the front is not proven"
+    if result.cutoff is not None:
+        sign = result.objectives[0].sign
+        if any(sign * point.values[0] > sign * result.cutoff for point in result.points):
+            yield f"a point lies beyond the cutoff of {result.cutoff}"

@@ -1,0 +1,80 @@
+"""The adaptive epsilon-constraint method (Laumanns, Thiele and Zitzler, 2006)."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from matheur.core.budget import StopReason
+from matheur.core.checks import check_number
+from matheur.core.errors import BudgetSpentError, SolverError
+from matheur.core.method import Method, Outcome, Run
+from matheur.core.problem import Problem
+from matheur.exact.incumbents import IncumbentSource, as_source
+from matheur.exact.journal import Journal
+from matheur.exact.ledger import Ledger
+from matheur.exact.sweep import Sweep
+from matheur.exact.zone import Sweepable
+
+
+@dataclass(frozen=True, kw_only=True)
+class EpsilonConstraint:
+    """Proves the front of two objectives with the problem's own exact engine.
+
+    `cutoff` ends the front at that factor of the best first objective. `incumbents` is a
+    heuristic method or an `IncumbentSource`.
+    """
+
+    name: ClassVar[str] = "epsilon-constraint"
+
+    cutoff: float | None = None
+    incumbents: IncumbentSource | Method | None = None
+
+    def __post_init__(self) -> None:
+        check_cutoff(self.cutoff)
+
+    def misfit(self, problem: Problem) -> str | None:
+        if not isinstance(problem, Sweepable):
+            return "it needs a problem that offers objective_space() and subproblem()"
+        return None if len(problem.objectives) == 2 else "it needs exactly two objectives"
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        assert isinstance(problem, Sweepable)
+        space, source = problem.objective_space(), as_source(self.incumbents)
+        return run_sweep(Sweep(problem, space, problem.subproblem, source, self.cutoff), run)
+
+
+def check_cutoff(factor: float | None) -> None:
+    if factor is not None:
+        check_number("cutoff", factor, 1, 1_000_000)
+
+
+def run_sweep(sweep: Sweep, run: Run) -> Outcome:
+    """Close zones until none is open, the budget is spent, or a solver fails."""
+    ledger = Ledger(sweep.space, sweep.cutoff)
+    journal = Journal(ledger, run)
+    try:
+        journal.restore(sweep)
+        if run.workers > 1 or run.executor is not None:
+            from matheur.exact.parallel import sweep_in_parallel
+
+            sweep_in_parallel(sweep, ledger, run, journal)
+        else:
+            _sweep_here(sweep, ledger, run, journal)
+    except BudgetSpentError:
+        return journal.outcome(run.budget.stop_reason or StopReason.TIME_LIMIT)
+    except SolverError as error:
+        return journal.outcome(StopReason.SOLVER_FAILURE, str(error))
+    return journal.outcome(StopReason.EXHAUSTED)
+
+
+def _sweep_here(sweep: Sweep, ledger: Ledger, run: Run, journal: Journal) -> None:
+    if run.previous is None:
+        sweep.inject(ledger, run)
+        journal.save()
+    engine = sweep.make_engine()
+    bound = math.inf
+    # A closed zone stays closed, so the next open one lies at or below the last bound.
+    while (zone := next(ledger.open_zones(bound), None)) is not None:
+        bound = zone.bound
+        sweep.settle(bound, engine, ledger, run, journal.show)
+        journal.save()

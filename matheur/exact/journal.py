@@ -1,0 +1,82 @@
+"""A ledger as others see it: progress events, checkpoints and the final outcome."""
+
+import math
+import time
+
+from matheur.core.budget import StopReason
+from matheur.core.errors import InputError
+from matheur.core.events import Progress
+from matheur.core.method import Outcome, Run, Status
+from matheur.exact.ledger import Ledger, Proof
+from matheur.exact.sweep import Sweep
+from matheur.exact.zone import Zone
+
+# Saving and showing take time in proportion to the front. One that took longer than _QUICK is
+# followed by a pause, so that thousands of fast solves do not spend their time on it.
+_QUICK_SECONDS = 0.02
+_PAUSE_FACTOR = 20
+_SHOW_EVERY_SECONDS = 0.05
+
+
+class Journal:
+    def __init__(self, ledger: Ledger, run: Run) -> None:
+        self._ledger = ledger
+        self._run = run
+        self._next_save = self._next_show = 0.0
+
+    def restore(self, sweep: Sweep) -> None:
+        """Enter what the previous run knew. Its solutions are valued again."""
+        if (previous := self._run.previous) is None:
+            return
+        for point in previous.points:
+            sweep.record(self._ledger, point.solution, point.found_at)
+        try:
+            proofs = [
+                Proof(*(math.inf if level is None else int(level) for level in proof))
+                for proof in (previous.checkpoint or {})["proofs"]
+            ]
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError("the result has no sound checkpoint. Run without resume.") from error
+        for proof in proofs:
+            self._ledger.add_proof(proof)
+
+    def save(self) -> None:
+        began = time.monotonic()
+        if began >= self._next_save:
+            self._run.save(self.outcome(StopReason.RUNNING))
+            took = time.monotonic() - began
+            self._next_save = began + _PAUSE_FACTOR * took if took > _QUICK_SECONDS else 0.0
+
+    def show(self, zone: Zone) -> None:
+        began = time.monotonic()
+        if began < self._next_show:
+            return
+        first, second = self._ledger.space.scales
+        points = self._ledger.points()
+        best, possible = first.limit(zone.limit + 1), first.limit(zone.lower)
+        gap = abs((best - possible) / best) if best and possible is not None else None
+        proven = sum(point.proven for point in points)
+        self._run.emit(Progress(len(points), proven, second.limit(zone.bound), gap))
+        took = time.monotonic() - began
+        self._next_show = began + max(_SHOW_EVERY_SECONDS, _PAUSE_FACTOR * took)
+
+    def outcome(self, reason: StopReason, message: str = "") -> Outcome:
+        """The status follows from the ledger alone, and never from how the sweep ended."""
+        ledger = self._ledger
+        points, unexplored = ledger.points(), ledger.unexplored()
+        if unexplored:
+            status = Status.PARTIAL
+        else:
+            status = Status.COMPLETE if points else Status.INFEASIBLE
+            reason = reason if reason == StopReason.INTERRUPTED else StopReason.EXHAUSTED
+            message = ""
+        proofs = [[None if math.isinf(x) else int(x) for x in proof] for proof in ledger.proofs]
+        return Outcome(
+            status=status,
+            stop_reason=reason,
+            points=points,
+            cutoff=ledger.space.scales[0].limit(ledger.cutoff),
+            unexplored=unexplored,
+            message=message,
+            checkpoint={"proofs": proofs},
+        )

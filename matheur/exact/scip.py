@@ -1,0 +1,61 @@
+"""The gateway to SCIP."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import pyscipopt
+
+from matheur.core.budget import Budget
+from matheur.core.errors import BudgetSpentError, SolverError
+from matheur.exact import gateway
+
+_Answer = TypeVar("_Answer")
+
+_PROOFS = ("optimal", "infeasible")
+
+
+class ScipSession:
+    """A silent SCIP model with zero gaps, whose callbacks cannot fail unnoticed."""
+
+    def __init__(self, model: Any = None) -> None:
+        self.model = pyscipopt.Model() if model is None else model
+        self.model.hideOutput()
+        # SCIP's own Ctrl-C handler prints, and would hide the signal from the run.
+        self.model.setParams({"limits/gap": 0.0, "limits/absgap": 0.0, "misc/catchctrlc": False})
+        self._error: BaseException | None = None
+
+    @property
+    def is_spoilt(self) -> bool:
+        """Whether a callback has failed, after which SCIP's bounds mean nothing."""
+        return self._error is not None
+
+    def guarded(self, callback: Callable[[], _Answer], fallback: _Answer) -> _Answer:
+        """Run a callback. PySCIPOpt would swallow its exception, so it is kept for `optimise`."""
+        if self._error is None:
+            try:
+                return callback()
+            except BaseException as error:
+                self._error = error
+        self.model.interruptSolve()
+        return fallback
+
+    def optimise(self, budget: Budget) -> str:
+        """Solve to a proof and return "optimal" or "infeasible". Anything else raises."""
+
+        def run() -> str:
+            self._error = None
+            seconds = budget.seconds_left
+            self.model.setParam("limits/time", seconds if seconds < math.inf else 1e20)
+            self.model.optimizeNogil()
+            if self._error is not None:
+                raise self._error
+            return str(self.model.getStatus())
+
+        status = gateway.call("SCIP", run, budget)
+        if status in _PROOFS:
+            return status
+        if status == "timelimit":
+            raise BudgetSpentError
+        budget.check()
+        raise SolverError(f"SCIP stopped with the status {status!r}")

@@ -1,0 +1,1 @@
+"""One package a problem: its data, evaluation, formulation, operators and methods."""

@@ -1,0 +1,113 @@
+"""Routing for the genetic algorithms: giant tours, improved by local search."""
+
+import numpy as np
+from numpy.random import Generator
+
+from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.budget import Budget
+from matheur.core.draws import new_stream
+from matheur.core.encoding import Population
+from matheur.core.front import Scale
+from matheur.cuts.network import Network
+from matheur.models.routing import operators
+from matheur.models.routing.local_search import descend
+from matheur.models.routing.problem import RoutingPlan
+from matheur.models.routing.routes import empty_routes, nearest_customers, plan_of, search_fleet
+
+_NEIGHBOURS = 12
+_SAVINGS_NEIGHBOURS = 40
+_REPAIR_FACTOR = 20.0
+
+
+class GiantTours:
+    """A genome is a giant tour. One whose routes are not yet cut is split when it is evaluated.
+
+    Split and local search aim at `bound` for the longest route. Without one, each genome draws its
+    own, which spreads a population along the front.
+    """
+
+    def __init__(self, network: Network, scale: Scale, bound: int | None = None) -> None:
+        self._network, self._step, self._bound = network, float(scale.step), bound
+        self._customers = len(network.demand) - 1
+        self._fleet = min(search_fleet(network), self._customers)
+        self._routes = empty_routes(network, self._fleet)
+        self._neighbours = nearest_customers(network, _NEIGHBOURS + 1)
+        mean_demand = max(network.demand[1:].mean(), 1)
+        self._weights = np.array([max(network.distance[0, 1:].mean(), 1) / mean_demand, 2.0])
+        self._longest_seen = 2 * network.min_longest
+
+    def sample(self, count: int, rng: Generator, budget: Budget) -> Array:
+        tours = np.zeros((count, 2 * self._customers), dtype=np.int64)
+        arcs, stream = self._savings(), new_stream(rng)
+        for index, tour in enumerate(tours):
+            if index and budget.stop_reason is not None:
+                return tours[:index]
+            operators.savings_order(self._network, arcs, self._aim(rng), stream, tour)
+        return tours
+
+    def cross(self, mothers: Array, fathers: Array, rng: Generator) -> Array:
+        children = np.zeros_like(mothers)
+        cuts = np.sort(rng.integers(self._customers + 1, size=(len(mothers), 2)), axis=1)
+        for mother, father, (begin, end), child in zip(
+            mothers, fathers, cuts, children, strict=True
+        ):
+            operators.order_crossover(mother[mother > 0], father[father > 0], begin, end, child)
+        return children
+
+    def mutate(self, genomes: Array, rng: Generator) -> Array:
+        mutants, stream = genomes.copy(), new_stream(rng)
+        for tour in mutants:
+            operators.mutate(tour, stream)
+        return mutants
+
+    def evaluate(self, genomes: Array, rng: Generator, budget: Budget) -> Population:
+        tours, stream = genomes.copy(), new_stream(rng)
+        scores: list[tuple[float, float, float]] = []
+        for tour in tours:
+            if scores and budget.stop_reason is not None:
+                break
+            scores.append(self._improve(tour, self._aim(rng), stream))
+        table = np.array(scores).reshape(-1, 3)
+        return Population(tours[: len(table)], table[:, :2] * self._step, table[:, 2])
+
+    def decode(self, genome: Array) -> RoutingPlan:
+        return plan_of(genome)
+
+    def _aim(self, rng: Generator) -> int:
+        if self._bound is not None:
+            return self._bound
+        network = self._network
+        if rng.random() < 0.2:
+            return network.max_length
+        drawn = rng.integers(network.min_longest, max(self._longest_seen, network.min_longest) + 1)
+        return min(int(drawn), network.max_length)
+
+    def _improve(self, tour: Ints, bound: int, stream: Array) -> tuple[float, float, float]:
+        network, routes, weights = self._network, self._routes, self._weights
+        if network.min_routes > self._customers:
+            return 0, 0, 1
+        if tour[: self._customers].all():
+            operators.split(network, tour[tour > 0], bound, weights, self._fleet, tour)
+        descend(network, routes, self._neighbours, bound, weights, stream, tour)
+        if self._violation() > 0 or (self._bound is not None and routes.length.max() > bound):
+            harsh: Floats = weights * _REPAIR_FACTOR
+            if self._bound is None and routes.length.max() <= network.max_length:
+                harsh[1] = weights[1]
+            descend(network, routes, self._neighbours, bound, harsh, stream, tour)
+        if bound == network.max_length:
+            self._longest_seen = int(routes.length.max())
+        return routes.travel.sum(), routes.length.max(), self._violation()
+
+    def _violation(self) -> float:
+        network, routes = self._network, self._routes
+        overload = np.maximum(routes.load - network.capacity, 0).sum() / network.capacity
+        overrun = np.maximum(routes.length - network.max_length, 0).sum()
+        return float(overload + overrun / max(network.max_length, 1))
+
+    def _savings(self) -> Ints:
+        distance = self._network.distance
+        heads = nearest_customers(self._network, _SAVINGS_NEIGHBOURS + 1)[1:, 1:]
+        tails = np.repeat(np.arange(1, self._customers + 1), heads.shape[1])
+        arcs = np.column_stack([tails, heads.ravel()])
+        saved = distance[tails, 0] + distance[0, arcs[:, 1]] - distance[tails, arcs[:, 1]]
+        return arcs[np.argsort(-saved, kind="stable")]

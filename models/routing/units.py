@@ -1,0 +1,74 @@
+"""From the user's numbers to the integers in which routing computes."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from matheur.core.arrays import Floats, Ints
+from matheur.core.errors import InputError
+
+# Sums over thousands of nodes stay exact in 64-bit floats below this.
+MAX_UNITS = 10**11
+_MAX_LOAD_DIGITS = 6
+
+
+def amounts(name: str, given: ArrayLike, shape: tuple[int, ...], signed: bool = False) -> Floats:
+    """A checked copy of one of the user's arrays."""
+    try:
+        array = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers ({error}). Correct it.") from error
+    if array.shape != shape:
+        message = f"{name} has the shape {array.shape}, but {shape} is needed."
+        raise InputError(f"{message} Give one entry a node, with the depot first.")
+    is_bad = ~np.isfinite(array) if signed else ~(np.isfinite(array) & (array >= 0))
+    if is_bad.any():
+        place = np.argwhere(is_bad)[0].tolist()
+        cure = "Give a finite number" + ("." if signed else " of at least 0.")
+        raise InputError(f"{name}{place} is {array[tuple(place)]}. {cure}")
+    return array
+
+
+def euclidean(coordinates: Floats) -> Floats:
+    across, down = (axis[:, None] - axis[None, :] for axis in coordinates.T)
+    distances: Floats = np.hypot(across, down)
+    return distances
+
+
+def to_units(lengths: Floats, precision: int) -> Ints:
+    """Lengths in units of their last kept decimal, rounded half up as in TSPLIB."""
+    if lengths.max() * 10**precision > MAX_UNITS:
+        raise InputError(
+            f"a length of {lengths.max():g} with {precision} decimals is too large to add up "
+            "exactly. Use larger units or a lower precision."
+        )
+    # A few ulps more, so that 1.005, which floats hold as 1.00499..., rounds up to 1.01.
+    units: Ints = np.floor(lengths * 10**precision * (1 + 2**-51) + 0.5).astype(np.int64)
+    return units
+
+
+def exact(value: float) -> Fraction:
+    """The decimal that a float was written as."""
+    return Fraction(repr(float(value)))
+
+
+def whole_loads(demands: Floats, capacity: float) -> tuple[Ints, int]:
+    """Demands and capacity on one integer scale, with no effect on which loads fit."""
+    digits = next((d for d in range(_MAX_LOAD_DIGITS + 1) if _has_digits(demands, d)), None)
+    if digits is None or demands.max() * 10**digits > MAX_UNITS:
+        raise InputError(
+            f"demands need more than {_MAX_LOAD_DIGITS} decimals or 11 digits. Round them."
+        )
+    scaled = np.rint(demands * 10**digits).astype(np.int64)
+    divisor = int(np.gcd.reduce(scaled)) or 1
+    room = min(math.floor(exact(capacity) * 10**digits), int(scaled.sum()))
+    if room < divisor and scaled.any():  # no demand fits, and none may after the division
+        return scaled * 2 // divisor, 1
+    return scaled // divisor, max(room // divisor, 1)
+
+
+def _has_digits(values: Floats, digits: int) -> bool:
+    # The tolerance forgives the noise of sums such as 0.1 + 0.2.
+    return np.allclose(values, values.round(digits), rtol=1e-14, atol=0)
