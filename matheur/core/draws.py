@@ -9,7 +9,7 @@ from matheur.core.jit import step
 
 def new_stream(rng: Generator) -> Array:
     """The state of a SplitMix64 stream. A `Generator` itself is slow to pass and to compile."""
-    return rng.integers(2**63, size=1, dtype=np.uint64)
+    return rng.bit_generator.random_raw(1)
 
 
 @step

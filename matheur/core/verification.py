@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-import moocore
 import numpy as np
 
+from matheur.core.archive import nondominated
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Point
 from matheur.core.loading import as_solution
@@ -29,7 +29,8 @@ def faults(problem: Problem, result: Result) -> Iterator[str]:
             yield f"point {number} {list(point.values)}: {fault}"
     if result.points:
         signs = np.array([each.sign for each in result.objectives])
-        is_kept = moocore.is_nondominated(result.values * signs, keep_weakly=False)
+        is_kept = np.zeros(len(result.points), dtype=bool)
+        is_kept[nondominated(result.values * signs)] = True
         for index in np.flatnonzero(~is_kept):
             yield f"point {index + 1} {list(result.points[index].values)}: repeated or dominated"
     yield from _claim_faults(result)

@@ -1,0 +1,112 @@
+"""The exact methods for routing: two engines under the epsilon-constraint driver."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, TypeAlias
+
+from matheur.core.budget import StopReason
+from matheur.core.checks import check_choice
+from matheur.core.method import Method, Outcome, Run, Status
+from matheur.core.problem import Problem
+from matheur.cuts.families import FAMILIES
+from matheur.exact.epsilon import check_cutoff, run_sweep
+from matheur.exact.incumbents import IncumbentSource, as_source
+from matheur.exact.sweep import Sweep
+from matheur.exact.zone import Subproblem
+from matheur.models.routing.bounds import objective_space, plain_infeasibility
+from matheur.models.routing.incumbents import source_named
+from matheur.models.routing.problem import RoutingProblem
+
+Incumbents: TypeAlias = str | IncumbentSource | Method | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class BranchAndCut:
+    """Proves the front with the two-index model in SCIP, as Reiter (2010) does.
+
+    `cutoff` ends the front at that factor of the least cost. `incumbents` is "anneal", "ga",
+    "nsga2", "none", a heuristic method or an `IncumbentSource`. `cuts` are the families that are
+    separated on fractional flows.
+    """
+
+    name: ClassVar[str] = "branch-and-cut"
+
+    cutoff: float | None = None
+    incumbents: Incumbents = "anneal"
+    cuts: Sequence[str] = FAMILIES
+
+    def __post_init__(self) -> None:
+        _check_driver(self.cutoff, self.incumbents)
+        cuts = self.cuts.split(",") if isinstance(self.cuts, str) else self.cuts
+        object.__setattr__(self, "cuts", tuple(filter(None, cuts)))
+        for family in self.cuts:
+            check_choice("a family of cuts", family, FAMILIES)
+
+    def misfit(self, problem: Problem) -> str | None:
+        if not isinstance(problem, RoutingProblem):
+            return "it is written for routing"
+        is_symmetric = problem._network.is_symmetric
+        return None if is_symmetric else "its edges have no direction, and the matrix is asymmetric"
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        from matheur.models.routing.two_index import TwoIndexEngine
+
+        assert isinstance(problem, RoutingProblem)
+        engine = partial(TwoIndexEngine, problem._network, self.cuts)
+        return _sweep(problem, engine, self.incumbents, self.cutoff, run)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BranchAndPrice:
+    """Proves the front by branch-cut-and-price, with routes as columns.
+
+    `cutoff` and `incumbents` are those of `BranchAndCut`.
+    """
+
+    name: ClassVar[str] = "branch-and-price"
+
+    cutoff: float | None = None
+    incumbents: Incumbents = "anneal"
+
+    def __post_init__(self) -> None:
+        _check_driver(self.cutoff, self.incumbents)
+
+    def misfit(self, problem: Problem) -> str | None:
+        return None if isinstance(problem, RoutingProblem) else "it is written for routing"
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        from matheur.models.routing.price.engine import PricingEngine
+
+        assert isinstance(problem, RoutingProblem)
+        engine = partial(PricingEngine, problem._network, self.incumbents == "anneal")
+        return _sweep(problem, engine, self.incumbents, self.cutoff, run)
+
+
+def default_method(problem: RoutingProblem) -> Method:
+    return BranchAndPrice()
+
+
+def _check_driver(cutoff: float | None, incumbents: Incumbents) -> None:
+    check_cutoff(cutoff)
+    if not (incumbents is None or callable(incumbents) or isinstance(incumbents, Method)):
+        check_choice("incumbents", incumbents, ("anneal", "ga", "nsga2", "none"))
+
+
+def _sweep(
+    problem: RoutingProblem,
+    engine: Callable[[], Subproblem],
+    incumbents: Incumbents,
+    cutoff: float | None,
+    run: Run,
+) -> Outcome:
+    if (reason := plain_infeasibility(problem)) is not None:
+        return Outcome(
+            status=Status.INFEASIBLE,
+            stop_reason=StopReason.EXHAUSTED,
+            message=reason,
+            checkpoint={"proofs": []},
+        )
+    is_named = isinstance(incumbents, str)
+    source = source_named(incumbents, cutoff) if is_named else as_source(incumbents)
+    return run_sweep(Sweep(problem, objective_space(problem), engine, source, cutoff), run)

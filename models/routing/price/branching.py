@@ -1,0 +1,135 @@
+"""Strong branching on sums of arcs: an edge, the way into a set, or the edges between two sets."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Array, Bools, Floats
+from matheur.core.budget import Budget
+from matheur.cuts.network import Network
+from matheur.models.routing.price.columns import Row
+from matheur.models.routing.price.master import Master, Solution
+from matheur.models.routing.price.tuning import Tuning
+
+# A sum nearer than this to a whole number is not branched on.
+WHOLE = 1e-4
+_MAX_CLUSTER_NODES = 300
+
+
+class _Candidate(NamedTuple):
+    """The arcs from the nodes `tails` to the nodes `heads`, and their flow."""
+
+    tails: Bools
+    heads: Bools
+    value: float
+
+    @property
+    def key(self) -> bytes:
+        return self.tails.tobytes() + self.heads.tobytes()
+
+    @property
+    def fraction(self) -> float:
+        return abs(self.value - round(self.value))
+
+
+class Branch(NamedTuple):
+    row: Row
+    estimate: float
+
+
+class Brancher:
+    """Remembers how well each candidate did, over all nodes and zones."""
+
+    def __init__(self, network: Network, tuning: Tuning) -> None:
+        self._network, self._tuning = network, tuning
+        self._history: dict[bytes, float] = {}
+        self._clusters: tuple[Bools, Bools] | None = None
+
+    def choose(
+        self, master: Master, solution: Solution, limit: float, budget: Budget
+    ) -> list[Branch]:
+        """The two sides of the best branch, or none if the flow is whole."""
+        basis, gap = master.basis, max(limit + 1 - solution.value, 1e-3)
+        best, best_score = [], -1.0
+        for candidate in self._shortlist(solution.flow):
+            branches, score = [], 1.0
+            for row in self._rows(candidate):
+                value = master.estimate_with(row, basis, self._tuning.branching_iterations, budget)
+                branches.append(Branch(row, value))
+                score *= min(max((value - solution.value) / gap, 1e-4), 1.0)
+                if score <= best_score:
+                    break
+            else:
+                best, best_score = branches, score
+            old = self._history.get(candidate.key, score)
+            self._history[candidate.key] = (old + score) / 2
+            if best_score == 1:
+                break
+        return best
+
+    def _shortlist(self, flow: Floats) -> list[_Candidate]:
+        """In turn the best by past results, and the most fractional of each kind."""
+        if self._clusters is None:
+            self._clusters = _cluster_sums(self._network)
+        tails, heads = self._clusters
+        both_ways = flow + flow.T if self._network.is_symmetric else flow
+        is_inside = (tails == heads).all(axis=1)
+        values = ((tails @ both_ways) * heads).sum(axis=1)
+        values[is_inside] = ((tails[is_inside] @ flow) * heads[is_inside]).sum(axis=1)
+        sums = [_Candidate(tails[i], heads[i], values[i]) for i in _fractional(values)]
+        arcs = np.triu(both_ways) if self._network.is_symmetric else flow
+        single = np.eye(len(flow), dtype=bool)
+        edges = [
+            _Candidate(single[tail], single[head], arcs[tail, head])
+            for tail, head in zip(*np.divmod(_fractional(arcs.ravel()), len(flow)), strict=True)
+        ]
+        tried = [each for each in sums + edges if each.key in self._history]
+        tried.sort(key=lambda each: -self._history[each.key])
+        new = [
+            [each for each in kind if each.key not in self._history and each.fraction > 0.1]
+            for kind in (sums, edges)
+        ]
+        count = self._tuning.branching_candidates
+        ranked = [*tried[: count // 2], *new[0][: count // 3], *new[1], *new[0], *tried, *edges]
+        return list({each.key: each for each in ranked}.values())[:count]
+
+    def _rows(self, candidate: _Candidate) -> list[Row]:
+        arcs = np.outer(candidate.tails, candidate.heads)
+        weights: Array = (arcs | arcs.T if self._network.is_symmetric else arcs).astype(np.int8)
+        below = math.floor(candidate.value)
+        return [Row(weights, below, is_branch=True), Row(-weights, -below - 1, is_branch=True)]
+
+
+def _fractional(values: Floats) -> Array:
+    """The indices of the fractional values, the nearest to a half first."""
+    fractions = np.abs(values - values.round())
+    indices = np.flatnonzero(fractions > WHOLE)
+    return indices[np.argsort(-fractions[indices], kind="stable")]
+
+
+def _cluster_sums(network: Network) -> tuple[Bools, Bools]:
+    """Sums over a hierarchy of clusters, after Silva, Uchoa and Subramanian's cluster branching.
+
+    They are the arcs inside each cluster, which count its vehicles, and those between it and
+    the depot or its sibling.
+    """
+    nodes = len(network.demand)
+    groups = list(np.eye(nodes, dtype=bool))
+    depot, everyone = groups[0], ~groups[0]
+    pairs = [(everyone, everyone)]
+    gaps = (network.distance + network.distance.T).astype(np.float64)
+    np.fill_diagonal(gaps, np.inf)
+    gaps[0] = gaps[:, 0] = np.inf
+    for _ in range(nodes - 3 if nodes <= _MAX_CLUSTER_NODES else 0):  # average linkage
+        kept, merged = np.unravel_index(gaps.argmin(), gaps.shape)
+        sizes = np.array([groups[kept].sum(), groups[merged].sum()])
+        cluster = groups[kept] | groups[merged]
+        pairs += [(cluster, cluster), (depot, cluster)]
+        if sizes.min() > 1:
+            pairs.append((groups[kept], groups[merged]))
+        gaps[kept] = gaps[:, kept] = sizes @ gaps[[kept, merged]] / sizes.sum()
+        gaps[merged] = gaps[:, merged] = np.inf
+        groups[kept] = cluster
+    tails, heads = zip(*pairs, strict=True)
+    return np.array(tails), np.array(heads)

@@ -1,0 +1,158 @@
+"""All elementary routes below a reduced cost (Baldacci, Christofides and Mingozzi, 2008).
+
+Of two paths through the same customers to the same end, the longer is dropped: a plan that uses it
+is not optimal. Equal lengths are decided by fixed random weights on the arcs. That order is the
+same at every node of the tree, so one optimal plan survives whichever branch it lies in.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Array, Ints
+from matheur.core.jit import kernel, step
+from matheur.models.routing.price.graph import Graph
+from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
+from matheur.models.routing.price.labels import (
+    LABEL,
+    Completions,
+    extend,
+    find_completion,
+    first_completion,
+    fits,
+)
+from matheur.models.routing.price.prices import WORD, Prices
+
+_TRAVEL, _TIE, _HASH, _FIRST_STOP, _VISITED = range(5)
+
+
+class Paths(NamedTuple):
+    """Labels in the order of their number of stops. One at the depot is a whole route.
+
+    `facts` has for each its travel, its tie-breaking weight, the hash of its customers, its first
+    stop, and its customers as bits. `slots` is a hash table by customers and end. `counts` are
+    the number of labels, and the next to extend.
+    """
+
+    labels: Array
+    facts: Ints
+    slots: Array
+    counts: Ints
+
+
+class Weights(NamedTuple):
+    distance: Ints
+    ties: Ints
+    node_hashes: Ints
+    is_symmetric: bool
+
+
+def make_weights(distance: Ints, is_symmetric: bool) -> Weights:
+    # No draw of a run is involved: these only order ties, and must be the same throughout.
+    rng = np.random.default_rng(0)
+    ties = rng.integers(2**46, size=distance.shape)
+    hashes = rng.integers(2**62, size=len(distance))
+    return Weights(distance, ties + ties.T if is_symmetric else ties, hashes, is_symmetric)
+
+
+def new_paths(nodes: int, capacity: int) -> Paths:
+    paths = Paths(
+        np.empty(capacity, LABEL),
+        np.empty((capacity, _VISITED + 1 + nodes // WORD), np.int64),
+        np.zeros(1 << (2 * capacity).bit_length(), np.int32),
+        np.array([1, 0]),
+    )
+    paths.labels[0], paths.facts[0] = np.zeros(1, LABEL)[0], 0
+    return paths
+
+
+@kernel
+def enumerate_paths(
+    graph: Graph, prices: Prices, ends: Completions, weights: Weights, most: float, paths: Paths
+) -> int:
+    """Extend paths breadth first, so that each has met all its rivals before its turn."""
+    work = 0
+    while paths.counts[1] < paths.counts[0]:
+        if paths.counts[0] + len(graph.degree) > len(paths.labels):
+            return FULL
+        if work > WORK:
+            return PAUSED
+        number = paths.counts[1]
+        paths.counts[1] += 1
+        label, facts = paths.labels[number], paths.facts[number]
+        tail = np.int64(label.node)
+        if tail == 0 and number > 0:
+            continue
+        for slot in range(graph.degree[tail]):
+            head = graph.heads[tail, slot]
+            if _has_visited(facts, head) or not fits(graph, label, head):
+                continue
+            if head == 0 and weights.is_symmetric and facts[_FIRST_STOP] > tail:
+                continue  # its mirror image is kept
+            left = most - label.cost - prices.arcs[tail, head]
+            index = first_completion(graph, ends, label, head, left)
+            work += 10
+            if index >= 0:
+                work += 50 + (ends.end[head] - index) // 4
+                remembered = _visited_near(graph, facts, head)
+                if find_completion(graph, prices, ends, label, head, remembered, index, left)[0] >= 0:
+                    _enter(graph, prices, weights, paths, number, head)
+    return DONE
+
+
+@step
+def _has_visited(facts: Ints, node: int) -> int:
+    return int(facts[_VISITED + (node >> 6)] >> (node & 63)) & 1
+
+
+@step
+def _visited_near(graph: Graph, facts: Ints, head: int) -> int:
+    remembered = 0
+    for place in range(graph.memory.size[head]):
+        remembered |= _has_visited(facts, graph.memory.nodes[head, place]) << place
+    return remembered
+
+
+@step
+def _enter(
+    graph: Graph, prices: Prices, weights: Weights, paths: Paths, parent: int, head: int
+) -> None:
+    """Add an extension, or let it replace its rival, or drop it."""
+    number, label = paths.counts[0], paths.labels[parent]
+    facts, tail = paths.facts[number], label.node
+    for column in range(len(facts)):
+        facts[column] = paths.facts[parent, column]
+    facts[_TRAVEL] += weights.distance[tail, head]
+    facts[_TIE] += weights.ties[tail, head]
+    if parent == 0:
+        facts[_FIRST_STOP] = head
+    if head > 0:
+        facts[_HASH] ^= weights.node_hashes[head]
+        facts[_VISITED + (head >> 6)] |= 1 << (head & 63)
+    mask = len(paths.slots) - 1
+    slot = (facts[_HASH] + (weights.node_hashes[head] >> 20)) & mask
+    while paths.slots[slot] > 0:
+        rival = np.int64(paths.slots[slot])
+        theirs = paths.facts[rival]
+        if _has_same_customers(facts, theirs) and paths.labels[rival].node == head:
+            if (theirs[_TRAVEL], theirs[_TIE]) < (facts[_TRAVEL], facts[_TIE]):
+                return
+            if (facts[_TRAVEL], facts[_TIE]) < (theirs[_TRAVEL], theirs[_TIE]):
+                for column in range(_VISITED):
+                    theirs[column] = facts[column]
+                number = rival
+                break
+        slot = (slot + 1) & mask
+    if number == paths.counts[0]:
+        paths.slots[slot] = number
+        paths.counts[0] += 1
+    extend(graph, prices, label, head, paths.labels[number])
+    paths.labels[number].number = number
+
+
+@step
+def _has_same_customers(mine: Ints, theirs: Ints) -> bool:
+    difference = 0
+    for column in range(_VISITED, len(mine)):
+        difference |= mine[column] ^ theirs[column]
+    return difference == 0

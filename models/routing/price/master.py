@@ -1,0 +1,165 @@
+"""The restricted master: a set-partitioning LP over the routes at hand."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Array, Bools, Floats
+from matheur.core.budget import Budget
+from matheur.core.errors import SolverError
+from matheur.cuts.network import Network
+from matheur.exact.linear import LinearProgram
+from matheur.models.routing.price.columns import (
+    STOP,
+    Row,
+    arc_flow,
+    arc_sums,
+    as_tuples,
+    coefficients,
+    stacked,
+    table_of,
+)
+from matheur.models.routing.price.prices import Prices, make_prices, reduced_costs
+
+# Values of the LP below this count as zero.
+ZERO = 1e-6
+_MAX_PRICE_RISES = 8
+
+
+class Solution(NamedTuple):
+    """The routes in use with their weights. It `is_artificial` if they do not satisfy the rows."""
+
+    value: float
+    routes: Array
+    weights: Floats
+    prices: Prices
+    is_artificial: bool
+
+    @property
+    def flow(self) -> Floats:
+        return arc_flow(self.routes, self.weights, len(self.prices.arcs))
+
+
+class Master:
+    """Row 0 is the fleet, and row i customer i. The `rows` come after those.
+
+    Dear artificial columns, one a node and one for all other rows, keep the LP feasible.
+    """
+
+    def __init__(
+        self, network: Network, routes: Array, rows: list[Row], artificial_cost: float
+    ) -> None:
+        self._network, self._nodes = network, len(network.demand)
+        self._artificial_cost, self._price_rises = artificial_cost, 0
+        self._artificials = self._nodes + 1
+        self.routes: Array = np.zeros((0, 1), STOP)
+        self.rows: list[Row] = []
+        self._table = table_of([], self._nodes)
+        self._known: set[tuple[int, ...]] = set()
+        self._lp = LinearProgram()
+        lower, upper = np.ones((2, self._nodes))
+        lower[0], upper[0] = network.min_routes, network.max_routes
+        self._lp.add_rows(lower, upper, np.zeros((self._nodes, 0)))
+        costs = np.full(self._artificials, artificial_cost)
+        self._lp.add_columns(costs, np.eye(self._artificials, self._nodes))
+        self.add_rows(rows)
+        self.add_routes(routes)
+
+    @property
+    def basis(self) -> Any:
+        return self._lp.basis
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._lp.basis = basis
+
+    def add_routes(self, routes: Array, most: int | None = None) -> int:
+        """Add up to `most` of the routes that are new, in order, and count them."""
+        fresh: list[int] = []
+        for index, route in enumerate(as_tuples(routes)):
+            if (key := self._key(route)) not in self._known and len(fresh) != most:
+                self._known.add(key)
+                fresh.append(index)
+        if fresh:
+            routes = routes[fresh]
+            costs = arc_sums(routes, self._network.distance)
+            self._lp.add_columns(costs, coefficients(routes, self._table))
+            self.routes = stacked(self.routes, routes)
+        return len(fresh)
+
+    def keep_routes(self, is_kept: Bools) -> None:
+        if not is_kept.all():
+            self._lp.delete_columns(self._artificials + np.flatnonzero(~is_kept))
+            self._known.difference_update(map(self._key, as_tuples(self.routes[~is_kept])))
+            self.routes = self.routes[is_kept]
+
+    def add_rows(self, rows: list[Row]) -> None:
+        if rows:
+            self._add_to_lp(rows)
+            self._set_rows(self.rows + rows)
+
+    def keep_rows(self, is_kept: Bools) -> None:
+        if not is_kept.all():
+            self._lp.delete_rows(self._nodes + np.flatnonzero(~is_kept))
+            self._set_rows([row for row, kept in zip(self.rows, is_kept, strict=True) if kept])
+
+    def solve(self, budget: Budget) -> Solution:
+        value, primal, duals = self._lp.solve(budget)
+        if not (np.isfinite(duals).all() and np.isfinite(primal).all()):
+            raise SolverError("HiGHS returned values that are not finite")
+        network, node_duals = self._network, duals[: self._nodes]
+        self._weights = np.where(duals[self._nodes :] < -ZERO**2, -duals[self._nodes :], 0.0)
+        fleet = network.min_routes if node_duals[0] > 0 else network.max_routes
+        uppers = np.array([row.upper for row in self.rows])
+        base = float(fleet * node_duals[0] + node_duals[1:].sum() - self._weights @ uppers)
+        prices = make_prices(network.distance, node_duals, self._weights, self._table, base)
+        is_used = primal[self._artificials :] > ZERO
+        self._is_used = is_used
+        weights, is_artificial = primal[self._artificials :], primal[: self._artificials].max() > ZERO
+        return Solution(value, self.routes[is_used], weights[is_used], prices, is_artificial)
+
+    def drop_slack_rows(self, solution: Solution) -> None:
+        """Drop the cuts that the last solution does not touch."""
+        activity = solution.weights @ coefficients(solution.routes, self._table)[:, self._nodes :]
+        uppers = np.array([np.nan if row.is_branch else row.upper for row in self.rows])
+        self.keep_rows(~(activity < uppers - 1e-3))
+
+    def drop_idle_rows(self) -> None:
+        """Drop the cuts without a dual value in the last solution."""
+        self.keep_rows((self._weights > 0) | np.array([row.is_branch for row in self.rows], bool))
+
+    def drop_dear_routes(self, prices: Prices, count: int) -> None:
+        """Keep the `count` routes of least reduced cost, and all that may be in the basis."""
+        if len(self.routes) > count:
+            costs = reduced_costs(self.routes, prices)
+            self.keep_routes(costs <= max(np.partition(costs, count)[count], 1e-5))
+
+    def raise_artificial_cost(self) -> None:
+        self._price_rises += 1
+        if self._price_rises > _MAX_PRICE_RISES:
+            raise SolverError("the master stays infeasible, but that cannot be proven")
+        self._artificial_cost *= 5
+        costs = np.full(self._artificials, self._artificial_cost)
+        self._lp.set_costs(np.arange(self._artificials), costs)
+
+    def estimate_with(self, row: Row, basis: Any, iterations: int, budget: Budget) -> float:
+        """Roughly the value with one more row. The LP is left as it was at `basis`."""
+        self._add_to_lp([row])
+        value = self._lp.estimate(budget, iterations)
+        self._lp.delete_rows(np.array([self._nodes + len(self.rows)]))
+        self._lp.basis = basis
+        return value
+
+    def _add_to_lp(self, rows: list[Row]) -> None:
+        upper = np.array([row.upper for row in rows])
+        entries = np.zeros((len(rows), self._artificials + len(self.routes)))
+        entries[:, self._nodes] = np.where(upper < 0, -1, 0)
+        on_routes = coefficients(self.routes, table_of(rows, self._nodes))
+        entries[:, self._artificials :] = on_routes[:, self._nodes :].T
+        self._lp.add_rows(np.full(len(rows), -np.inf), upper, entries)
+
+    def _set_rows(self, rows: list[Row]) -> None:
+        self.rows, self._table = rows, table_of(rows, self._nodes)
+
+    def _key(self, route: tuple[int, ...]) -> tuple[int, ...]:
+        return min(route, route[::-1]) if self._network.is_symmetric else route

@@ -1,0 +1,198 @@
+"""The cheapest plan in a pool of routes, by depth-first search without any LP.
+
+The reduced costs of a plan's routes add up to at most the gap. Most routes use up nearly all of it,
+so few combinations survive, and each level filters a list that is sorted by reduced cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.budget import Budget
+from matheur.core.jit import kernel, step
+from matheur.cuts.network import Network
+from matheur.models.routing.price.columns import arc_sums
+from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
+from matheur.models.routing.price.prices import WORD
+
+_LISTED_PER_ROUTE = 4
+
+
+class _Pool(NamedTuple):
+    customers: Ints
+    reduced_cost: Floats
+    cost: Floats
+    load: Floats
+
+
+class _Search(NamedTuple):
+    """One entry a level: its list of routes in `listed`, and the state when it was made.
+
+    The level tries each listed route that visits `customer`, and has got as far as `cursor`.
+    """
+
+    listed: Array
+    begin: Ints
+    cursor: Ints
+    customer: Ints
+    covered: Ints
+    spent: Floats
+    chosen: Ints
+    counts: Ints
+    best: Ints
+    limit: Floats
+    progress: Ints
+
+
+class Partition(NamedTuple):
+    """The rows of the pool that form the best plan found, and whether the search was complete."""
+
+    chosen: Ints
+    is_complete: bool
+
+
+def cheapest_partition(
+    network: Network, routes: Array, costs: Floats, base: float, limit: float, work: int, budget: Budget
+) -> Partition:
+    """Search for plans that cost at most `limit`, given that each costs `base` plus its `costs`.
+
+    The costs must not be negative. The search ends early when it has done about `work` steps.
+    """
+    nodes, levels = len(network.demand), network.max_routes + 2
+    order = np.argsort(costs, kind="stable")
+    routes = routes[order]
+    pool = _Pool(
+        np.zeros((len(routes), 1 + nodes // WORD), np.int64),
+        costs[order],
+        arc_sums(routes, network.distance),
+        network.demand[routes].sum(axis=1).astype(np.float64),
+    )
+    _set_bits(routes, pool.customers)
+    begin, cursor, customer, chosen, best = np.zeros((5, levels), np.int64)
+    search = _Search(
+        np.empty(_LISTED_PER_ROUTE * len(routes) + 1000, np.int32),
+        begin,
+        cursor,
+        customer,
+        np.zeros((levels, pool.customers.shape[1]), np.int64),
+        np.zeros((levels, 3)),
+        chosen,
+        np.zeros(nodes, np.int64),
+        best - 1,
+        np.array([limit]),
+        np.zeros(2, np.int64),
+    )
+    search.listed[: len(routes)], begin[1] = np.arange(len(routes)), len(routes)
+    search.spent[0, 0] = base
+    while (state := _descend(network, pool, search, work)) == PAUSED and search.progress[1] < work:
+        budget.check()
+    return Partition(order[search.best[search.best >= 0]], state == DONE)
+
+
+@kernel
+def _set_bits(routes: Array, customers: Ints) -> None:
+    for index in range(len(routes)):
+        for stop in routes[index]:
+            customers[index, stop >> 6] |= np.int64(stop > 0) << (stop & 63)
+
+
+@kernel
+def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
+    level, total_load = search.progress[0], 0
+    for demand in network.demand:
+        total_load += demand
+    pause_at = min(search.progress[1] + WORK, work)
+    while level >= 0:
+        if search.progress[1] > pause_at:
+            search.progress[0] = level
+            return PAUSED
+        if search.customer[level] == 0:
+            _choose_customer(pool, search, level)
+        route = _next_route(pool, search, level)
+        if route < 0:
+            level -= 1
+            continue
+        search.chosen[level] = route
+        spent, covered = search.spent[level + 1], search.covered[level + 1]
+        spent[0] = search.spent[level, 0] + pool.reduced_cost[route]
+        spent[1] = search.spent[level, 1] + pool.cost[route]
+        spent[2] = search.spent[level, 2] + pool.load[route]
+        for word in range(len(covered)):
+            covered[word] = search.covered[level, word] | pool.customers[route, word]
+        if _is_all(covered, len(network.demand)):
+            if level + 1 >= network.min_routes and spent[1] <= search.limit[0]:
+                search.limit[0] -= np.floor(search.limit[0] - spent[1]) + 1
+                for depth in range(len(search.best)):
+                    search.best[depth] = search.chosen[depth] if depth <= level else -1
+        elif level + 1 < network.max_routes:
+            if 2 * search.begin[level + 1] - search.begin[level] > len(search.listed):
+                return FULL
+            # The routes after the next one cannot carry more than their capacity.
+            room = (network.max_routes - level - 2) * float(network.capacity)
+            _filter(pool, search, level, total_load - spent[2] - room)
+            level += 1
+    return DONE
+
+
+@step
+def _choose_customer(pool: _Pool, search: _Search, level: int) -> None:
+    """The uncovered customer with the fewest routes left."""
+    counts = search.counts
+    for node in range(len(counts)):
+        counts[node] = 0
+    for place in range(search.begin[level], search.begin[level + 1]):
+        for word in range(pool.customers.shape[1]):
+            bits = pool.customers[search.listed[place], word]
+            while bits:
+                counts[WORD * word + trailing_zeros(bits)] += 1
+                bits &= bits - 1
+    search.progress[1] += len(counts) + 8 * (search.begin[level + 1] - search.begin[level])
+    best = 0
+    for node in range(1, len(counts)):
+        is_open = not search.covered[level, node >> 6] >> (node & 63) & 1
+        if is_open and (best == 0 or counts[node] < counts[best]):
+            best = node
+    search.customer[level] = best
+    search.cursor[level] = search.begin[level + (counts[best] == 0)]
+
+
+@step
+def _next_route(pool: _Pool, search: _Search, level: int) -> int:
+    customer, left = search.customer[level], search.limit[0] - search.spent[level, 0]
+    for place in range(search.cursor[level], search.begin[level + 1]):
+        route = np.int64(search.listed[place])
+        if pool.reduced_cost[route] > left:
+            break
+        if pool.customers[route, customer >> 6] >> (customer & 63) & 1:
+            search.cursor[level] = place + 1
+            return int(route)
+    return -1
+
+
+@step
+def _filter(pool: _Pool, search: _Search, level: int, least_load: float) -> None:
+    """List for the next level the routes that still fit."""
+    covered, left = search.covered[level + 1], search.limit[0] - search.spent[level + 1, 0]
+    end = search.begin[level + 1]
+    for place in range(search.begin[level], search.begin[level + 1]):
+        route = search.listed[place]
+        if pool.reduced_cost[route] > left:
+            break
+        shared = 0
+        for word in range(len(covered)):
+            shared |= covered[word] & pool.customers[route, word]
+        search.listed[end] = route
+        end += (shared == 0) & (pool.load[route] >= least_load)
+        search.progress[1] += 1
+    search.begin[level + 2], search.customer[level + 1] = end, 0
+
+
+@step
+def _is_all(covered: Ints, nodes: int) -> bool:
+    for word in range(len(covered)):
+        wanted = (1 << (nodes & 63)) - 1 if word == nodes >> 6 else -1
+        if covered[word] | (word == 0) != wanted:
+            return False
+    return True

@@ -1,0 +1,174 @@
+"""Pricing by bidirectional labelling, and what follows from its labels."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from matheur.core.arrays import Array, Bools, Ints
+from matheur.core.budget import Budget
+from matheur.cuts.network import Network
+from matheur.models.routing.price import enumeration, labelling
+from matheur.models.routing.price.columns import STOP
+from matheur.models.routing.price.graph import (
+    LOAD,
+    Graph,
+    build_graph,
+    nearest_neighbourhoods,
+    reversed_network,
+    successors,
+)
+from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
+from matheur.models.routing.price.labels import LABEL, Completions, Store, freeze, new_store
+from matheur.models.routing.price.prices import Prices
+from matheur.models.routing.price.tuning import Tuning
+
+_FIRST_CAPACITY = 2**14
+_HEURISTIC_ARCS = 8
+
+
+class LabelOverflowError(Exception):
+    """A buffer is full at its largest size, so the labels at hand prove nothing."""
+
+
+class Priced(NamedTuple):
+    """Routes that improve the master, and a reduced cost that no route goes below."""
+
+    routes: Array
+    least: float
+
+
+class Pricer:
+    """Holds the buffers and neighbourhoods for all zones. `aim` sets the graph to work on.
+
+    With symmetric distances a backward label is a forward one, so one direction serves as both.
+    """
+
+    def __init__(self, network: Network, tuning: Tuning) -> None:
+        self._tuning, self._nodes = tuning, len(network.demand)
+        self._networks = [network] if network.is_symmetric else [network, reversed_network(network)]
+        capacity = min(_FIRST_CAPACITY, tuning.max_labels)
+        self._stores = [new_store(self._nodes, capacity) for _ in self._networks]
+        self._weights = enumeration.make_weights(network.distance, network.is_symmetric)
+        self.memory = nearest_neighbourhoods(network, tuning.first_memory)
+        self.label_count = 0  # of the last exact pricing
+        self.first_resource = LOAD
+
+    def aim(self, bound: int, is_usable: Bools) -> None:
+        self._is_usable = is_usable
+        self._graphs = [
+            build_graph(network, bound, arcs, self.memory, self.first_resource)
+            for network, arcs in zip(self._networks, [is_usable, is_usable.T], strict=False)
+        ]
+        self._half = int(self._graphs[0].limits[0]) // 2
+        self._no_ends = freeze(new_store(self._nodes, 0), self._graphs[0])
+
+    def price(self, prices: Prices, dominance: int, tolerance: float, budget: Budget) -> Priced:
+        """`least` is minus infinity unless the dominance is exact."""
+        graphs = self._graphs if dominance != BY_COST else self._sparse_graphs(prices)
+        both = self._both_ways(prices)
+        rules = Rules(dominance, self._half, -np.inf)
+        for side, graph in enumerate(graphs):
+            self._restart(self._stores[side])
+            self._settle(side, graph, both[side], rules, self._no_ends, budget)
+        self._frozen = frozen = self._freeze()
+        starts, ends = frozen[0], frozen[-1]
+        costs, partners = np.full(len(starts.labels), -tolerance), np.full(len(starts.labels), -1)
+        arguments = graphs[0], prices, starts, ends, self._half
+        _in_steps(lambda at: labelling.join(*arguments, at, costs, partners), len(costs), budget)
+        found = np.flatnonzero(partners >= 0)
+        best = found[np.argsort(costs[found])[: 2 * self._tuning.columns_per_round]]
+        forward, backward = self._stores[0].labels, self._stores[-1].labels
+        routes = _trace(forward, backward, starts.labels["number"][best], partners[best])
+        if dominance != EXACT:
+            return Priced(routes, -np.inf)
+        self.label_count = len(costs)
+        return Priced(routes, float(costs.min()))
+
+    def needed_arcs(self, prices: Prices, most: float, budget: Budget) -> Bools:
+        """The arcs of the routes below `most`. It goes on from an exact pricing at these prices."""
+        both, halves = self._both_ways(prices), self._frozen
+        for side, graph in enumerate(self._graphs):
+            labelling.queue_again(self._stores[side], self._half)
+            rules = Rules(EXACT, self._half, most)
+            self._settle(side, graph, both[side], rules, halves[-1 - side], budget)
+        self._frozen = frozen = self._freeze()
+        is_needed = np.zeros_like(self._is_usable)
+        arguments = self._graphs[0], prices, frozen[0], frozen[-1], most
+        count = len(frozen[0].labels)
+        _in_steps(lambda at: labelling.mark_arcs(*arguments, at, is_needed), count, budget)
+        # Rounding may tell an arc from its mirror image.
+        return is_needed | is_needed.T if len(self._graphs) == 1 else is_needed
+
+    def routes_below(
+        self, prices: Prices, most: float, capacity: int, budget: Budget
+    ) -> Array | None:
+        """All useful routes below `most`, or None if they overflow. It follows `needed_arcs`."""
+        paths = enumeration.new_paths(self._nodes, capacity)
+        arguments = self._graphs[0], prices, self._frozen[-1], self._weights, most, paths
+        while (state := enumeration.enumerate_paths(*arguments)) == PAUSED:
+            budget.check()
+        if state == FULL:
+            return None
+        labels = paths.labels[1 : paths.counts[0]]
+        last_stops = labels["parent"][labels["node"] == 0].astype(np.int64)
+        return _trace(paths.labels, paths.labels, last_stops, np.zeros_like(last_stops))
+
+    def _both_ways(self, prices: Prices) -> list[Prices]:
+        return [prices] if len(self._networks) == 1 else [prices, prices.reversed()]
+
+    def _freeze(self) -> list[Completions]:
+        return [freeze(*pair) for pair in zip(self._stores, self._graphs, strict=True)]
+
+    def _sparse_graphs(self, prices: Prices) -> list[Graph]:
+        """Only each node's cheapest arcs, and those of the depot."""
+        costs = np.where(self._is_usable, prices.arcs, np.inf)
+        place = min(_HEURISTIC_ARCS, self._nodes - 1)
+        is_cheap = costs <= np.partition(costs, place, axis=1)[:, place, None]
+        is_cheap[0] = True
+        arcs = (is_cheap | is_cheap.T) & self._is_usable
+        return [
+            Graph(*successors(side), *graph[2:])
+            for graph, side in zip(self._graphs, [arcs, arcs.T], strict=False)
+        ]
+
+    def _restart(self, store: Store) -> None:
+        store.labels[0] = np.zeros(1, LABEL)[0]
+        store.size[:], store.queue[0], store.counts[:] = 0, 0, 1
+
+    def _settle(
+        self,
+        side: int,
+        graph: Graph,
+        prices: Prices,
+        rules: Rules,
+        ends: Completions,
+        budget: Budget,
+    ) -> None:
+        while state := labelling.settle(graph, prices, self._stores[side], rules, ends):
+            budget.check()
+            if state == FULL:
+                self._stores[side] = self._enlarged(self._stores[side])
+
+    def _enlarged(self, store: Store) -> Store:
+        if 2 * len(store.labels) > self._tuning.max_labels:
+            raise LabelOverflowError
+        larger = new_store(self._nodes, 2 * len(store.labels))
+        used, waiting = store.counts
+        larger.labels[:used], larger.queue[:waiting] = store.labels[:used], store.queue[:waiting]
+        for node, size in enumerate(store.size):
+            larger.settled[node, :size] = store.settled[node, :size]
+        return larger._replace(size=store.size, counts=store.counts)
+
+
+def _in_steps(go_on: Callable[[int], int], count: int, budget: Budget) -> None:
+    done = 0
+    while (done := go_on(done)) < count:
+        budget.check()
+
+
+def _trace(forward: Array, backward: Array, starts: Ints, ends: Ints) -> Array:
+    width = labelling.trace(forward, backward, starts, ends, np.zeros((0, 0), STOP))
+    routes = np.zeros((len(starts), max(width, 1)), STOP)
+    labelling.trace(forward, backward, starts, ends, routes)
+    return routes

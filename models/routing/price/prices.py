@@ -1,0 +1,103 @@
+"""Dual values, in the form in which routes are priced."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.jit import kernel, step
+from matheur.models.routing.price.columns import RowTable
+
+WORD = 64
+# A label tracks this many subset cuts, in two words. A pool of whole routes has no limit.
+MAX_TRACKED = 2 * WORD
+
+
+class Prices(NamedTuple):
+    """A route's reduced cost is the sum of `arcs` along it, plus the subset cuts' penalties.
+
+    Bit k of `members[node]` and `remembered[tail, head]` belongs to `penalties[k]`. Every plan
+    that satisfies the rows costs at least `base` plus the reduced costs of its routes. That
+    holds for any duals of the right sign, so no bound rests on the LP solver being right.
+    """
+
+    arcs: Floats
+    members: Ints
+    remembered: Ints
+    penalties: Floats
+    base: float
+
+    def reversed(self) -> "Prices":
+        return self._replace(
+            arcs=np.ascontiguousarray(self.arcs.T),
+            remembered=np.ascontiguousarray(self.remembered.transpose(1, 0, 2)),
+        )
+
+
+def make_prices(
+    distance: Ints, node_duals: Floats, weights: Floats, table: RowTable, base: float
+) -> Prices:
+    """`weights` are the rows' duals, negated. Nodes' duals are shared by the arcs in and out."""
+    nodes = len(distance)
+    subsets = np.flatnonzero(table.is_subset & (weights > 0))
+    words = max(2, -(-len(subsets) // WORD))
+    prices = Prices(
+        distance - (node_duals[:, None] + node_duals[None, :]) / 2,
+        np.zeros((nodes, words), dtype=np.int64),
+        np.zeros((nodes, nodes, words), dtype=np.int64),
+        np.append(weights[subsets], 0.0),
+        base,
+    )
+    _spread(table, weights, np.flatnonzero(~table.is_subset & (weights > 0)), subsets, prices)
+    return prices
+
+
+def reduced_costs(routes: Array, prices: Prices) -> Floats:
+    costs = np.zeros(len(routes))
+    _price_routes(routes, prices, costs)
+    return costs
+
+
+@step
+def penalty_of(penalties: Floats, bits: int, first: int) -> float:
+    """The sum of the penalties whose bits are set, in a word that starts at cut `first`."""
+    total = 0.0
+    while bits:
+        total += penalties[first + trailing_zeros(bits)]
+        bits &= bits - 1
+    return total
+
+
+@kernel
+def _spread(table: RowTable, weights: Floats, sums: Ints, subsets: Ints, prices: Prices) -> None:
+    for tail in range(len(prices.arcs)):
+        for bit in range(len(subsets)):
+            is_member = np.int64(table.members[tail, subsets[bit]])
+            prices.members[tail, bit // WORD] |= is_member << bit % WORD
+        for head in range(len(prices.arcs)):
+            on_arc = table.arcs[tail, head]
+            for row in sums:
+                prices.arcs[tail, head] += weights[row] * on_arc[row]
+            for bit in range(len(subsets)):
+                is_kept = np.int64(on_arc[subsets[bit]])
+                prices.remembered[tail, head, bit >> 6] |= is_kept << (bit & 63)
+
+
+@kernel
+def _price_routes(routes: Array, prices: Prices, costs: Floats) -> None:
+    words = (len(prices.penalties) + WORD - 2) // WORD
+    for index in range(len(routes)):
+        cost = 0.0
+        for word in range(max(words, 1)):
+            tail = odd = 0
+            for head in routes[index]:
+                if word == 0:
+                    cost += prices.arcs[tail, head]
+                if head == 0:
+                    break
+                odd &= prices.remembered[tail, head, word]
+                cost += penalty_of(prices.penalties, odd & prices.members[head, word], WORD * word)
+                odd ^= prices.members[head, word]
+                tail = np.int64(head)
+        costs[index] = cost
