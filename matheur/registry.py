@@ -8,17 +8,19 @@ from matheur.core.errors import InputError
 from matheur.core.files import PathLike
 from matheur.core.kind import Lazy, ProblemKind, resolve
 from matheur.core.text import read_bytes, read_json
-from matheur.instances import routing
+from matheur.instances import mip, routing
 
 KINDS: dict[str, ProblemKind] = {
     kind.name: kind
     for kind in [
         routing.KIND,
+        mip.KIND,
     ]
 }
 
 METHODS: dict[str, Lazy] = {
     "epsilon-constraint": "matheur.exact.epsilon:EpsilonConstraint",
+    "search-region": "matheur.exact.region_search:SearchRegion",
     **heuristics.METHODS,
 }
 

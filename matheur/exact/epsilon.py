@@ -4,16 +4,15 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from matheur.core.budget import StopReason
 from matheur.core.checks import check_number
-from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.journal import Journal
 from matheur.exact.ledger import Ledger
+from matheur.exact.spread import Probes, widest_span
 from matheur.exact.sweep import Sweep
-from matheur.exact.zone import Sweepable
+from matheur.exact.zone import Specialised, Sweepable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,11 +32,13 @@ class EpsilonConstraint:
         check_cutoff(self.cutoff)
 
     def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, Sweepable):
+        if not isinstance(problem, Sweepable | Specialised):
             return "it needs a problem that offers objective_space() and subproblem()"
         return None if len(problem.objectives) == 2 else "it needs exactly two objectives"
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
+        if isinstance(problem, Specialised):
+            return problem.own_version(self).solve(problem, run)
         assert isinstance(problem, Sweepable)
         space, source = problem.objective_space(), as_source(self.incumbents)
         return run_sweep(Sweep(problem, space, problem.subproblem, source, self.cutoff), run)
@@ -50,31 +51,37 @@ def check_cutoff(factor: float | None) -> None:
 
 def run_sweep(sweep: Sweep, run: Run) -> Outcome:
     """Close zones until none is open, the budget is spent, or a solver fails."""
-    ledger = Ledger(sweep.space, sweep.cutoff)
-    journal = Journal(ledger, run)
-    try:
-        journal.restore(sweep)
-        if run.workers > 1 or run.executor is not None:
-            from matheur.exact.parallel import sweep_in_parallel
+    ledger = sweep.new_ledger()
+    journal = Journal(ledger, run, is_brisk=sweep.spread)
+    drive = _spread_here if sweep.spread else _sweep_here
+    if run.workers > 1 or run.executor is not None:
+        from matheur.exact.parallel import sweep_in_parallel
 
-            sweep_in_parallel(sweep, ledger, run, journal)
-        else:
-            _sweep_here(sweep, ledger, run, journal)
-    except BudgetSpentError:
-        return journal.outcome(run.budget.stop_reason or StopReason.TIME_LIMIT)
-    except SolverError as error:
-        return journal.outcome(StopReason.SOLVER_FAILURE, str(error))
-    return journal.outcome(StopReason.EXHAUSTED)
+        drive = sweep_in_parallel
+    return journal.conclude(sweep, lambda: drive(sweep, ledger, run, journal))
 
 
 def _sweep_here(sweep: Sweep, ledger: Ledger, run: Run, journal: Journal) -> None:
-    if run.previous is None:
-        sweep.inject(ledger, run)
-        journal.save()
+    sweep.begin(ledger, run, journal.save)
     engine = sweep.make_engine()
     bound = math.inf
     # A closed zone stays closed, so the next open one lies at or below the last bound.
     while (zone := next(ledger.open_zones(bound), None)) is not None:
         bound = zone.bound
+        sweep.settle(bound, engine, ledger, run, journal.show)
+        journal.save()
+
+
+def _spread_here(sweep: Sweep, ledger: Ledger, run: Run, journal: Journal) -> None:
+    sweep.begin(ledger, run, journal.save)
+    engine, probes = sweep.make_engine(), Probes(run.budget)
+    sweep.survey(engine, ledger, run, journal.save)
+    while True:
+        if (span := widest_span(ledger, probes)) is not None:
+            bound = span.top
+        elif (zone := next(ledger.open_zones(), None)) is not None:
+            bound = zone.bound
+        else:
+            return
         sweep.settle(bound, engine, ledger, run, journal.show)
         journal.save()

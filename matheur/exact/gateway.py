@@ -1,12 +1,19 @@
 """The one door through which every call to a solver passes."""
 
+import threading
+import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import TypeVar
 
-from matheur.core.budget import Budget
-from matheur.core.errors import MatheurError, SolverError
+from matheur.core.budget import Budget, StopReason
+from matheur.core.errors import BudgetSpentError, MatheurError, SolverError
 
 _Answer = TypeVar("_Answer")
+
+_POLL_SECONDS = 0.05
+# How long a solver gets to stop, before a caller that may do so goes on without it.
+_GRACE_SECONDS = 0.6
 
 
 def call(solver: str, action: Callable[[], _Answer], budget: Budget) -> _Answer:
@@ -23,3 +30,44 @@ def call(solver: str, action: Callable[[], _Answer], budget: Budget) -> _Answer:
 def invoke(action: Callable[[], _Answer]) -> _Answer:
     """The seam at which tests count calls and make them fail."""
     return action()
+
+
+def watch(
+    solve: Callable[[], _Answer],
+    stop: Callable[[], None],
+    budget: Budget,
+    may_abandon: bool = False,
+) -> _Answer:
+    """Solve in a thread, since Python sees no Ctrl-C while its main thread is in a solver.
+
+    `stop` is called, again and again, once the run must end. Solvers do not look for that in the
+    middle of an LP. One that is abandoned must not be touched again.
+    """
+    answer: Future[_Answer] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(solve())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    give_up_at = None
+    try:
+        while True:
+            thread.join(_POLL_SECONDS)
+            if answer.done():
+                return answer.result()
+            if budget.stop_reason in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT):
+                stop()
+                give_up_at = give_up_at or time.monotonic() + _GRACE_SECONDS
+                if may_abandon and time.monotonic() > give_up_at:
+                    raise AbandonedError
+    except KeyboardInterrupt:
+        stop()
+        raise
+
+
+class AbandonedError(BudgetSpentError):
+    """The budget is spent, and the solver is still running."""

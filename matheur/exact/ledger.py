@@ -6,12 +6,12 @@ by which worker, and in which of several runs, makes no difference.
 
 import bisect
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from matheur.core.errors import SolverError
-from matheur.core.front import Point, Region, Values
+from matheur.core.front import Point, Region, Scale, Values
+from matheur.exact.book import contradiction
 from matheur.exact.zone import ObjectiveSpace, Zone
 
 
@@ -41,6 +41,21 @@ class Ledger:
         self.entries: list[Entry] = []  # nondominated: first rising, second falling
         self.proofs: list[Proof] = []  # none implied by another: bound rising, lower falling
         self.is_contradicted = False
+
+    @property
+    def scales(self) -> tuple[Scale, ...]:
+        return self.space.scales
+
+    def enter(self, values: Values, solution: Any, now: float) -> tuple[int, int]:
+        first, second = (s.level(v) for s, v in zip(self.space.scales, values, strict=True))
+        self.add_entry(Entry(first, second, values, solution, now))
+        return first, second
+
+    def proof_rows(self) -> list[Sequence[float]]:
+        return list(self.proofs)
+
+    def add_proof_row(self, row: Sequence[float]) -> None:
+        self.add_proof(Proof(*row))
 
     def add_entry(self, entry: Entry) -> None:
         rival = self.best_within(entry.second)
@@ -137,7 +152,4 @@ class Ledger:
 
     def _fail(self, witness: Entry) -> None:
         self.distrust()
-        raise SolverError(
-            f"a solution with the values {list(witness.values)} contradicts a proven bound, "
-            "so all proofs were dropped"
-        )
+        raise contradiction(witness.values)

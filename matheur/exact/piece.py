@@ -1,17 +1,17 @@
-"""A part of a sweep, as a worker runs it."""
+"""A part of an exact search, as a worker runs it."""
 
 import threading
 import time
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.method import Run
-from matheur.exact.ledger import Entry, Ledger, Proof
-from matheur.exact.sweep import Sweep
-from matheur.exact.zone import Subproblem
+from matheur.exact.steps import Steps
 
 # A worker reports after its first solve past this time, so that points are saved as they come.
 _SLICE_SECONDS = 0.25
@@ -23,14 +23,20 @@ _kept = threading.local()
 
 @dataclass(frozen=True)
 class Piece:
-    """The zones with bounds above `bottom` and up to `top`, and what is known about them."""
+    """What is known about some zones. `bounds` yields theirs, given the worker's own ledger."""
 
-    sweep: Sweep
-    sweep_id: str
-    top: float
-    bottom: float
-    entries: list[Entry]
-    lower: float
+    entries: Sequence[Any]
+    proofs: Sequence[Sequence[float]]
+    bounds: Callable[[Any], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Order:
+    """A piece on its way to a worker."""
+
+    steps: Steps
+    search_id: str
+    piece: Piece
     seconds: float
     seed: int
     sent_at: float = field(default_factory=time.time)
@@ -40,46 +46,44 @@ class Piece:
 class Report:
     """What a worker learnt. It holds also when the piece ended in a failure."""
 
-    entries: list[Entry]
-    proofs: list[Proof]
+    entries: Sequence[Any]
+    proofs: Sequence[Sequence[float]]
     solves: int
     is_out_of_time: bool
     failure: str | None
     is_contradicted: bool
 
 
-def engine_for(sweep: Sweep, sweep_id: str) -> Subproblem:
+def engine_for(steps: Steps, search_id: str) -> Any:
     """This worker's engine, which carries its cuts and columns from piece to piece."""
-    if getattr(_kept, "sweep_id", None) != sweep_id:
-        _kept.engine, _kept.sweep_id = sweep.make_engine(), sweep_id
-    engine: Subproblem = _kept.engine
-    return engine
+    if getattr(_kept, "search_id", None) != search_id:
+        _kept.engine, _kept.search_id = steps.make_engine(), search_id
+    return _kept.engine
 
 
-def prepare(sweep: Sweep, sweep_id: str) -> None:
+def prepare(steps: Steps, search_id: str) -> None:
     """Do a worker's imports before its first piece."""
-    engine_for(sweep, sweep_id)
+    engine_for(steps, search_id)
 
 
-def run_piece(piece: Piece) -> Report:
-    transit = min(max(time.time() - piece.sent_at, 0.0), _MAX_TRANSIT_SECONDS)
-    run = Run(Budget(piece.seconds - transit), np.random.default_rng(piece.seed))
-    ledger = Ledger(piece.sweep.space, piece.sweep.cutoff)
+def run_piece(order: Order) -> Report:
+    transit = min(max(time.time() - order.sent_at, 0.0), _MAX_TRANSIT_SECONDS)
+    run = Run(Budget(order.seconds - transit), np.random.default_rng(order.seed))
+    ledger = order.steps.new_ledger()
     is_out_of_time, failure = False, None
     try:
-        for entry in piece.entries:
-            ledger.add_entry(entry)
-        ledger.add_proof(Proof(piece.top, piece.lower))
-        engine = engine_for(piece.sweep, piece.sweep_id)
-        while (zone := next(ledger.open_zones(piece.top), None)) and zone.bound > piece.bottom:
-            piece.sweep.settle(zone.bound, engine, ledger, run)
+        for entry in order.piece.entries:
+            ledger.enter(entry.values, entry.solution, entry.found_at)
+        for row in order.piece.proofs:
+            ledger.add_proof_row(row)
+        engine = engine_for(order.steps, order.search_id)
+        for bound in order.piece.bounds(ledger):
+            order.steps.settle(bound, engine, ledger, run)
             if run.budget.elapsed > _SLICE_SECONDS:
                 break
     except BudgetSpentError:
         is_out_of_time = True
     except SolverError as error:
         failure = str(error)
-    solves = run.budget.evaluations
-    return Report(
-        ledger.entries, ledger.proofs, solves, is_out_of_time, failure, ledger.is_contradicted
-    )
+    solves, proofs = run.budget.evaluations, ledger.proof_rows()
+    return Report(ledger.entries, proofs, solves, is_out_of_time, failure, ledger.is_contradicted)

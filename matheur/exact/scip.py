@@ -1,5 +1,6 @@
 """The gateway to SCIP."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from matheur.exact import gateway
 _Answer = TypeVar("_Answer")
 
 _PROOFS = ("optimal", "infeasible")
+_LONG_STAGES = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
 
 
 class ScipSession:
@@ -42,20 +44,35 @@ class ScipSession:
 
     def optimise(self, budget: Budget) -> str:
         """Solve to a proof and return "optimal" or "infeasible". Anything else raises."""
-
-        def run() -> str:
-            self._error = None
-            seconds = budget.seconds_left
-            self.model.setParam("limits/time", seconds if seconds < math.inf else 1e20)
-            self.model.optimizeNogil()
-            if self._error is not None:
-                raise self._error
-            return str(self.model.getStatus())
-
-        status = gateway.call("SCIP", run, budget)
+        status = self.solve(budget)
         if status in _PROOFS:
             return status
         if status == "timelimit":
             raise BudgetSpentError
         budget.check()
         raise SolverError(f"SCIP stopped with the status {status!r}")
+
+    def solve(self, budget: Budget, may_abandon: bool = False) -> str:
+        """Solve until SCIP stops, or Ctrl-C stops it, and return its status."""
+
+        def run() -> str:
+            self._error = None
+            seconds = budget.seconds_left
+            self.model.setParam("limits/time", seconds if seconds < math.inf else 1e20)
+            gateway.watch(self.model.optimizeNogil, self._interrupt, budget, may_abandon)
+            if self._error is not None:
+                raise self._error
+            return str(self.model.getStatus())
+
+        return gateway.call("SCIP", run, budget)
+
+    def reset(self) -> None:
+        """Drop the last solve, so that the model can be changed."""
+        if self.model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
+            self.model.freeTransform()
+
+    def _interrupt(self) -> None:
+        # SCIP refuses while it passes from one stage to the next. It is asked again.
+        with contextlib.suppress(Exception):
+            if self.model.getStage() in _LONG_STAGES:
+                self.model.interruptSolve()

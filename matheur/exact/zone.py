@@ -1,12 +1,14 @@
-"""The contract between the epsilon-constraint driver and an exact engine."""
+"""The contract between the exact drivers and an engine."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Generic, Protocol, TypeVar, runtime_checkable
 
-from matheur.core.front import Scale
-from matheur.core.method import Run
+from matheur.core.front import Scale, weakly_dominates
+from matheur.core.method import Method, Run
+
+_Bound = TypeVar("_Bound")
 
 
 def _no_ceiling(_: float) -> float:
@@ -27,35 +29,40 @@ class ObjectiveSpace:
 
 
 @dataclass
-class Zone:
-    """One question: which solution with a second level of at most `bound` has the least first?
+class _Question(Generic[_Bound]):
+    """Which solution within `bound` has the least first level?
 
     Only first levels from `lower` to `limit` are open. `start` is the best known solution within
     the bound, if any; its level is above `limit`. Levels are ints, or infinite.
     """
 
-    bound: float
+    bound: _Bound
     lower: float
     limit: float
     start: Any = None
-    _record: Callable[[Any], tuple[int, int]] | None = field(default=None, repr=False)
-    _on_change: Callable[["Zone"], None] | None = field(default=None, repr=False)
+    _record: Callable[[Any], tuple[int, ...]] | None = field(default=None, repr=False)
+    _on_change: Callable[[Any], None] | None = field(default=None, repr=False)
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """The highest allowed level of each objective after the first."""
+        raise NotImplementedError
 
     @property
     def is_closed(self) -> bool:
         return self.lower > self.limit or self.lower == math.inf
 
-    def offer(self, solution: Any) -> tuple[int, int]:
+    def offer(self, solution: Any) -> tuple[int, ...]:
         """Hand in a feasible solution, within the bound or not, and get its levels.
 
         The problem itself values it. A better one within the bound lowers `limit`.
         """
         assert self._record is not None
-        first, second = self._record(solution)
-        if second <= self.bound and first <= self.limit:
-            self.limit, self.start = first - 1, solution
+        levels = self._record(solution)
+        if weakly_dominates(levels, (self.limit, *self.bounds)):
+            self.limit, self.start = levels[0] - 1, solution
             self._changed()
-        return first, second
+        return levels
 
     def raise_lower(self, level: float) -> None:
         """Claim that no solution within the bound has a first level below `level`.
@@ -76,6 +83,22 @@ class Zone:
             self._on_change(self)
 
 
+class Zone(_Question[float]):
+    """The question of a sweep, whose `bound` is the highest allowed second level."""
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        return (self.bound,)
+
+
+class Box(_Question[tuple[float, ...]]):
+    """The question of the search region, whose `bound` limits each objective after the first."""
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        return self.bound
+
+
 class Subproblem(Protocol):
     """An exact engine. It lives for many zones, whose bounds mostly, but not always, fall."""
 
@@ -94,3 +117,26 @@ class Sweepable(Protocol):
     def objective_space(self) -> ObjectiveSpace: ...
 
     def subproblem(self) -> Subproblem: ...
+
+
+class BoxEngine(Protocol):
+    """An exact engine for any number of objectives. Its boxes come in no particular order."""
+
+    def minimise(self, zone: Box, run: Run) -> None:
+        """As `Subproblem.minimise`."""
+
+
+@runtime_checkable
+class BoxSearchable(Protocol):
+    """A problem with any number of objectives that brings its own exact engine."""
+
+    def scales(self) -> tuple[Scale, ...]: ...
+
+    def box_engine(self) -> BoxEngine: ...
+
+
+@runtime_checkable
+class Specialised(Protocol):
+    """A problem that has its own version of the general exact methods."""
+
+    def own_version(self, method: Method) -> Method: ...

@@ -1,0 +1,30 @@
+"""MPS and LP files with several objectives, and the problem's entry in the registry."""
+
+from matheur.core.kind import Option, ProblemKind
+
+KIND = ProblemKind(
+    name="mip",
+    summary="your own mixed-integer linear program, with any number of objectives",
+    problem_type="matheur.models.mip.problem:MipProblem",
+    read="matheur.instances.mip.files:read_mip",
+    suffixes=(".mop", ".mps", ".lp"),
+    recognise="matheur.instances.mip.files:is_mip",
+    generate="matheur.instances.mip.generator:generate_knapsack",
+    write="matheur.instances.mip.writer:write_mip",
+    generator_options=(
+        Option("items", int, "The number of items of a knapsack (default 20).", "N"),
+        Option("objectives", int, "The number of objectives (default 2).", "N"),
+    ),
+    example="mip.lp",
+    methods={
+        "epsilon-constraint": "matheur.models.mip.methods:MipEpsilonConstraint",
+        "search-region": "matheur.models.mip.methods:MipSearchRegion",
+        "lexicographic": "matheur.models.mip.selected:Lexicographic",
+        "payoff-table": "matheur.models.mip.selected:PayoffTable",
+        "weighted-sum": "matheur.models.mip.selected:WeightedSum",
+    },
+    method_options=(
+        Option("solver", str, "The MIP solver (default scip).", "scip|highs"),
+        Option("resolution", float, "Sample the front at this share of its range.", "SHARE"),
+    ),
+)

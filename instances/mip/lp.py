@@ -1,0 +1,121 @@
+"""LP files with several objectives, as Gurobi writes them."""
+
+import math
+from pathlib import Path
+
+from matheur.core.errors import InputError
+from matheur.instances.mip.lp_tokens import Tokens, sections
+from matheur.models.mip.draft import Draft, Row, Variable
+
+_SETTINGS = ("priority", "weight", "abstol", "reltol")
+_NOTE = "The file's priorities, weights and tolerances do not change its front, and are not used."
+
+
+class LpReader:
+    def __init__(self, path: Path) -> None:
+        self._path, self._draft = path, Draft(path.stem)
+
+    def read(self, text: str) -> Draft:
+        binaries = []
+        for key, tokens in sections(self._path, text):
+            while tokens:
+                if key in ("min", "max"):
+                    self._read_objective(tokens, key)
+                elif key == "rows":
+                    self._read_row(tokens)
+                elif key == "bounds":
+                    self._read_bound(tokens)
+                elif key == "refused":
+                    raise InputError.at(
+                        self._path,
+                        tokens.peek().line,
+                        "special ordered sets, semi-continuous variables, general constraints and "
+                        "cuts cannot be used. State them in linear rows.",
+                    )
+                else:
+                    variable = self._variable(tokens)
+                    variable.is_integer = True
+                    binaries += [variable] if key == "binary" else []
+        for variable in binaries:
+            variable.lower, variable.upper = max(variable.lower, 0), min(variable.upper, 1)
+        return self._draft
+
+    def _read_objective(self, tokens: Tokens, sense: str) -> None:
+        objectives = self._draft.objectives
+        name = tokens.accept("label")
+        if name is None and objectives:
+            raise tokens.unexpected("a sign, or the name of an objective with a colon")
+        row = Row(name or "objective", sense=sense)
+        while tokens.peek().text.lower() in _SETTINGS and tokens.peek(1).text == "=":
+            setting, _, value = tokens.expect("name"), tokens.expect("relation"), tokens.number()
+            if setting.lower() == "weight" and value < 0:
+                row.sense = "max" if sense == "min" else "min"
+            self._draft.notes = [_NOTE]
+        row.constant = self._read_sum(tokens, row)
+        objectives.append(row)
+
+    def _read_row(self, tokens: Tokens) -> None:
+        row = Row(tokens.accept("label") or f"row {len(self._draft.rows) + 1}")
+        constant = self._read_sum(tokens, row)
+        relation = tokens.expect("relation")
+        if not row.terms and tokens.peek(_signs(tokens) + 1).line == tokens.peek().line:
+            is_range = "name" in (tokens.peek(_signs(tokens) + k).kind for k in (0, 1))
+            if is_range:  # side <= sum, which a second side may follow
+                side, constant = constant, self._read_sum(tokens, row)
+                _limit(row, relation, side - constant, is_reversed=True)
+                if (relation := tokens.accept("relation") or "") == "":
+                    self._draft.rows.append(row)
+                    return
+        line = tokens.peek().line
+        _limit(row, relation, tokens.number() - constant)
+        if tokens and tokens.peek().line == line and tokens.peek().kind != "label":
+            raise tokens.unexpected("the end of the line")
+        self._draft.rows.append(row)
+
+    def _read_bound(self, tokens: Tokens) -> None:
+        first = tokens.peek()
+        if first.kind == "name" and first.text.lower() not in ("inf", "infinity"):
+            variable = self._variable(tokens)
+            if tokens.peek().text.lower() == "free" and tokens.accept("name"):
+                variable.lower, variable.upper = -math.inf, math.inf
+            else:
+                _limit(variable, tokens.expect("relation"), tokens.number())
+            return
+        side, relation, variable = (
+            tokens.number(),
+            tokens.expect("relation"),
+            self._variable(tokens),
+        )
+        _limit(variable, relation, side, is_reversed=True)
+        if second := tokens.accept("relation"):
+            _limit(variable, second, tokens.number())
+
+    def _read_sum(self, tokens: Tokens, row: Row) -> float:
+        """Add the terms to the row, and give the constant."""
+        constant, is_first = 0.0, True
+        while tokens.peek().kind == "sign" or (
+            is_first and tokens.peek().kind in ("number", "name")
+        ):
+            sign, number, is_first = tokens.sign(), tokens.accept("number"), False
+            value = sign * (1.0 if number is None else float(number))
+            if number is None or tokens.peek().kind == "name":
+                row.terms.append((self._draft.column(tokens.expect("name")), value))
+            else:
+                constant += value
+        return constant
+
+    def _variable(self, tokens: Tokens) -> Variable:
+        return self._draft.variables[self._draft.column(tokens.expect("name"))]
+
+
+def _signs(tokens: Tokens) -> int:
+    return int(tokens.peek().kind == "sign")
+
+
+def _limit(part: Row | Variable, relation: str, side: float, is_reversed: bool = False) -> None:
+    """Apply `part relation side`, or `side relation part`."""
+    above, below = (">", "<") if is_reversed else ("<", ">")
+    if above not in relation:
+        part.lower = side
+    if below not in relation:
+        part.upper = side

@@ -1,0 +1,109 @@
+"""Writing a MIP as an MPS or LP file with several objectives."""
+
+import gzip
+import math
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from matheur.core.errors import InputError
+from matheur.core.files import write_atomically
+from matheur.instances.mip.lp_tokens import NAME
+from matheur.models.mip.problem import MipProblem
+
+_TERMS_PER_LINE = 6
+
+
+def write_mip(problem: MipProblem, path: Path) -> None:
+    """A `.lp` gets the LP format, and any other name MPS."""
+    is_lp = path.name.lower().removesuffix(".gz").endswith(".lp")
+    for name in (*problem.variable_names, *(goal.name for goal in problem.objectives)):
+        if not re.fullmatch(NAME if is_lp else r"[^\s*]\S*", name):
+            raise InputError.at(path, None, f"cannot hold the name {name!r}. Rename it.")
+    data = "\n".join([*(_lp if is_lp else _mps)(problem), ""]).encode()
+    write_atomically(path, gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
+
+
+def _row_names(problem: MipProblem) -> list[str]:
+    names = [*(goal.name for goal in problem.objectives), *problem.row_names]
+    if len(set(names)) == len(names) and all(re.fullmatch(NAME, name) for name in names):
+        return list(problem.row_names)
+    return [f"_row{number + 1}" for number in range(len(problem.row_names))]
+
+
+def _text(number: float) -> str:
+    return repr(float(number) + 0.0).removesuffix(".0")
+
+
+def _lp(problem: MipProblem) -> Iterator[str]:
+    program, names, first = problem.program, problem.variable_names, problem.objectives[0].sense
+
+    def total(terms: Iterable[tuple[int, float]]) -> str:
+        words = [
+            f"{'-' if value < 0 else '+'} {_text(abs(value))} {names[j]}" for j, value in terms
+        ]
+        starts = range(0, len(words), _TERMS_PER_LINE)
+        return "\n   ".join(" ".join(words[start : start + _TERMS_PER_LINE]) for start in starts)
+
+    yield f"{first.capitalize()}imize multi-objectives"
+    for index, (goal, costs) in enumerate(zip(problem.objectives, problem.costs, strict=True)):
+        weight, constant = 1 if goal.sense == first else -1, problem.constants[index]
+        yield f" {goal.name}: Priority=0 Weight={weight} AbsTol=0 RelTol=0"
+        # The first objective names every variable, which keeps their order.
+        terms = total((j, value) for j, value in enumerate(costs) if value or index == 0)
+        yield f"   {terms} + {_text(constant)}" if constant else f"   {terms}"
+    yield "Subject To"
+    rows = program.matrix.tolil()
+    for row, name in enumerate(_row_names(problem)):
+        terms = total(zip(rows.rows[row] or [0], rows.data[row] or [0], strict=True))
+        lower, upper = program.row_lower[row], program.row_upper[row]
+        if lower == upper or lower == -math.inf:
+            yield f" {name}: {terms} {'=' if lower == upper else '<='} {_text(upper)}"
+        elif upper == math.inf:
+            yield f" {name}: {terms} >= {_text(lower)}"
+        else:
+            yield f" {name}: {_text(lower)} <= {terms} <= {_text(upper)}"
+    yield "Bounds"
+    for name, lower, upper in zip(names, program.lower, program.upper, strict=True):
+        yield f" {_text(lower)} <= {name} <= {_text(upper)}"
+    integers = [name for name, flag in zip(names, program.is_integer, strict=True) if flag]
+    yield from ["Generals", *(f" {name}" for name in integers), "End"]
+
+
+def _mps(problem: MipProblem) -> Iterator[str]:
+    program, goals, names = problem.program, problem.objectives, _row_names(problem)
+    sides = list(zip(names, program.row_lower, program.row_upper, strict=True))
+    is_mixed = len({goal.sense for goal in goals}) > 1
+    yield from ["NAME", "OBJSENSE", f"    {goals[0].sense.upper()}", "ROWS"]
+    for goal in goals:
+        weight = 1 if goal.sense == goals[0].sense else -1
+        yield f" N  {goal.name} 0 {weight} 0 0" if is_mixed else f" N  {goal.name}"
+    for name, lower, upper in sides:
+        yield f" {'E' if lower == upper else 'L' if lower == -math.inf else 'G'}  {name}"
+    yield "COLUMNS"
+    columns = program.matrix.T.tolil()
+    for column, variable in enumerate(problem.variable_names):
+        entries = [(goal.name, problem.costs[k, column]) for k, goal in enumerate(goals)]
+        entries += zip((names[r] for r in columns.rows[column]), columns.data[column], strict=True)
+        lines = [f"    {variable}  {name}  {_text(value)}" for name, value in entries]
+        if program.is_integer[column]:
+            lines = ["    M  'MARKER'  'INTORG'", *lines, "    M  'MARKER'  'INTEND'"]
+        yield from lines
+    yield "RHS"
+    for goal, constant in zip(goals, problem.constants, strict=True):
+        yield f"    RHS  {goal.name}  {_text(-constant)}"
+    for name, lower, upper in sides:
+        yield f"    RHS  {name}  {_text(upper if lower == -math.inf else lower)}"
+    yield "RANGES"
+    for name, lower, upper in sides:
+        if upper < lower:
+            raise InputError(f"MPS cannot hold the crossed sides of {name}. Write a .lp file.")
+        if 0 < upper - lower < math.inf:
+            yield f"    RANGE  {name}  {_text(upper - lower)}"
+    yield "BOUNDS"
+    for name, lower, upper in zip(
+        problem.variable_names, program.lower, program.upper, strict=True
+    ):
+        yield f" MI BOUND  {name}" if lower == -math.inf else f" LO BOUND  {name}  {_text(lower)}"
+        yield f" PL BOUND  {name}" if upper == math.inf else f" UP BOUND  {name}  {_text(upper)}"
+    yield "ENDATA"

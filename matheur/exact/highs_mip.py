@@ -1,0 +1,118 @@
+"""A program in HiGHS."""
+
+import math
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+
+from matheur.core.arrays import Floats, Ints
+from matheur.core.budget import Budget
+from matheur.core.errors import SolverError
+from matheur.exact import gateway
+from matheur.exact.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_detect_symmetry": False,
+    "small_matrix_value": 1e-12,
+}
+# With a cutoff, a good solution is known, and the search for a better one is mostly in vain.
+_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+_STATUSES: dict[str, Any] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "unbounded",
+    "kTimeLimit": "stopped",
+    "kInterrupt": "stopped",
+}
+
+
+class HighsMip:
+    """Also takes a program with no integer variable, which it re-solves from the last basis."""
+
+    def __init__(self, program: Program, may_presolve: bool = True) -> None:
+        self.is_careful = False
+        self._program, self._may_presolve = program, may_presolve
+        self._is_mip = bool(program.is_integer.any())
+        self._tolerance = tolerance_for(program.largest_coefficient)
+        self._columns = np.arange(len(program.lower), dtype=np.int32)
+        self._highs = highspy.Highs()
+        self._set(**_OPTIONS)
+        if self._highs.passModel(_as_lp(program)) == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS does not take the model: its numbers may be too large")
+        self._stop = stop = threading.Event()
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+
+    def set_row_upper(self, row: int, value: float) -> None:
+        self._highs.changeRowBounds(row, self._program.row_lower[row], value)
+
+    def fix(self, columns: Ints, values: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+
+    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> Answer:
+        highs = self._highs
+        highs.changeColsCost(len(costs), self._columns, costs)
+        self._configure(cutoff, budget)
+        self._stop.clear()
+
+        def run() -> Any:
+            return gateway.watch(highs.run, self._stop.set, budget, may_abandon=True)
+
+        has_failed = gateway.call("HiGHS", run, budget) == highspy.HighsStatus.kError
+        name = highs.getModelStatus().name
+        if has_failed or name not in _STATUSES:
+            raise SolverError(f"HiGHS stopped with the status {name!r}")
+        status, info = _STATUSES[name], highs.getInfo()
+        if status in ("infeasible", "unbounded"):
+            return Answer(status, bound=cutoff if status == "infeasible" else -math.inf)
+        has_solution = status == "optimal" or info.primal_solution_status == 2
+        solutions = (np.array(highs.getSolution().col_value),) if has_solution else ()
+        value = info.objective_function_value
+        if status == "optimal":
+            is_cut_off = self._is_mip and value > cutoff
+            return Answer("infeasible" if is_cut_off else status, solutions, value, value)
+        has_bound = self._is_mip and info.mip_node_count > 0 and info.mip_dual_bound < math.inf
+        return Answer(status, solutions, value, info.mip_dual_bound if has_bound else -math.inf)
+
+    def _configure(self, cutoff: float, budget: Budget) -> None:
+        may_presolve = self._may_presolve and not self.is_careful
+        self._set(presolve="choose" if may_presolve else "off")
+        if not self._is_mip:
+            # For an LP, the limit counts the time of all solves.
+            seconds = self._highs.getRunTime() + budget.seconds_left
+            self._set(time_limit=seconds, primal_feasibility_tolerance=TIGHTEST_TOLERANCE)
+            return
+        self._highs.clearSolver()
+        self._set(
+            time_limit=budget.seconds_left,
+            objective_bound=cutoff,
+            mip_feasibility_tolerance=TIGHTEST_TOLERANCE if self.is_careful else self._tolerance,
+            mip_allow_restart=False,
+            mip_pscost_minreliable=0,
+            **{f"mip_heuristic_run_{name}": cutoff == math.inf for name in _HEURISTICS},
+        )
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+
+def _as_lp(program: Program) -> Any:
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = program.matrix.shape
+    lp.col_cost_ = np.zeros(lp.num_col_)
+    lp.col_lower_, lp.col_upper_ = program.lower, program.upper
+    lp.row_lower_, lp.row_upper_ = program.row_lower, program.row_upper
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = program.matrix.indptr
+    lp.a_matrix_.index_ = program.matrix.indices
+    lp.a_matrix_.value_ = program.matrix.data
+    if program.is_integer.any():
+        lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in program.is_integer]
+    return lp

@@ -1,0 +1,153 @@
+"""A program in SCIP, with settings that follow from how its solves go."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import Term
+
+from matheur.core.arrays import Floats
+from matheur.core.budget import Budget
+from matheur.core.errors import SolverError
+from matheur.exact.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
+from matheur.exact.scip import ScipSession
+
+_MAX_SOLUTIONS = 5
+# A lean solve gets about this many nodes times nonzeros before SCIP's defaults take over.
+_LEAN_WORK = 10**7
+_LEAN_NODES = (200, 20_000)
+# The defaults cost more a node, so they pay only if they need this many times fewer.
+_NODE_ADVANTAGE = 5
+_FIRST_PAUSE = 4
+
+
+class ScipMip:
+    """Tries plain branch and bound first: on small models, it is many times the faster.
+
+    Where that runs out of nodes, SCIP's defaults finish the solve. If they do much better, they
+    also get the next solves, and more of them each time. Counts decide, so runs are repeatable.
+    """
+
+    def __init__(self, program: Program, may_presolve: bool = True) -> None:
+        self.is_careful = False
+        self._program, self._may_presolve = program, may_presolve
+        self._session = ScipSession()
+        self._model = self._session.model
+        self._model.setParams({"limits/maxorigsol": 0, "misc/usesymmetry": 0})
+        self._variables = [
+            self._model.addVar(vtype=_type(*column), lb=_finite(column[0]), ub=_finite(column[1]))
+            for column in zip(program.lower, program.upper, program.is_integer, strict=True)
+        ]
+        self._terms = [Term(variable) for variable in self._variables]
+        self._rows = [self._add_row(row) for row in range(len(program.row_lower))]
+        self._row_upper = program.row_upper.copy()
+        self._largest_coefficient = program.largest_coefficient
+        self._costs: Floats | None = None
+        self._settings: tuple[bool, bool] | None = None
+        self._lean_nodes = int(np.clip(_LEAN_WORK // (program.matrix.nnz + 1), *_LEAN_NODES))
+        self._pause, self._next_pause = 0, _FIRST_PAUSE
+
+    def set_row_upper(self, row: int, value: float) -> None:
+        if value != self._row_upper[row]:
+            self._session.reset()
+            self._model.chgRhs(self._rows[row], _finite(value))
+            self._row_upper[row] = value
+
+    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> Answer:
+        if self._pause > 0:
+            self._pause -= 1
+        elif (status := self._solve(costs, cutoff, budget, is_lean=True)) != "totalnodelimit":
+            return self._answer(status, cutoff)
+        else:
+            start = self._solutions()[:1]
+            answer = self._answer(self._solve(costs, cutoff, budget, False, start), cutoff)
+            if self._model.getNTotalNodes() * _NODE_ADVANTAGE < self._lean_nodes:
+                self._pause, self._next_pause = self._next_pause, 4 * self._next_pause
+            else:
+                self._lean_nodes *= 4
+            return answer
+        return self._answer(self._solve(costs, cutoff, budget, is_lean=False), cutoff)
+
+    def _solve(
+        self,
+        costs: Floats,
+        cutoff: float,
+        budget: Budget,
+        is_lean: bool,
+        starts: tuple[Floats, ...] = (),
+    ) -> str:
+        model = self._model
+        self._session.reset()
+        self._configure(is_lean)
+        if costs is not self._costs:
+            columns = np.flatnonzero(costs)
+            model.setObjective(self._expression(columns, costs[columns]))
+            self._costs = costs
+        model.setObjlimit(min(cutoff, model.infinity()))
+        for start in starts:
+            solution = model.createSol()
+            for variable, value in zip(self._variables, start, strict=True):
+                model.setSolVal(solution, variable, value)
+            model.addSol(solution)
+        return self._session.solve(budget, may_abandon=True)
+
+    def _configure(self, is_lean: bool) -> None:
+        model = self._model
+        may_presolve = self._may_presolve and not self.is_careful and not is_lean
+        if self._settings != (is_lean, may_presolve):
+            self._settings = is_lean, may_presolve
+            off, default = pyscipopt.SCIP_PARAMSETTING.OFF, pyscipopt.SCIP_PARAMSETTING.DEFAULT
+            model.setPresolve(default if may_presolve else off)
+            model.setHeuristics(off if is_lean else default)
+            model.setSeparating(off if is_lean else default)
+            model.setParam("conflict/enable", not is_lean)
+            model.setParam("branching/pscost/priority", 100_000 if is_lean else 2000)
+        # SCIP's tolerance is relative to the sides of a row.
+        sides = np.abs(np.concatenate([self._program.row_lower, self._row_upper]))
+        magnitude = sides[np.isfinite(sides)].max(initial=self._largest_coefficient)
+        tolerance = TIGHTEST_TOLERANCE if self.is_careful else tolerance_for(magnitude)
+        model.setParam("numerics/feastol", tolerance)
+        model.setParam("limits/totalnodes", self._lean_nodes if is_lean else -1)
+
+    def _answer(self, status: str, cutoff: float) -> Answer:
+        if status in ("unbounded", "inforunbd"):
+            return Answer("unbounded")
+        solutions = self._solutions()
+        if status == "infeasible":
+            return Answer("infeasible", solutions, bound=cutoff)
+        if status == "optimal":
+            return Answer("optimal", solutions, self._model.getObjVal(), self._model.getDualbound())
+        if status not in ("timelimit", "userinterrupt"):
+            raise SolverError(f"SCIP stopped with the status {status!r}")
+        is_searching = self._model.getStage() == pyscipopt.SCIP_STAGE.SOLVING
+        bound = self._model.getDualbound() if is_searching else -math.inf
+        is_finite = abs(bound) < self._model.infinity()
+        return Answer("stopped", solutions, bound=bound if is_finite else -math.inf)
+
+    def _solutions(self) -> tuple[Floats, ...]:
+        value = self._model.getSolVal
+        return tuple(
+            np.array([value(solution, variable) for variable in self._variables])
+            for solution in self._model.getSols()[:_MAX_SOLUTIONS]
+        )
+
+    def _add_row(self, row: int) -> Any:
+        matrix, infinity = self._program.matrix, self._model.infinity()
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        expression = self._expression(matrix.indices[entries], matrix.data[entries])
+        lower = max(self._program.row_lower[row], -infinity)
+        upper = min(self._program.row_upper[row], infinity)
+        return self._model.addCons(pyscipopt.ExprCons(expression, lhs=lower, rhs=upper))
+
+    def _expression(self, columns: Any, coefficients: Floats) -> Any:
+        pairs = zip(columns.tolist(), coefficients.tolist(), strict=True)
+        return pyscipopt.Expr({self._terms[column]: value for column, value in pairs})
+
+
+def _type(lower: float, upper: float, is_integer: bool) -> str:
+    return "C" if not is_integer else "B" if (lower, upper) == (0, 1) else "I"
+
+
+def _finite(value: float) -> float | None:
+    return None if math.isinf(value) else float(value)

@@ -1,0 +1,1 @@
+"""The user's own mixed-integer linear program, with any number of objectives."""

@@ -1,0 +1,165 @@
+"""Copying the model of a modelling library. Whatever cannot be copied is refused."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import Any, TypeAlias
+
+from matheur.core.errors import InputError
+from matheur.models.mip.draft import Draft, Row, Variable
+from matheur.models.mip.problem import MipProblem
+
+# Turns an expression of the library into columns with coefficients, and a constant.
+Translator: TypeAlias = Callable[[Any], tuple[list[tuple[int, float]], float]]
+
+
+def copy_model(
+    model: Any, objectives: Sequence[tuple[str, str, Any]], name: str | None
+) -> MipProblem:
+    from matheur.models.mip.scip_adapter import copy_scip
+
+    copiers = {"pyscipopt": copy_scip, "highspy": _highs, "pulp": _pulp, "pyomo": _pyomo}
+    libraries = [each.__module__.partition(".")[0] for each in type(model).__mro__]
+    if (library := next((each for each in libraries if each in copiers), None)) is None:
+        raise InputError(
+            f"a {type(model).__name__} is no model of PySCIPOpt, highspy, PuLP or Pyomo. "
+            "Give one, or use from_matrices() or a file."
+        )
+    draft = Draft("unnamed")
+    translate = copiers[library](model, draft)
+    draft.name = name or draft.name
+    for objective in objectives:
+        if not isinstance(objective, tuple | list) or len(objective) != 3:
+            raise InputError('an objective is not (name, "min" or "max", expression). Make it so.')
+        title, sense, expression = objective
+        try:
+            terms, constant = _terms(expression, translate, draft)
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise InputError(
+                f"the objective {title} is not linear in this model's variables ({error}). "
+                "Correct it."
+            ) from error
+        draft.objectives.append(Row(title, terms, sense=sense, constant=constant))
+    return draft.problem()
+
+
+def refusal(what: str) -> InputError:
+    return InputError(
+        f"the model has {what}, which matheur cannot copy and will not leave out. "
+        "State it in linear constraints."
+    )
+
+
+def _terms(expression: Any, translate: Translator, draft: Draft) -> tuple[list[Any], float]:
+    if isinstance(expression, Real):
+        return [], expression  # type: ignore[return-value]
+    if type(expression) is dict or (
+        isinstance(expression, Mapping) and {*map(type, expression)} == {str}
+    ):
+        return [(draft.columns[name], float(value)) for name, value in expression.items()], 0
+    return translate(expression)
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+def _highs(model: Any, draft: Draft) -> Translator:
+    import highspy
+    from scipy.sparse import csc_array, csr_array
+
+    if getattr(getattr(model, "cbMipDefineLazyConstraints", None), "callbacks", None):
+        raise refusal("a callback for lazy constraints")
+    lp = model.getLp()
+    kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
+    names = [*lp.col_names_, *[""] * lp.num_col_]
+    for column, (*bounds, kind) in enumerate(zip(lp.col_lower_, lp.col_upper_, kinds, strict=True)):
+        name = names[column] or f"x{column + 1}"
+        if kind.startswith("kSemi"):
+            raise refusal(f"the semi-continuous variable {name}")
+        draft.add(Variable(name, bounds[0], bounds[1], kind != "kContinuous"))
+    stored = lp.a_matrix_
+    layout = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
+    shape = (lp.num_row_, lp.num_col_)
+    rows = layout((stored.value_, stored.index_, stored.start_), shape=shape).tolil()
+    names = [*lp.row_names_, *[""] * lp.num_row_]
+    for row, sides in enumerate(zip(lp.row_lower_, lp.row_upper_, strict=True)):
+        terms = list(zip(rows.rows[row], rows.data[row], strict=True))
+        draft.rows.append(Row(names[row] or f"row {row + 1}", terms, *sides))
+    draft.name = lp.model_name_ or draft.name
+
+    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
+        linear = highspy.highs.highs_linear_expression(expression)
+        if linear.bounds is not None or max(linear.idxs, default=-1) >= lp.num_col_:
+            raise ValueError("it is a constraint, or of another model")
+        return list(zip(linear.idxs, linear.vals, strict=True)), linear.constant or 0
+
+    return translate
+
+
+def _pulp(model: Any, draft: Draft) -> Translator:
+    import pulp
+
+    if model.sos1 or model.sos2:
+        raise refusal("special ordered sets")
+    columns: dict[int, int] = {}
+
+    def column(each: Any) -> int:
+        if id(each) not in columns:
+            bounds = _or(each.lowBound, -math.inf), _or(each.upBound, math.inf)
+            columns[id(each)] = draft.add(Variable(each.name, *bounds, each.cat == "Integer"))
+        return columns[id(each)]
+
+    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
+        linear = pulp.LpAffineExpression(expression)
+        return [(column(each), value) for each, value in linear.items()], linear.constant
+
+    for variable in model.variables():
+        column(variable)
+    constraints = model.constraints() if callable(model.constraints) else model.constraints.values()
+    for number, each in enumerate(constraints, start=1):
+        terms = [(column(variable), value) for variable, value in each.items()]
+        sides = _or(each.getLb(), -math.inf), _or(each.getUb(), math.inf)
+        draft.rows.append(Row(each.name or f"row {number}", terms, *sides))
+    draft.name = model.name
+    return translate
+
+
+def _pyomo(model: Any, draft: Draft) -> Translator:
+    from pyomo import environ as pyomo
+    from pyomo.repn import generate_standard_repn
+
+    known = ("Block", "Constraint", "Expression", "Objective", "Param", "Suffix", "Var")
+    known += ("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck")  # type: ignore[assignment]
+    if not model.is_constructed():
+        raise InputError("the Pyomo model is abstract. Give the result of create_instance().")
+    for part in model.component_objects(active=True):
+        if part.ctype.__name__ not in known:
+            raise refusal(f"the {part.ctype.__name__} {part.name}")
+    columns: dict[int, int] = {}
+
+    def column(each: Any) -> int:
+        if id(each) not in columns:
+            if not (each.is_integer() or each.is_continuous()):
+                raise refusal(f"the variable {each.name}, whose domain is no interval")
+            bounds = _or(each.lb, -math.inf), _or(each.ub, math.inf)
+            bounds = (each.value, each.value) if each.fixed else bounds
+            columns[id(each)] = draft.add(Variable(each.name, *bounds, each.is_integer()))
+        return columns[id(each)]
+
+    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
+        is_objective = getattr(expression, "ctype", None) is pyomo.Objective
+        linear = generate_standard_repn(expression.expr if is_objective else expression)
+        if not linear.is_linear():
+            raise refusal(f"the nonlinear expression {str(expression)[:60]}")
+        pairs = zip(linear.linear_vars, linear.linear_coefs, strict=True)
+        return [(column(each), value) for each, value in pairs], linear.constant
+
+    for variable in model.component_data_objects(pyomo.Var, active=True):
+        column(variable)
+    for each in model.component_data_objects(pyomo.Constraint, active=True):
+        terms, constant = translate(each.body)
+        sides = _or(each.lb, -math.inf) - constant, _or(each.ub, math.inf) - constant
+        draft.rows.append(Row(each.name, terms, *sides))
+    draft.name = model.name
+    return translate

@@ -1,0 +1,118 @@
+"""The exact engine of a MIP, for the zones of a sweep and the boxes of the search region."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from matheur.core.arrays import Floats
+from matheur.core.budget import Budget
+from matheur.core.errors import BudgetSpentError
+from matheur.core.method import Run
+from matheur.exact.survey import Survey
+from matheur.exact.zone import Box, Zone
+from matheur.models.mip.criteria import Form
+from matheur.models.mip.oracle import Finding, Oracle
+from matheur.models.mip.view import View
+
+if TYPE_CHECKING:
+    from matheur.models.mip.local_search import LocalSearch
+
+# The work of the local search, in combinations of moves: after the survey, and around a solve.
+_FIRST_WORK, _LATER_WORK = 60_000_000, 3_000_000
+# A solve of the survey gets this share of the time left, and without a time limit these seconds.
+_SLICE_SHARE, _SLICE_SECONDS = 0.08, 20.0
+_COMPROMISES = 5
+
+
+class Engine:
+    def __init__(self, view: View, solver: str, has_local_search: bool) -> None:
+        self._view, self._problem = view, view.problem
+        self._oracle = Oracle(self._problem, solver)
+        self._search: LocalSearch | None = None
+        rows, criteria = self._problem.rows, self._problem.criteria
+        is_whole = rows.program.is_integer.all() and rows.is_whole.all()
+        if has_local_search and is_whole and all(each.is_discrete for each in criteria):
+            from matheur.models.mip import local_search
+
+            self._search = local_search.LocalSearch(self._problem)
+
+    def minimise(self, zone: Zone | Box, run: Run) -> None:
+        if self._search is not None and zone.start is not None:
+            self._search.add([self._problem.vector(zone.start)])
+            self._offer([], zone.offer, _LATER_WORK, run.budget)
+        if zone.is_closed:
+            return
+        bounds = self._view.restored((zone.limit, *zone.bounds))
+        finding = self._oracle.minimise(self._view.order[0], bounds, run.budget)
+        self._offer(finding.vectors, zone.offer, _LATER_WORK, run.budget)
+        # The claim is the solver's own, so a better solution from the search contradicts it.
+        zone.raise_lower(self._lower(finding, self._view.order[0], bounds))
+        if not finding.is_final:
+            raise BudgetSpentError
+
+    def survey(self, survey: Survey, run: Run) -> None:
+        """Minimise each objective alone, which also shows whether it is bounded.
+
+        Under a time limit no solve may take it all, or the result would be one corner.
+        """
+        free, is_hard = [math.inf] * len(self._view.order), False
+        for place, index in enumerate(self._view.order):
+            if survey.floor(place) > -math.inf:
+                continue
+            run.budget.check()
+            finding = self._oracle.minimise(index, free, _slice(run.budget))
+            if not finding.is_final and finding.lower == -math.inf and not self._is_boxed(index):
+                self._offer(finding.vectors, survey.offer, 0, run.budget)
+                finding = self._oracle.minimise(index, free, run.budget)
+            self._offer(finding.vectors, survey.offer, 0, run.budget)
+            survey.raise_floor(place, self._lower(finding, index, free))
+            is_hard |= not finding.is_final
+            run.budget.spend(1)
+        self._offer([], survey.offer, _FIRST_WORK, run.budget)
+        for _ in range(_COMPROMISES if is_hard else 0):
+            run.budget.check()
+            oracle = Oracle(self._problem, self._oracle.solver_name, self._compromise(run))
+            finding = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget))
+            self._offer(finding.vectors, survey.offer, _LATER_WORK, run.budget)
+
+    def _offer(
+        self, vectors: list[Floats], offer: Callable[[Any], object], work: int, budget: Budget
+    ) -> None:
+        for vector in vectors:
+            offer(self._problem.solution(vector))
+        if self._search is not None:
+            self._search.add(vectors)
+            for vector in self._search.improve(work, budget):
+                # The search adds in floats, which are exact only so far.
+                if self._problem.fault(vector) is None:
+                    offer(self._problem.solution(vector))
+
+    def _lower(self, finding: Finding, index: int, bounds: Sequence[float]) -> float:
+        if not finding.is_final:
+            return min(finding.lower, bounds[index] + 1)
+        if finding.best is None:
+            return bounds[index] + 1
+        criterion = self._problem.criteria[index]
+        return criterion.scale.level(criterion.value(finding.best))
+
+    def _is_boxed(self, index: int) -> bool:
+        """Whether the bounds of the variables alone bound an objective."""
+        costs, program = self._oracle.forms[index].costs, self._problem.program
+        ends = np.concatenate([program.lower[costs > 0], program.upper[costs < 0]])
+        return bool(np.isfinite(ends).all())
+
+    def _compromise(self, run: Run) -> Form:
+        costs = np.array([form.costs for form in self._oracle.forms])
+        sizes = np.maximum(np.abs(costs).max(axis=1), 1)
+        return Form(run.rng.dirichlet(np.full(len(costs), 2.0)) / sizes @ costs)
+
+
+def _slice(budget: Budget) -> Budget:
+    if budget.max_seconds < math.inf:
+        return budget.part(_SLICE_SHARE)
+    part = budget.part()
+    if not budget.is_limited:  # a run that stops by count must not depend on the clock
+        part.max_seconds = _SLICE_SECONDS
+    return part

@@ -1,0 +1,32 @@
+"""The program that a solver is given: the user's rows, and one inequality for each form."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from matheur.exact.program import Program
+from matheur.models.mip.criteria import Form
+from matheur.models.mip.digits import MAX_PLAIN_COEFFICIENT, Extension, Inequality
+from matheur.models.mip.rows import Rows
+
+
+def formulate(rows: Rows, forms: Sequence[Form]) -> tuple[Program, list[Inequality]]:
+    """The user's variables come first. The inequalities of the forms have no bound yet."""
+    program = rows.program
+    is_large = rows.is_whole & ((rows.magnitudes > MAX_PLAIN_COEFFICIENT).sum(axis=1) > 0)
+    plain = np.flatnonzero(~is_large)
+    sides = {"row_lower": program.row_lower[plain], "row_upper": program.row_upper[plain]}
+    extension = Extension(replace(program, matrix=program.matrix[plain], **sides))
+    for row in np.flatnonzero(is_large):
+        entries = slice(*program.matrix.indptr[row : row + 2])
+        whole = np.array([int(value) for value in program.matrix.data[entries]], dtype=object)
+        for sign, side in ((1, program.row_upper[row]), (-1, -program.row_lower[row])):
+            if side < np.inf:
+                extension.add(program.matrix.indices[entries], sign * whole, side)
+    inequalities = []
+    for form in forms:
+        columns = np.flatnonzero(form.costs)
+        coefficients = form.costs if form.whole is None else form.whole
+        inequalities.append(extension.add(columns, coefficients[columns]))
+    return extension.program(), inequalities

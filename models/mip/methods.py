@@ -1,0 +1,126 @@
+"""The methods that compute the whole front of a MIP."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+from matheur.core.checks import check_choice, check_number
+from matheur.core.errors import InputError
+from matheur.core.events import ignore
+from matheur.core.method import Method, Outcome, Run
+from matheur.core.problem import Problem
+from matheur.exact.epsilon import check_cutoff, run_sweep
+from matheur.exact.incumbents import IncumbentSource, as_source
+from matheur.exact.program import SOLVERS
+from matheur.exact.region_search import RegionSearch, search_region
+from matheur.exact.sweep import Sweep
+from matheur.exact.zone import ObjectiveSpace
+from matheur.models.mip.claims import qualified
+from matheur.models.mip.engine import Engine
+from matheur.models.mip.problem import MipProblem
+from matheur.models.mip.sampling import sample_front
+from matheur.models.mip.view import View, ViewSource
+
+_GENERATIONS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class MipMethod:
+    solver: str = "scip"
+
+    def __post_init__(self) -> None:
+        check_choice("solver", self.solver, SOLVERS)
+
+    def misfit(self, problem: Problem) -> str | None:
+        return None if isinstance(problem, MipProblem) else "it is written for mip"
+
+
+@dataclass(frozen=True, kw_only=True)
+class MipSearchRegion(MipMethod):
+    """Proves the front of any number of objectives, box by box.
+
+    `resolution` asks for a sample whose grid is that share of each objective's range. A
+    continuous front is always sampled. `incumbents` is "nsga2", a heuristic method or an
+    `IncumbentSource`. `local_search` looks for further solutions around those of the solver.
+    """
+
+    name: ClassVar[str] = "search-region"
+
+    resolution: float | None = None
+    incumbents: IncumbentSource | Method | str | None = None
+    local_search: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.resolution is not None:
+            check_number("resolution", self.resolution, 1e-6, 1)
+        if not (callable(self.incumbents) or isinstance(self.incumbents, Method | None)):
+            check_choice("incumbents", self.incumbents, ("nsga2", "none"))
+
+    def solve(self, problem: Problem, run: Run) -> Outcome:
+        assert isinstance(problem, MipProblem)
+        is_discrete = [each.is_discrete for each in problem.criteria]
+        view = View(problem, tuple(sorted(range(len(is_discrete)), key=is_discrete.__getitem__)))
+        is_sampled = self.resolution is not None or is_discrete.count(False) > 1
+        self._check_view(view, is_sampled)
+        if is_sampled:
+            return sample_front(view, self.solver, self.resolution, self._source(view), run)
+
+        def finish(outcome: Outcome) -> Outcome:
+            return qualified(problem, view.restored_outcome(outcome))
+
+        def save(outcome: Outcome) -> None:
+            if run.save is not ignore:
+                run.save(finish(outcome))
+
+        engine = partial(Engine, view, self.solver, self.local_search)
+        return finish(self._drive(view, engine, replace(run, save=save)))
+
+    def _check_view(self, view: View, is_sampled: bool) -> None:
+        """Refuse parameters that mean nothing for this model."""
+
+    def _drive(self, view: View, engine: partial[Engine], run: Run) -> Outcome:
+        scales = view.arranged([each.scale for each in view.problem.criteria])
+        return search_region(RegionSearch(view, scales, engine, self._source(view)), run)
+
+    def _source(self, view: View) -> IncumbentSource | None:
+        if self.incumbents == "nsga2":
+            from matheur.heuristics.nsga2 import NSGA2
+
+            source = as_source(NSGA2(generations=_GENERATIONS))
+        else:
+            source = None if isinstance(self.incumbents, str) else as_source(self.incumbents)
+        return None if source is None else ViewSource(view, source)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MipEpsilonConstraint(MipSearchRegion):
+    """Proves the front of two objectives, with about one solve a point.
+
+    `cutoff` ends the front at that factor of the best first objective. The other parameters are
+    those of the search region.
+    """
+
+    name: ClassVar[str] = "epsilon-constraint"
+
+    cutoff: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_cutoff(self.cutoff)
+
+    def misfit(self, problem: Problem) -> str | None:
+        is_pair = len(problem.objectives) == 2
+        return super().misfit(problem) or (None if is_pair else "it needs exactly two objectives")
+
+    def _check_view(self, view: View, is_sampled: bool) -> None:
+        if self.cutoff is not None and (is_sampled or view.order[0] != 0):
+            raise InputError(
+                "cutoff needs a discrete second objective, and no resolution. "
+                "Bound the first objective in the model instead."
+            )
+
+    def _drive(self, view: View, engine: partial[Engine], run: Run) -> Outcome:
+        first, second = view.arranged([each.scale for each in view.problem.criteria])
+        space, source = ObjectiveSpace((first, second)), self._source(view)
+        return run_sweep(Sweep(view, space, engine, source, self.cutoff, spread=True), run)

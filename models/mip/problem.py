@@ -1,0 +1,184 @@
+"""A mixed-integer linear program with several objectives, and its referee."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from matheur.core.arrays import Floats
+from matheur.core.checks import parameters_of
+from matheur.core.errors import InvalidSolutionError
+from matheur.core.front import Objective, Values
+from matheur.core.problem import Problem
+from matheur.exact.program import USUAL_TOLERANCE, Program
+from matheur.models.mip.criteria import Criterion, criterion
+from matheur.models.mip.rows import Rows, whole_rows
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from matheur.core.encoding import Encoding
+    from matheur.core.method import Method
+
+
+@dataclass(frozen=True)
+class MipSolution:
+    """The value of each variable by its name. Those that are zero are left out."""
+
+    variables: dict[str, int | float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MipProblem(Problem):
+    """Make one with `from_model`, `from_matrices` or `matheur.read`. It holds its own copy."""
+
+    kind: ClassVar[str] = "mip"
+    solution_type: ClassVar[type] = MipSolution
+
+    program: Program
+    costs: Floats  # one row an objective
+    constants: tuple[float, ...]
+    goals: tuple[Objective, ...]
+    variable_names: tuple[str, ...]
+    row_names: tuple[str, ...]
+    name: str = "unnamed"
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def from_model(
+        model: Any, objectives: Sequence[tuple[str, str, Any]], *, name: str | None = None
+    ) -> "MipProblem":
+        """Copy a linear PySCIPOpt, highspy, PuLP or Pyomo model. Its own objective is ignored.
+
+        An objective is `(name, "min" or "max", expression)`. The expression is one of the
+        model's library, or a mapping from the names of variables to their coefficients.
+        """
+        from matheur.models.mip.adapters import copy_model
+
+        return copy_model(model, objectives, name)
+
+    @staticmethod
+    def from_matrices(
+        costs: "ArrayLike",
+        matrix: Any = None,
+        *,
+        senses: str | Sequence[str] = "min",
+        constants: "ArrayLike" = 0,
+        row_lower: "ArrayLike" = -np.inf,
+        row_upper: "ArrayLike" = np.inf,
+        lower: "ArrayLike" = 0,
+        upper: "ArrayLike" = np.inf,
+        integer: "ArrayLike" = True,
+        objective_names: Sequence[str] | None = None,
+        variable_names: Sequence[str] | None = None,
+        name: str = "unnamed",
+    ) -> "MipProblem":
+        """Optimise `costs @ x + constants`, with `row_lower <= matrix @ x <= row_upper`.
+
+        `matrix` is dense or sparse. One value stands for all objectives, rows or variables.
+        """
+        from matheur.models.mip.matrices import assemble
+
+        return assemble(
+            costs,
+            matrix,
+            senses,
+            constants,
+            (row_lower, row_upper),
+            (lower, upper, integer),
+            (objective_names, variable_names, None),
+            name,
+        )
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return self.goals
+
+    @cached_property
+    def rows(self) -> Rows:
+        return whole_rows(self.program)
+
+    @cached_property
+    def criteria(self) -> tuple[Criterion, ...]:
+        parts = zip(self.costs, self.constants, self.goals, strict=True)
+        return tuple(criterion(self.program, row, value, goal.sign) for row, value, goal in parts)
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self.variable_names)}
+
+    def evaluate(self, solution: MipSolution) -> Values:
+        vector = self.vector(solution)
+        if (fault := self.fault(vector)) is not None:
+            raise InvalidSolutionError(fault)
+        return tuple(each.value(vector) for each in self.criteria)
+
+    def fault(self, vector: Floats) -> str | None:
+        """Why a vector is not feasible, or None if it is."""
+        program = self.rows.program
+        slack = np.where(program.is_integer, 0.0, USUAL_TOLERANCE)
+        is_inside = (vector >= program.lower - slack) & (vector <= program.upper + slack)
+        is_whole = ~program.is_integer | (vector == np.rint(vector))
+        if not (is_sound := is_inside & is_whole & np.isfinite(vector)).all():
+            column = int(is_sound.argmin())
+            cause = "outside its bounds" if is_whole[column] else "not a whole number"
+            return f"the variable {self.variable_names[column]} is {vector[column]:.12g}, {cause}"
+        if (row := self.rows.broken(vector)) is not None:
+            return f"it breaks the constraint {self.row_names[row]}"
+        return None
+
+    def vector(self, solution: MipSolution) -> Floats:
+        """A solution as an array, in the order of `variable_names`."""
+        if not isinstance(solution, MipSolution) or not isinstance(solution.variables, Mapping):
+            raise InvalidSolutionError("it is no MipSolution of a mapping from names to values")
+        vector, columns = np.zeros(len(self.variable_names)), self._columns
+        for name, value in solution.variables.items():
+            if name not in columns:
+                raise InvalidSolutionError(f"the model has no variable {name!r}")
+            if not isinstance(value, int | float | Real):
+                raise InvalidSolutionError(f"the variable {name} is {value!r}, not a number")
+            vector[columns[name]] = value
+        return vector
+
+    def solution(self, vector: Floats) -> MipSolution:
+        """An array, in the order of `variable_names`, as a solution."""
+        columns = np.flatnonzero(vector)
+        pairs = zip(columns.tolist(), vector[columns].astype(np.float64).tolist(), strict=True)
+        names = self.variable_names
+        return MipSolution({names[j]: int(x) if x.is_integer() else x for j, x in pairs})
+
+    def fingerprint(self) -> str:
+        program, matrix = self.program, self.program.matrix
+        constants = [int(each) if each == int(each) else each for each in self.constants]
+        digest = hashlib.sha256(repr((self.variable_names, constants, self.goals)).encode())
+        sides = (program.row_lower, program.row_upper, program.lower, program.upper)
+        for array in (self.costs, matrix.indptr, matrix.indices, matrix.data, *sides):
+            digest.update((array.astype("<f8") + 0.0).tobytes())  # -0.0 becomes 0.0
+        digest.update(program.is_integer.tobytes())
+        return digest.hexdigest()
+
+    def describe(self) -> list[str]:
+        rows, columns = self.program.matrix.shape
+        goals = ", ".join(f"{goal.sense} {goal.name}" for goal in self.goals)
+        size = f"{columns} variables ({self.program.is_integer.sum()} integer), {rows} constraints"
+        return [f"{self.name}: {size}. Objectives: {goals}.", *self.notes]
+
+    def default_method(self) -> "Method":
+        from matheur.models.mip.methods import MipEpsilonConstraint, MipSearchRegion
+
+        return MipEpsilonConstraint() if len(self.goals) == 2 else MipSearchRegion()
+
+    def own_version(self, method: "Method") -> "Method":
+        from matheur.models.mip.methods import MipEpsilonConstraint, MipSearchRegion
+
+        own = MipSearchRegion if method.name == MipSearchRegion.name else MipEpsilonConstraint
+        return own(**parameters_of(method))
+
+    def encoding(self) -> "Encoding":
+        from matheur.models.mip.encoding import VectorEncoding
+
+        return VectorEncoding(self)

@@ -1,0 +1,77 @@
+"""Constraints on integer variables as rows of whole numbers, which need no tolerance."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from matheur.core.arrays import Bools, Floats
+from matheur.exact.program import USUAL_TOLERANCE, Program
+from matheur.models.mip.numbers import WHOLE_FLOATS, common_step, rational, whole_dot
+
+# A row with more digits than this holds rounded numbers, for which a tolerance is meant.
+_MAX_SCALED_COEFFICIENT = 10**9
+# A side that was summed in floats may fall short of a whole number by this much of itself.
+_SIDE_SLACK, _MAX_SIDE_SLACK = 1e-12, 1e-3
+_RELATIVE_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A program in which the rows marked `is_whole`, and integer bounds, are whole numbers."""
+
+    program: Program
+    is_whole: Bools
+    magnitudes: csr_array
+
+    def broken(self, vector: Floats) -> int | None:
+        """The first row that a vector breaks. Its integer variables must be whole."""
+        program = self.program
+        activity, size = program.matrix @ vector, self.magnitudes @ np.abs(vector)
+        slack = np.where(self.is_whole, 0.0, USUAL_TOLERANCE + _RELATIVE_TOLERANCE * size)
+        holds = (activity >= program.row_lower - slack) & (activity <= program.row_upper + slack)
+        for row in np.flatnonzero(self.is_whole & (size >= WHOLE_FLOATS)):
+            exact = whole_dot(program.matrix[[row]].toarray()[0], vector)
+            holds[row] = float(program.row_lower[row]) <= exact <= float(program.row_upper[row])
+        return None if holds.all() else int(holds.argmin())
+
+
+def whole_rows(program: Program) -> Rows:
+    matrix = program.matrix.copy()
+    row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+
+    def has_entry(is_counted: Bools) -> Bools:
+        counts = np.concatenate([[0], np.cumsum(is_counted)])
+        return np.diff(counts[matrix.indptr]) > 0
+
+    is_whole = ~has_entry(~program.is_integer[matrix.indices])
+    for row in np.flatnonzero(is_whole & has_entry(matrix.data % 1 != 0)):
+        data = matrix.data[matrix.indptr[row] : matrix.indptr[row + 1]]
+        exact = [rational(value) for value in data.tolist()]
+        step = common_step(exact)
+        if max(map(abs, exact)) > _MAX_SCALED_COEFFICIENT * step:
+            is_whole[row] = False
+            continue
+        data[:] = [int(value / step) for value in exact]
+        row_lower[row], row_upper[row] = _over(row_lower[row], step), _over(row_upper[row], step)
+    scaled = replace(
+        program,
+        matrix=matrix,
+        row_lower=np.where(is_whole, -_floor(-row_lower), row_lower),
+        row_upper=np.where(is_whole, _floor(row_upper), row_upper),
+        lower=np.where(program.is_integer, -_floor(-program.lower), program.lower),
+        upper=np.where(program.is_integer, _floor(program.upper), program.upper),
+    )
+    return Rows(scaled, is_whole, abs(matrix))
+
+
+def _over(side: float, step: Fraction) -> float:
+    return side if math.isinf(side) else float(rational(float(side)) / step)
+
+
+def _floor(sides: Floats) -> Floats:
+    slack = np.minimum(_SIDE_SLACK * np.maximum(np.abs(sides), 1), _MAX_SIDE_SLACK)
+    floors: Floats = np.floor(sides + slack)
+    return floors

@@ -1,0 +1,119 @@
+"""A sample of a front, on a grid over all objectives but the first."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from matheur.core.budget import StopReason
+from matheur.core.errors import BudgetSpentError
+from matheur.core.front import Point, Scale
+from matheur.core.method import Outcome, Run, Status
+from matheur.exact.incumbents import IncumbentSource
+from matheur.exact.region_search import RegionSearch, search_region
+from matheur.exact.survey import Survey
+from matheur.exact.zone import Box
+from matheur.models.mip.criteria import Criterion
+from matheur.models.mip.oracle import Oracle, lexicographic
+from matheur.models.mip.picking import Picks, nondominated, payoff_rows
+from matheur.models.mip.view import View
+
+# The default resolutions of two objectives, of three, and of more.
+_RESOLUTIONS = (0.01, 0.05, 0.1)
+# A front of integer variables is finite, so a fine grid costs no more than its points.
+_FINITE_RESOLUTION = 1e-6
+# A cell of a continuous objective has at least this many levels, to be well above tolerances.
+_MIN_CELL = 100
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Cell k of an objective holds the levels up to `ideal + k * width`."""
+
+    ideal: int
+    width: int
+
+    def scale(self, criterion: Criterion) -> Scale:
+        # A solution on the edge of a cell, give or take a tolerance, must round into it.
+        margin = Fraction(1, 2) if criterion.is_discrete else Fraction(self.width, 10)
+        centre = self.ideal + margin - Fraction(self.width, 2)
+        fine = criterion.scale
+        return Scale(fine.step * self.width, fine.offset + fine.step * centre)
+
+
+class _Sampler:
+    """The engine that gives each box one Pareto-optimal point."""
+
+    def __init__(self, view: View, solver: str, axes: list[_Axis], ends: list[Point]) -> None:
+        self._view, self._axes, self._ends = view, axes, ends
+        self._oracle = Oracle(view.problem, solver)
+
+    def survey(self, survey: Survey, run: Run) -> None:
+        for end in self._ends:
+            survey.offer(end.solution)
+        for place in range(1, len(self._view.order)):
+            survey.raise_floor(place, 0)
+
+    def minimise(self, zone: Box, run: Run) -> None:
+        pairs = zip(self._axes, zone.bound, strict=True)
+        edges = [axis.ideal + cell * axis.width for axis, cell in pairs]
+        bounds = self._view.restored([zone.limit, *edges])
+        finding = lexicographic(self._oracle, self._view.order, bounds, run.budget)
+        if not finding.is_final:
+            raise BudgetSpentError
+        if finding.best is not None:
+            zone.offer(self._view.problem.solution(finding.best))
+        zone.close()
+
+
+def sample_front(
+    view: View, solver: str, resolution: float | None, source: IncumbentSource | None, run: Run
+) -> Outcome:
+    """The grid follows from the payoff table, which a resumed run computes again."""
+    problem, criteria = view.problem, view.arranged(view.problem.criteria)
+    share = resolution or _default_resolution(view)
+    with Picks(problem, run.inner()) as picks:
+        rows = list(payoff_rows(Oracle(problem, solver), picks))
+
+    def finish(outcome: Outcome) -> Outcome:
+        is_done = outcome.status == Status.COMPLETE
+        points = [replace(each, proven=False) for each in (*picks.points, *outcome.points)]
+        text = f"this is a sample at a resolution of {share:g} of each objective's range"
+        return replace(
+            outcome,
+            status=Status.APPROXIMATE,
+            stop_reason=StopReason.FINISHED if is_done else outcome.stop_reason,
+            points=nondominated(points, problem.objectives),
+            message=outcome.message or (text if is_done else f"{text}, and is not finished"),
+            details={"resolution": share},
+        )
+
+    if picks.stop is not None:
+        cut = picks.outcome("")
+        if cut.status == Status.INFEASIBLE:
+            return cut
+        earlier = run.previous or replace(cut, checkpoint={"proofs": []})
+        return finish(replace(cut, points=earlier.points, checkpoint=earlier.checkpoint))
+    axes = [_axis(each, [each.form.level(row) for row in rows], share) for each in criteria[1:]]
+    scales = (criteria[0].scale, *map(_Axis.scale, axes, criteria[1:]))
+    engine = partial(_Sampler, view, solver, axes, picks.points)
+    inner = replace(run, save=lambda outcome: run.save(finish(view.restored_outcome(outcome))))
+    outcome = search_region(RegionSearch(view, scales, engine, source, is_strict=False), inner)
+    return finish(view.restored_outcome(outcome))
+
+
+def _default_resolution(view: View) -> float:
+    if all(each.is_discrete or each.is_too_fine for each in view.problem.criteria):
+        return _FINITE_RESOLUTION
+    return _RESOLUTIONS[min(len(view.order) - 2, len(_RESOLUTIONS) - 1)]
+
+
+def _axis(criterion: Criterion, levels: list[float], share: float) -> _Axis:
+    span = float(np.ptp(np.array(levels, dtype=np.float64)))
+    least = 1 if criterion.is_discrete else _MIN_CELL
+    if span < least:
+        # With three objectives or more, the front may still be wide where the table is not.
+        span = max(abs(levels[0]), 1 / criterion.form.grain)
+    return _Axis(math.ceil(min(levels) - 1e-3), max(least, round(share * span)))
