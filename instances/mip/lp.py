@@ -1,5 +1,6 @@
 """LP files with several objectives, as Gurobi writes them."""
 
+import difflib
 import math
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from matheur.instances.mip.lp_tokens import Tokens, sections
 from matheur.models.mip.draft import Draft, Row, Variable
 
 _SETTINGS = ("priority", "weight", "abstol", "reltol")
+_LIST_TITLES = ("generals", "binaries", "binary", "integers", "bounds")
 _NOTE = "The file's priorities, weights and tolerances do not change its front, and are not used."
 
 
@@ -33,6 +35,7 @@ class LpReader:
                         "cuts cannot be used. State them in linear rows.",
                     )
                 else:
+                    self._check_is_known(tokens)
                     variable = self._variable(tokens)
                     variable.is_integer = True
                     binaries += [variable] if key == "binary" else []
@@ -103,6 +106,14 @@ class LpReader:
             else:
                 constant += value
         return constant
+
+    def _check_is_known(self, tokens: Tokens) -> None:
+        """Writers list unused variables too, but a misspelt title must not pass for one."""
+        token = tokens.peek()
+        is_unknown = token.kind == "name" and token.text not in self._draft.columns
+        if is_unknown and difflib.get_close_matches(token.text.lower(), _LIST_TITLES, cutoff=0.8):
+            message = f"{token.text} is in no objective or row. If it is a title, correct it."
+            raise InputError.at(self._path, token.line, message)
 
     def _variable(self, tokens: Tokens) -> Variable:
         return self._draft.variables[self._draft.column(tokens.expect("name"))]

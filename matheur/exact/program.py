@@ -12,6 +12,8 @@ from matheur.core.budget import Budget
 
 SOLVERS = ("scip", "highs")
 USUAL_TOLERANCE, TIGHTEST_TOLERANCE = 1e-6, 1e-9
+# Below this, LP solvers get into trouble and print, so it waits for an answer that fails a check.
+_LEAST_QUIET_TOLERANCE = 1.1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,5 +72,5 @@ def open_solver(name: str, program: Program, may_presolve: bool = True) -> MipSo
 
 
 def tolerance_for(magnitude: float) -> float:
-    """The feasibility tolerance that stays far below 1 when it is multiplied by `magnitude`."""
-    return min(USUAL_TOLERANCE, max(TIGHTEST_TOLERANCE, 0.02 / max(magnitude, 1.0)))
+    """A feasibility tolerance that stays far below 1 when multiplied by `magnitude`, if it can."""
+    return min(USUAL_TOLERANCE, max(_LEAST_QUIET_TOLERANCE, 0.02 / max(magnitude, 1.0)))

@@ -13,6 +13,12 @@ from matheur.core.errors import SolverError
 from matheur.exact.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
 from matheur.exact.scip import ScipSession
 
+_PARAMETERS = {
+    "limits/maxorigsol": 0,
+    "misc/usesymmetry": 0,
+    "misc/calcintegral": False,
+    "timing/statistictiming": False,
+}
 _MAX_SOLUTIONS = 5
 # A lean solve gets about this many nodes times nonzeros before SCIP's defaults take over.
 _LEAN_WORK = 10**7
@@ -34,7 +40,7 @@ class ScipMip:
         self._program, self._may_presolve = program, may_presolve
         self._session = ScipSession()
         self._model = self._session.model
-        self._model.setParams({"limits/maxorigsol": 0, "misc/usesymmetry": 0})
+        self._model.setParams(_PARAMETERS)
         self._variables = [
             self._model.addVar(vtype=_type(*column), lb=_finite(column[0]), ub=_finite(column[1]))
             for column in zip(program.lower, program.upper, program.is_integer, strict=True)
@@ -80,6 +86,9 @@ class ScipMip:
         model = self._model
         self._session.reset()
         self._configure(is_lean)
+        # Under a good cutoff all orders visit the same nodes, and depth first is the cheapest.
+        is_proof = is_lean and cutoff < math.inf
+        model.setParam("nodeselection/dfs/stdpriority", 10**6 if is_proof else 0)
         if costs is not self._costs:
             columns = np.flatnonzero(costs)
             model.setObjective(self._expression(columns, costs[columns]))

@@ -30,7 +30,9 @@ def qualified(problem: MipProblem, outcome: Outcome) -> Outcome:
     for goal, criterion in zip(problem.objectives, problem.criteria, strict=True):
         if not criterion.is_discrete and outcome.status == Status.COMPLETE:
             step = float(abs(criterion.scale.step))
-            notes.append(f"values of the continuous {goal.name} within {step:g} count as equal")
+            notes.append(
+                f"{goal.name} is continuous, and so exact to about {10 * step:g}, or 9 digits"
+            )
     return replace(outcome, message="; ".join(notes))
 
 

@@ -12,7 +12,7 @@ import moocore
 import numpy as np
 
 from matheur.core.arrays import Floats
-from matheur.core.budget import Budget
+from matheur.core.budget import Budget, StopReason
 from matheur.models.mip.neighbours import Columns, Found, Moves, combine_moves
 from matheur.models.mip.problem import MipProblem
 
@@ -45,7 +45,7 @@ class LocalSearch:
 
     def improve(self, work: int, budget: Budget) -> list[Floats]:
         """Visit solutions until all are visited or the work is done, and give the new ones."""
-        while work > 0 and not self._is_visited.all() and budget.stop_reason is None:
+        while work > 0 and not self._is_visited.all() and not _must_stop(budget):
             index = int(self._is_visited.argmin())
             self._is_visited[index] = True
             vector, levels = self._vectors[index], self._levels[index]
@@ -93,3 +93,8 @@ class LocalSearch:
         self._levels, self._vectors = levels[kept], [vectors[index] for index in kept]
         self._is_visited = np.append(self._is_visited, np.zeros(added, dtype=bool))[kept]
         self._is_told = np.append(self._is_told, np.full(added, is_told))[kept]
+
+
+def _must_stop(budget: Budget) -> bool:
+    """The count of a budget is of solves, and the search makes none."""
+    return budget.stop_reason in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT)

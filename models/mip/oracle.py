@@ -114,7 +114,8 @@ class Oracle:
         if not within or within[0] is not vectors[0]:
             return "the solver's optimum is infeasible once its integer variables are rounded"
         level = form.level(within[0])
-        drift = 0.5 if form.whole is not None else _DRIFT_LEVELS + _RELATIVE_DRIFT * abs(level)
+        size = np.abs(form.costs) @ np.abs(within[0]) + np.abs(form.costs).max()
+        drift = _DRIFT_LEVELS + _RELATIVE_DRIFT * size / form.grain if form.whole is None else 0.5
         claims = np.array([answer.value, answer.bound]) / form.grain
         if self._is_in_digits(index) or np.abs(claims - level).max() < drift:
             return None

@@ -5,7 +5,6 @@ from typing import Any
 
 import pyscipopt
 
-from matheur.core.errors import InputError
 from matheur.models.mip.adapters import Translator, refusal
 from matheur.models.mip.draft import Draft, Row, Variable
 
@@ -18,14 +17,12 @@ _PLUGINS = ("Conshdlr", "Pricer", "Benders", "Prop", "Sepa", "Presol", "Relax", 
 def copy_scip(model: Any, draft: Draft) -> Translator:
     if plugins := _own_plugins(model):
         raise refusal(f"lazy constraints or another plug-in of its own ({', '.join(plugins)})")
-    if model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
-        raise InputError("the SCIP model has been solved. Call its freeTransform() first.")
     columns = {}
     for each in sorted(model.getVars(), key=lambda variable: variable.getIndex()):
         is_integer = each.vtype() in ("BINARY", "INTEGER")
         variable = Variable(each.name, each.getLbOriginal(), each.getUbOriginal(), is_integer)
         columns[each.ptr()] = draft.add(variable)
-    for each in model.getConss():
+    for each in model.getConss(transformed=False):
         kind = each.getConshdlrName()
         if kind not in _LINEAR or each.isModifiable():
             raise refusal(f"the {kind} constraint {each.name}")
