@@ -6,8 +6,9 @@ import numpy as np
 
 from matheur.core.checks import check_count, check_number
 from matheur.core.encoding import Population
+from matheur.heuristics.breeding import Breeder
 from matheur.heuristics.search import Search, merge, select
-from matheur.heuristics.selection import breed, repeats
+from matheur.heuristics.selection import repeats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,16 +29,10 @@ class GeneticAlgorithm:
     def minimise(self, search: Search, bound: float) -> None:
         """Evolve a population. What it finds is left in the archive of the search."""
         population, generation = search.sample(self.population), 0
+        breeder = Breeder(search, self.crossover, self.mutation)
         while search.goes_on(generation, self.generations):
             parents = self._survivors(population, bound)
-            children = breed(
-                search.encoding,
-                parents.genomes,
-                self.population,
-                self.crossover,
-                self.mutation,
-                search.rng,
-            )
+            children = breeder.breed(parents.genomes, self.population)
             population, generation = merge(parents, search.evaluate(children)), generation + 1
 
     def _survivors(self, population: Population, bound: float) -> Population:

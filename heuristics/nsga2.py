@@ -1,78 +1,69 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.arrays import Bools, Ints
-from matheur.core.checks import check_count, check_number
+from matheur.core.arrays import Bools, Floats, Ints
+from matheur.core.checks import check_number
 from matheur.core.encoding import Population
-from matheur.core.method import Outcome, Run
-from matheur.core.problem import Problem
-from matheur.heuristics.search import Search, merge, needs_encoding, select
-from matheur.heuristics.selection import breed, constrained_ranks, crowding_distances, repeats
-
-_DEFAULT_GENERATIONS = 200
+from matheur.core.jit import kernel
+from matheur.heuristics.breeding import Breeder, Genetic
+from matheur.heuristics.search import Search, merge, select
+from matheur.heuristics.selection import beats, constrained_ranks, crowding_distances, repeats
 
 
 @dataclass(frozen=True, kw_only=True)
-class NSGA2:
+class NSGA2(Genetic):
     """The nondominated sorting genetic algorithm, with constrained domination.
 
-    `crossover` and `mutation` are the probabilities for a child. `elitism` is the ratio r of
-    controlled elitism (Deb and Goel, 2001): each front may keep r times as many members as the
-    one before it. None keeps whole fronts. Without `generations` the budget ends the run, or 200
-    generations if there is none.
+    `elitism` is the ratio r of controlled elitism (Deb and Goel, 2001): each front may keep r
+    times as many members as the one before it. None keeps whole fronts.
     """
 
     name: ClassVar[str] = "nsga2"
 
-    population: int = 100
-    generations: int | None = None
-    crossover: float = 0.9
-    mutation: float = 0.1
     elitism: float | None = None
 
     def __post_init__(self) -> None:
-        check_count("population", self.population, 2)
-        check_number("crossover", self.crossover, 0, 1)
-        check_number("mutation", self.mutation, 0, 1)
-        if self.generations is not None:
-            check_count("generations", self.generations, 0)
+        super().__post_init__()
         if self.elitism is not None:
             check_number("elitism", self.elitism, 0.01, 0.99)
 
-    def misfit(self, problem: Problem) -> str | None:
-        return needs_encoding(problem)
+    def explore(self, search: Search) -> None:
+        breeder = Breeder(search, self.crossover, self.mutation)
+        population = search.sample(self.population)
+        for _ in search.generations():
+            parents, crowding = self._survivors(population)
+            duel = partial(crowded_duel, parents.values, parents.violations, crowding)
+            children = breeder.breed(parents.genomes, self.population, duel)
+            population = merge(parents, search.evaluate(children))
 
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        search = Search(problem, run)
-        generations = self.generations
-        if generations is None and not run.budget.is_limited:
-            generations = _DEFAULT_GENERATIONS
-        population, generation = search.sample(self.population), 0
-        while search.goes_on(generation, generations):
-            parents = self._survivors(population)
-            children = breed(
-                search.encoding,
-                parents.genomes,
-                self.population,
-                self.crossover,
-                self.mutation,
-                run.rng,
-            )
-            population, generation = merge(parents, search.evaluate(children)), generation + 1
-        return search.outcome()
-
-    def _survivors(self, population: Population) -> Population:
-        """The next parents, best first. Copies are dropped, or they would fill the first front."""
+    def _survivors(self, population: Population) -> tuple[Population, Floats]:
+        """The next parents and their crowding. Copies go, or they would fill the first front."""
         population = select(population, ~repeats(population))
         ranks = constrained_ranks(population)
-        order = np.lexsort((-crowding_distances(population.values, ranks), ranks))
-        if self.elitism is None:
-            return select(population, order[: self.population])
-        return select(population, order[within_quotas(ranks[order], self.population, self.elitism)])
+        crowding = crowding_distances(population.values, ranks)
+        rows = np.lexsort((-crowding, ranks))
+        if self.elitism is not None:
+            rows = rows[within_quotas(ranks[rows], self.population, self.elitism)]
+        return select(population, rows[: self.population]), crowding[rows]
+
+
+@kernel
+def crowded_duel(
+    values: Floats, violations: Floats, crowding: Floats, ones: Ints, others: Ints
+) -> Ints:
+    """Of each pair, the one that dominates, or else the one with more room, as in Deb's code."""
+    winners = np.empty(len(ones), dtype=np.int64)
+    for pair in range(len(ones)):
+        one, other = ones[pair], others[pair]
+        if crowding[other] > crowding[one]:
+            one, other = other, one
+        winners[pair] = other if beats(values, violations, other, one) else one
+    return winners
 
 
 def within_quotas(sorted_ranks: Ints, size: int, ratio: float) -> Bools:

@@ -1,36 +1,62 @@
 """The bookkeeping that all metaheuristics share: budget, archive, progress and outcome."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
-from matheur.core.archive import Archive
-from matheur.core.arrays import Array
+from matheur.core.archive import Archive, nondominated, representatives
+from matheur.core.arrays import Array, Floats
 from matheur.core.budget import StopReason
 from matheur.core.encoding import Encodable, Encoding, Population
-from matheur.core.events import Progress
+from matheur.core.errors import InvalidSolutionError
+from matheur.core.events import Notice, Progress
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
 
-
-def needs_encoding(problem: Problem) -> str | None:
-    return None if isinstance(problem, Encodable) else "it needs a problem that offers encoding()"
+_REPORT_EVERY_SECONDS = 0.2
 
 
 class Search:
     """One run of a metaheuristic. Every feasible genome that it evaluates reaches the archive."""
 
-    def __init__(self, problem: Problem, run: Run, encoding: Encoding | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        encoding: Encoding | None = None,
+        *,
+        generations: int | None = None,
+        max_points: int | None = None,
+        history: int | None = None,
+    ) -> None:
         if encoding is None:
             assert isinstance(problem, Encodable)
             encoding = problem.encoding()
         self.problem, self.run, self.encoding = problem, run, encoding
         self.rng = run.rng
-        self.archive = Archive()
+        self.archive = Archive(max_points)
+        self._generations, self._history = generations, history
+        self._signs = np.array([each.sign for each in problem.objectives])
+        self._snapshots: list[dict[str, Any]] = []
+        self._next_report, self._next_snapshot = 0.0, 0
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether the budget has ended the run. Only then does `evaluate` leave rows out."""
+        return self.run.budget.stop_reason is not None
+
+    def generations(self) -> Iterator[int]:
+        """Count from 0 for as long as the budget and the number of generations allow."""
+        generation = 0
+        while self.goes_on(generation, self._generations):
+            yield generation
+            generation += 1
 
     def goes_on(self, generation: int, generations: int | None) -> bool:
         """Whether the budget, and the count of generations if there is one, allow another."""
-        is_within_count = generations is None or generation < generations
-        return is_within_count and self.run.budget.stop_reason is None
+        return (generations is None or generation < generations) and not self.is_spent
 
     def sample(self, count: int) -> Population:
         return self.evaluate(self.encoding.sample(count, self.rng, self.run.budget))
@@ -38,27 +64,60 @@ class Search:
     def evaluate(self, genomes: Array) -> Population:
         """Score as many of the genomes as the budget allows."""
         budget = self.run.budget
-        allowed = int(min(len(genomes), budget.evaluations_left))
-        population = self.encoding.evaluate(genomes[:allowed], self.rng, budget)
+        genomes = genomes[: int(min(len(genomes), budget.evaluations_left))]
+        if len(genomes) == 0:
+            return Population(genomes, np.empty((0, len(self._signs))), np.empty(0))
+        population = feasible = self.encoding.evaluate(genomes, self.rng, budget)
         budget.spend(len(population.genomes))
-        feasible = select(population, population.violations == 0)
-        self.archive.add(feasible.genomes, feasible.values, budget.elapsed)
-        self.run.emit(Progress(len(self.archive), evaluations=budget.evaluations))
+        if np.count_nonzero(population.violations):
+            feasible = select(population, population.violations == 0)
+        now = budget.elapsed
+        self.archive.add(feasible.genomes, feasible.values, now)
+        if now >= self._next_report:
+            self._next_report = now + _REPORT_EVERY_SECONDS
+            self.run.emit(Progress(len(self.archive), evaluations=budget.evaluations))
+        if self._history is not None and budget.evaluations >= self._next_snapshot:
+            self._next_snapshot = (budget.evaluations // self._history + 1) * self._history
+            self._snapshots.append({"evaluations": budget.evaluations, "values": self._front()})
         return population
 
     def outcome(self) -> Outcome:
-        """The archive, with each solution valued by the problem itself."""
-        solutions = [self.encoding.decode(genome) for genome in self.archive.genomes]
-        points = tuple(
-            Point(self.problem.evaluate(solution), solution, found_at=float(found_at))
-            for solution, found_at in zip(solutions, self.archive.found_at, strict=True)
-        )
+        """The archive, with each solution checked and valued by the problem itself."""
         reason = self.run.budget.stop_reason or StopReason.FINISHED
-        return Outcome(status=Status.APPROXIMATE, stop_reason=reason, points=points)
+        self.archive.trim()
+        points = list(self._checked_points())
+        # The problem's sums may differ from the encoding's in the last digit.
+        values: Floats = np.array([point.values for point in points], dtype=float)
+        rows = nondominated(values.reshape(-1, len(self._signs)) * self._signs)
+        return Outcome(
+            status=Status.APPROXIMATE,
+            stop_reason=reason,
+            points=tuple(points[row] for row in rows),
+            message="" if points else "no feasible solution was found",
+            details={"history": self._snapshots} if self._history else {},
+        )
+
+    def _checked_points(self) -> Iterator[Point]:
+        faults = []
+        for genome, found_at in zip(self.archive.genomes, self.archive.found_at, strict=True):
+            solution = self.encoding.decode(genome)
+            try:
+                yield Point(self.problem.evaluate(solution), solution, found_at=float(found_at))
+            except InvalidSolutionError as error:
+                faults.append(error)
+        if faults:
+            count = f"{len(faults)} of {len(self.archive)} solutions"
+            self.run.emit(Notice(f"{count} fail the problem's own check: {faults[0]}."))
+
+    def _front(self) -> Any:
+        values = self.archive.values.reshape(-1, len(self._signs))
+        rows = representatives(values, self.archive.capacity or len(values))
+        return (values[rows] * self._signs).tolist()
 
 
 def select(population: Population, rows: Array) -> Population:
-    return Population(*(column[rows] for column in population))
+    genomes, values, violations = population
+    return Population(genomes[rows], values[rows], violations[rows])
 
 
 def merge(first: Population, second: Population) -> Population:

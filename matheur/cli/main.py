@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from matheur.cli import generate, methods, solve, verify
+from matheur.cli import compare, generate, methods, solve, study, verify
 from matheur.cli.exits import Exit
 from matheur.core.errors import InputError, MatheurError
 from matheur.core.version import VERSION
@@ -20,6 +20,8 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(verify.verify)
 app.command()(generate.generate)
+app.command()(compare.compare)
+app.command()(study.study)
 app.command()(methods.methods)
 
 

@@ -12,6 +12,7 @@ import typer
 import matheur
 from matheur.cli import flags as shared
 from matheur.cli.exits import Exit
+from matheur.cli.study import SchedulerFlag
 from matheur.core.checks import check_keywords, check_number
 from matheur.core.errors import InputError
 from matheur.core.files import check_writable
@@ -37,6 +38,7 @@ def solve(
     ] = None,
     seed: shared.SeedFlag = 0,
     workers: shared.WorkersFlag = None,
+    scheduler: SchedulerFlag = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="RESULT", help="A .json or .csv file.")
     ] = None,
@@ -51,6 +53,7 @@ def solve(
     began = time.monotonic()
     from matheur.cli.progress import Display
     from matheur.cli.summary import print_result
+    from matheur.study.cluster import connected
 
     if (file is None) == (example is None):
         raise InputError("solve needs one instance. Give a FILE, or --example PROBLEM.")
@@ -66,7 +69,7 @@ def solve(
     if time_limit is not None:
         check_number("--time-limit", time_limit, 0)
         time_limit = max(0.0, time_limit - (time.monotonic() - began))
-    with Display(quiet) as display:
+    with connected(scheduler) as (executor, slots), Display(quiet) as display:
         for line in instance.describe():
             display.say(line)
         try:
@@ -76,7 +79,8 @@ def solve(
                 time_limit=time_limit,
                 evaluations=evaluations,
                 seed=seed,
-                workers=workers,
+                workers=slots if workers is None else workers,
+                executor=executor,
                 output=output,
                 resume=resume,
                 on_event=display.show,

@@ -20,6 +20,7 @@ class Encoding(Protocol):
     """Solutions as rows of an array, with operators on whole populations.
 
     No operator changes its arguments. One that takes a budget returns fewer rows if time runs out.
+    An attribute `mutation`, if there is one, is the usual probability that a child is mutated.
     """
 
     def sample(self, count: int, rng: Generator, budget: Budget) -> Array:
@@ -36,6 +37,19 @@ class Encoding(Protocol):
 
     def decode(self, genome: Array) -> Any:
         """The solution that a feasible genome stands for."""
+
+
+@runtime_checkable
+class Itemwise(Protocol):
+    """Operators that treat each item of a genome on its own. `moea` prefers them."""
+
+    def exchange(
+        self, mothers: Array, fathers: Array, share: float, rng: Generator
+    ) -> tuple[Array, Array]:
+        """Both children of each pair of rows, with each item swapped with probability `share`."""
+
+    def redraw(self, genomes: Array, share: float, rng: Generator) -> Array:
+        """The rows with each item changed with probability `share`."""
 
 
 @runtime_checkable

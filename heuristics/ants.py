@@ -1,0 +1,82 @@
+"""How ants build genomes. Trails have one entry an objective, gene and level."""
+
+import numpy as np
+
+from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.budget import Budget
+from matheur.core.draws import below, uniform
+from matheur.core.jit import kernel, step
+from matheur.heuristics.gene_encoding import GeneEncoding
+
+
+@kernel
+def assign(trails: Floats, weights: Floats, sizes: Ints, is_order: bool, stream: Array) -> Ints:
+    """Each ant, a row of `weights`, picks a level for each gene: in an order, an unused one."""
+    levels = np.empty((len(weights), len(sizes)), dtype=np.int64)
+    appeal, taken_by = np.empty(trails.shape[2]), np.full(trails.shape[2], -1)
+    for ant in range(len(weights)):
+        for gene in range(len(sizes)):
+            for level in range(sizes[gene]):
+                is_free = not is_order or taken_by[level] != ant
+                appeal[level] = _appeal(trails, weights[ant], gene, level) if is_free else 0.0
+            levels[ant, gene] = _spin(appeal, sizes[gene], stream)
+            taken_by[levels[ant, gene]] = ant
+    return levels
+
+
+@kernel
+def climb(trails: Floats, weights: Floats, sizes: Ints, stream: Array) -> Ints:
+    """Each ant raises one gene after another by a level, until its random lifespan is over."""
+    levels, appeal = np.full((len(weights), len(sizes)), 0), np.empty(len(sizes))
+    longest = 0
+    for size in sizes:
+        longest += size - 1
+    for ant in range(len(weights)):
+        for gene in range(len(sizes)):
+            appeal[gene] = _appeal(trails, weights[ant], gene, 1) if sizes[gene] > 1 else 0.0
+        for _ in range(below(stream, longest + 1)):
+            gene = _spin(appeal, len(sizes), stream)
+            levels[ant, gene] += 1
+            above = levels[ant, gene] + 1
+            appeal[gene] = (
+                _appeal(trails, weights[ant], gene, above) if above < sizes[gene] else 0.0
+            )
+    return levels
+
+
+@step
+def _appeal(trails: Floats, weights: Floats, gene: int, level: int) -> float:
+    total = 1e-300  # an open choice is never impossible
+    for objective in range(len(weights)):
+        total += weights[objective] * trails[objective, gene, level]
+    return total
+
+
+@step
+def _spin(appeal: Floats, count: int, stream: Array) -> int:
+    """One of the first `count` choices, in proportion to its appeal."""
+    total = 0.0
+    for choice in range(count):
+        total += appeal[choice]
+    left, chosen = uniform(stream) * total, 0
+    for choice in range(count):
+        if appeal[choice] > 0:
+            left, chosen = left - appeal[choice], choice
+            if left < 0:
+                break
+    return chosen
+
+
+def admitted(encoding: GeneEncoding, wishes: Ints, budget: Budget) -> Ints:
+    """Grant wishes from left to right, each only if the genome so far is still feasible."""
+    if encoding.admits is None:
+        return wishes
+    lower = encoding.genes.lower
+    genomes = np.tile(lower, (len(wishes), 1))
+    for gene in range(len(lower)):
+        if budget.stop_reason is not None:
+            break
+        genomes[:, gene] = wishes[:, gene]
+        if len(rows := np.flatnonzero(wishes[:, gene] > lower[gene])):
+            genomes[rows[~encoding.admits(genomes[rows])], gene] = lower[gene]
+    return genomes

@@ -1,0 +1,108 @@
+"""From parents to children."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from matheur.core.arrays import Array, Ints
+from matheur.core.checks import check_count, check_number
+from matheur.heuristics.gene_encoding import GeneEncoding
+from matheur.heuristics.metaheuristic import Metaheuristic
+from matheur.heuristics.search import Search
+
+# From the rows of two rivals, pair by pair, to the rows of the winners.
+Duel: TypeAlias = Callable[[Ints, Ints], Ints]
+
+_USUAL_MUTATION = 0.1
+_MAX_LITTERS = 3
+_MAX_SURPLUS = 4.0
+_MAX_REMEMBERED = 200_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Genetic(Metaheuristic):
+    """The parameters of a genetic algorithm.
+
+    `crossover` is the probability for a pair, and `mutation` that for a child: by default the
+    encoding's usual one.
+    """
+
+    population: int = 100
+    crossover: float = 0.9
+    mutation: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("population", self.population, 2)
+        check_number("crossover", self.crossover, 0, 1)
+        if self.mutation is not None:
+            check_number("mutation", self.mutation, 0, 1)
+
+
+class Breeder:
+    """Crosses and mutates for one run, and remembers its children so as not to repeat them."""
+
+    def __init__(self, search: Search, crossover: float, mutation: float | None) -> None:
+        self._encoding, self._rng, self._crossover = search.encoding, search.rng, crossover
+        usual = getattr(search.encoding, "mutation", _USUAL_MUTATION)
+        self._mutation = usual if mutation is None else mutation
+        self._seen: set[int] = set()
+        self._surplus = 1.1
+
+    def breed(self, genomes: Array, count: int, duel: Duel = np.minimum) -> Array:
+        """Children of the winners of tournaments, all new unless new ones are hard to come by.
+
+        Without a `duel`, the genomes must be sorted best first.
+        """
+        litters, wanted = [], count
+        while wanted:
+            pairs = int(wanted * self._surplus) // 2 + 1
+            parents = genomes[tournament(len(genomes), 2 * pairs, self._rng, duel)]
+            litter = self.mate(parents[:pairs], parents[pairs:])
+            rows = self._new_rows(litter, wanted)
+            if len(rows) < wanted:
+                self._surplus = min(1.2 * self._surplus, _MAX_SURPLUS)
+                if len(litters) + 1 == _MAX_LITTERS:
+                    rows += sorted(set(range(len(litter))) - set(rows))[: wanted - len(rows)]
+            else:
+                self._surplus = max(0.97 * self._surplus, 1.1)
+            litters.append(litter[rows])
+            wanted -= len(rows)
+        return np.concatenate(litters)
+
+    def mate(self, mothers: Array, fathers: Array) -> Array:
+        """Two children for each pair of rows, one after the other."""
+        encoding, rng = self._encoding, self._rng
+        children = np.empty((2 * len(mothers), mothers.shape[1]), mothers.dtype)
+        children[0::2], children[1::2] = mothers, fathers
+        crossed = np.flatnonzero(rng.random(len(mothers)) < self._crossover)
+        mothers, fathers = mothers[crossed], fathers[crossed]
+        if isinstance(encoding, GeneEncoding):
+            twins = encoding.genes.twins(mothers, fathers, rng)
+        else:
+            twins = encoding.cross(mothers, fathers, rng), encoding.cross(fathers, mothers, rng)
+        children[2 * crossed], children[2 * crossed + 1] = twins
+        mutated = np.flatnonzero(rng.random(len(children)) < self._mutation)
+        children[mutated] = encoding.mutate(children[mutated], rng)
+        return children
+
+    def _new_rows(self, litter: Array, wanted: int) -> list[int]:
+        if len(self._seen) > _MAX_REMEMBERED:
+            self._seen.clear()
+        rows: list[int] = []
+        for row, key in enumerate(map(hash, map(np.ndarray.tobytes, litter))):
+            if key not in self._seen:
+                self._seen.add(key)
+                rows.append(row)
+                if len(rows) == wanted:
+                    break
+        return rows
+
+
+def tournament(size: int, count: int, rng: Generator, duel: Duel = np.minimum) -> Ints:
+    """Winners of binary tournaments. All members enter equally often, which lessens drift."""
+    entrants = np.concatenate([rng.permutation(size) for _ in range(2 * count // size + 1)])
+    return duel(entrants[0 : 2 * count : 2], entrants[1 : 2 * count : 2])

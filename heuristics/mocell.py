@@ -1,0 +1,77 @@
+"""MOCell (Nebro, Durillo, Luna, Dorronsoro and Alba, 2009)."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from matheur.core.arrays import Floats, Ints
+from matheur.core.checks import check_count
+from matheur.core.jit import kernel
+from matheur.heuristics.breeding import Breeder, Genetic, tournament
+from matheur.heuristics.search import Search, merge, select
+from matheur.heuristics.selection import beats, crowded_order, leaders
+
+
+@dataclass(frozen=True, kw_only=True)
+class MOCell(Genetic):
+    """A cellular genetic algorithm: members live on a torus, and breed with an elite.
+
+    One parent comes from the cell and its eight neighbours, and one from the `archive` best
+    members so far. All cells breed at once, and their children settle in turn.
+    """
+
+    name: ClassVar[str] = "mocell"
+
+    archive: int = 100
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("archive", self.archive, 2)
+
+    def explore(self, search: Search) -> None:
+        rng, around = search.rng, neighbourhoods(self.population)
+        grid = elite = search.sample(self.population)
+        breeder = Breeder(search, self.crossover, self.mutation)
+        cells = np.arange(self.population)[:, None]
+        for _ in search.generations():
+            elite = select(elite, leaders(elite, self.archive))
+            order = crowded_order(grid)
+            rivals = around[cells, rng.integers(around.shape[1], size=(self.population, 2))]
+            mothers = grid.genomes[order[np.argsort(order)[rivals].min(axis=1)]]
+            winners = tournament(len(elite.genomes), self.population, rng)
+            fathers = elite.genomes[crowded_order(elite)[winners]]
+            children = search.evaluate(breeder.mate(mothers, fathers)[::2].copy())
+            both, elite = merge(grid, children), merge(elite, children)
+            places = np.argsort(crowded_order(both))
+            grid = select(both, settle(both.values, both.violations, places, around))
+
+
+def neighbourhoods(size: int) -> Ints:
+    """Each cell and the eight around it, on the squarest torus with `size` cells."""
+    height = max(rows for rows in range(1, math.isqrt(size) + 1) if size % rows == 0)
+    torus = np.arange(size).reshape(height, -1)
+    shifts = [(down, right) for down in (0, -1, 1) for right in (0, -1, 1)]
+    return np.column_stack([np.roll(torus, shift, axis=(0, 1)).ravel() for shift in shifts])
+
+
+@kernel
+def settle(values: Floats, violations: Floats, places: Ints, around: Ints) -> Ints:
+    """Who lives in each cell after the children, whose rows follow the cells', have moved in.
+
+    A child replaces a resident that it dominates. If neither dominates, it replaces the worst
+    member of the neighbourhood, by `places`, if it is better.
+    """
+    residents = np.arange(len(around))
+    for child in range(len(around), len(values)):
+        cell = worst = child - len(around)
+        if beats(values, violations, child, residents[cell]):
+            residents[cell] = child
+        elif not beats(values, violations, residents[cell], child):
+            for other in around[cell]:
+                if places[residents[other]] > places[residents[worst]]:
+                    worst = other
+            if places[child] < places[residents[worst]]:
+                residents[worst] = child
+    return residents

@@ -1,0 +1,87 @@
+"""Pareto simulated annealing (Czyzak and Jaszkiewicz, 1998, as in Doerner et al., 2008)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from matheur.core.arrays import Array, Bools, Ints
+from matheur.core.checks import check_count, check_number
+from matheur.core.jit import kernel
+from matheur.heuristics.metaheuristic import Metaheuristic
+from matheur.heuristics.search import Search, merge, select
+from matheur.heuristics.selection import domination_matrix, spans
+
+# A weight that sank without limit would take as long to recover.
+_LEAST_WEIGHT = 1e-3
+_FEWEST_WALKS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class PSA(Metaheuristic):
+    """Many annealing walks, whose weights push each away from its closest neighbour.
+
+    `population`, `repulsion`, `sweeps` and `cooling` are the paper's sigma, a, L and b. A
+    generation moves every walk once. The first `temperature` is a share of each objective's
+    range in the first sample, so that units do not matter. If the budget of evaluations would
+    leave a walk fewer than `min_steps`, there are fewer walks.
+    """
+
+    name: ClassVar[str] = "psa"
+    default_generations: ClassVar[int] = 500
+
+    population: int = 200
+    repulsion: float = 1.05
+    sweeps: int = 2
+    cooling: float = 0.95
+    temperature: float = 0.01
+    min_steps: int = 1000
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("population", self.population, 1)
+        check_number("repulsion", self.repulsion, 1, 100)
+        check_count("sweeps", self.sweeps, 1)
+        check_count("min_steps", self.min_steps, 1)
+        check_number("cooling", self.cooling, 0, 1)
+        check_number("temperature", self.temperature, 0, 1e12)
+
+    def explore(self, search: Search) -> None:
+        affordable = search.run.budget.evaluations_left / self.min_steps
+        count = int(min(self.population, max(affordable, _FEWEST_WALKS)))
+        rng, walks = search.rng, search.sample(count)
+        scale = spans(walks.values)
+        weights = rng.dirichlet(np.ones(len(scale)), count)
+        for generation in search.generations():
+            steps = search.evaluate(search.encoding.mutate(walks.genomes, rng))
+            if search.is_spent:
+                return
+            rivals = closest(walks.genomes, domination_matrix(walks.values, walks.violations))
+            weights *= self.repulsion ** np.where(walks.values < walks.values[rivals], 1, -1)
+            weights[rivals < 0] = rng.dirichlet(np.ones(len(scale)), np.count_nonzero(rivals < 0))
+            weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), _LEAST_WEIGHT)
+            loss = (weights * (steps.values - walks.values) / scale).sum(axis=1)
+            temperature = self.temperature * self.cooling ** (generation // self.sweeps)
+            is_accepted = np.where(
+                steps.violations == walks.violations,
+                loss <= temperature * rng.exponential(size=count),
+                steps.violations < walks.violations,
+            )
+            walks = select(merge(walks, steps), np.arange(count) + count * is_accepted)
+
+
+@kernel
+def closest(genomes: Array, wins: Bools) -> Ints:
+    """For each member, the one that differs in the fewest genes of those it does not dominate."""
+    count, size = genomes.shape
+    rivals, fewest = np.full(count, -1), np.full(count, size + 1)
+    for one in range(count):
+        for other in range(one):
+            differences = 0
+            for gene in range(size):
+                differences += genomes[one, gene] != genomes[other, gene]
+            if differences < fewest[one] and not wins[one, other]:
+                rivals[one], fewest[one] = other, differences
+            if differences < fewest[other] and not wins[other, one]:
+                rivals[other], fewest[other] = one, differences
+    return rivals

@@ -1,0 +1,99 @@
+"""`matheur compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from matheur.core.errors import InputError
+
+_SHOWN = "points,hypervolume,hypervolume_ratio,epsilon_additive,igd_plus,spacing,coverage"
+
+
+def compare(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="RESULTS...", help="Results, or text or CSV fronts.")
+    ],
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FRONT", help="By default, the best of all points.")
+    ] = None,
+    maximise: Annotated[
+        str | None, typer.Option(metavar="LIST", help="For plain fronts: names, numbers or all.")
+    ] = None,
+    columns: Annotated[
+        str | None, typer.Option(metavar="LIST", help="The objectives in plain fronts.")
+    ] = None,
+    indicators: Annotated[
+        str, typer.Option(metavar="LIST", help="The indicators to show, or all.")
+    ] = _SHOWN,
+    test: Annotated[
+        str, typer.Option(metavar="INDICATOR", help="What to test, given several runs a method.")
+    ] = "hypervolume",
+    margin: Annotated[
+        float, typer.Option(metavar="SHARE", help="How far beyond the reference volumes end.")
+    ] = 0.1,
+    choose: Annotated[
+        str | None, typer.Option(metavar="RULE", help="Pick a point: compromise, knee or weighted.")
+    ] = None,
+    weights: Annotated[
+        str | None, typer.Option(metavar="LIST", help="For --choose: one an objective.")
+    ] = None,
+    bounds: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--bound", metavar="NAME=VALUE", help="For --choose: the worst allowed value."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="TABLE", help="A .csv, .md or .tex.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FIGURE", help="Draw the attainment surfaces.")
+    ] = None,
+) -> None:
+    """Score fronts of one instance, test whether methods differ, and choose a point."""
+    from matheur.assess.comparison import INDICATORS
+    from matheur.core.checks import check_choice
+    from matheur.report.comparison_tables import coverage_table, tests_table
+    from matheur.report.entrants import read_field
+    from matheur.report.tables import check_table_path
+
+    shown = list(INDICATORS) if indicators == "all" else _words(indicators)
+    for name in (*shown, test):
+        check_choice("indicator", name, INDICATORS)
+    inputs = {path.resolve() for path in (*files, reference) if path is not None}
+    if any(path is not None and path.resolve() in inputs for path in (output, plot)):
+        raise InputError("an output would overwrite one of the fronts. Choose another path.")
+    if output is not None:
+        check_table_path(output)
+    field = read_field(files, reference, _words(columns), _words(maximise))
+    comparison = field.compare(margin)
+    tables = [field.scores_table(comparison, shown)]
+    if len(comparison.fronts) > 1:
+        tables.append(coverage_table({"": comparison}).without_first_column())
+        if all(len(runs) > 1 for runs in comparison.fronts.values()):
+            tables.append(tests_table({"": comparison}, test).without_first_column())
+    if choose or weights or bounds:
+        rule = choose or ("weighted" if weights else "compromise")
+        shares = [_number("--weights", word) for word in _words(weights)]
+        pairs = [bound.rpartition("=") for bound in bounds or []]
+        limits = {name.rstrip("<> "): _number("--bound", value) for name, _, value in pairs}
+        tables.append(field.choice_table(rule, shares, limits))
+    print("\n".join(table.to_text() for table in tables), end="")
+    if output is not None:
+        tables[0].save(output)
+    if plot is not None:
+        from matheur.report.comparison_plots import plot_attainment
+
+        plot_attainment(comparison, path=plot)
+
+
+def _words(text: str | None) -> list[str]:
+    return [word.strip() for word in text.split(",")] if text else []
+
+
+def _number(flag: str, word: str) -> float:
+    try:
+        return float(word)
+    except ValueError as error:
+        raise InputError(f"{flag} holds {word!r}. Give a number there.") from error

@@ -1,0 +1,103 @@
+"""Box plots and attainment plots of a comparison."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from matheur.assess.comparison import Comparison
+from matheur.assess.eaf import attainment_surface
+from matheur.assess.fronts import best_known
+from matheur.core.arrays import Floats
+from matheur.core.checks import check_choice
+from matheur.core.files import PathLike
+from matheur.report.plots import PLAIN_TEXT, save_figure
+
+_MAX_PANELS = 6
+_PANELS_A_ROW = 3
+
+
+def plot_boxes(
+    comparison: Comparison,
+    indicators: Sequence[str] = ("hypervolume_ratio",),
+    *,
+    title: str = "",
+    path: PathLike | None = None,
+) -> Figure:
+    """One box for each method, in one panel for each indicator."""
+    methods = list(comparison.fronts)
+    with matplotlib.rc_context(PLAIN_TEXT):
+        figure, panels = _panels(len(indicators), (1.6 + 0.45 * len(methods), 4.0), title)
+        for indicator, axes in zip(indicators, panels, strict=True):
+            check_choice("indicator", indicator, comparison.scores)
+            samples = [each[np.isfinite(each)] for each in comparison.scores[indicator].values()]
+            axes.boxplot(samples, widths=0.6)
+            axes.set_xticks(range(1, len(methods) + 1), methods, rotation=30, ha="right")
+            axes.set_ylabel(indicator)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def plot_attainment(
+    comparison: Comparison, *, title: str = "", path: PathLike | None = None
+) -> Figure:
+    """Each method's median attainment surface, in the band between its quartiles.
+
+    With more than two objectives, each panel shows the fronts as two of them see them.
+    """
+    pairs = list(combinations(range(len(comparison.objectives)), 2))[:_MAX_PANELS] or [(0, 0)]
+    colours = [f"C{index}" for index in range(len(comparison.fronts))]
+    with matplotlib.rc_context(PLAIN_TEXT):
+        figure, panels = _panels(len(pairs), (6.0, 4.4), title)
+        for pair, axes in zip(pairs, panels, strict=True):
+            _draw_attainment(comparison, list(pair), colours, axes)
+        handles: list[Artist] = [Line2D([], [], color=colour) for colour in colours]
+        handles.append(Line2D([], [], color="black", marker=".", linestyle=""))
+        labels = [*comparison.fronts, "reference"]
+        figure.legend(handles, labels, loc="outside right center", frameon=False)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def _panels(count: int, inches: tuple[float, float], title: str) -> tuple[Figure, list[Axes]]:
+    columns, rows = min(count, _PANELS_A_ROW), -(-count // _PANELS_A_ROW)
+    figure = Figure(figsize=(inches[0] * columns + 1, inches[1] * rows), layout="constrained")
+    figure.suptitle(title)
+    panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def _draw_attainment(
+    comparison: Comparison, pair: list[int], colours: list[str], axes: Axes
+) -> None:
+    across, up = (comparison.objectives[index] for index in pair)
+    signs = np.array([across.sign, up.sign])
+    reference = best_known([comparison.reference[:, pair] * signs])
+    surfaces = [
+        [attainment_surface([run[:, pair] * signs for run in runs], x) for x in (25, 50, 75)]
+        for runs in comparison.fronts.values()
+    ]
+    shown = np.concatenate([reference, *(surface for each in surfaces for surface in each)])
+    edge = shown.max(axis=0) + 0.05 * np.where(np.ptp(shown, axis=0) > 0, np.ptp(shown, axis=0), 1)
+    for each, colour in zip(surfaces, colours, strict=True):
+        better, median, worse = (_stairs(surface, edge) * signs for surface in each)
+        axes.fill(*np.concatenate([better, worse[::-1]]).T, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(*median.T, color=colour, linewidth=1.2)
+    size = 6 if len(reference) < 100 else 2
+    axes.plot(*(reference * signs).T, ".", color="black", markersize=size)
+    axes.set(xlabel=f"{across.name} ({across.sense})", ylabel=f"{up.name} ({up.sense})")
+
+
+def _stairs(corners: Floats, edge: Floats) -> Floats:
+    """The border of the region that minimised corners dominate, from one edge to the other."""
+    across = np.append(np.repeat(corners[:, 0], 2), edge[0])
+    return np.column_stack([across, np.append(edge[1], np.repeat(corners[:, 1], 2))])

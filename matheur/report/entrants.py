@@ -1,0 +1,157 @@
+"""The files that `matheur compare` is given, as fronts of one instance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from matheur.assess import choice
+from matheur.assess.comparison import Comparison, compare
+from matheur.assess.fronts import is_whole_front, to_minimise
+from matheur.assess.reading import read_fronts
+from matheur.core.arrays import Floats
+from matheur.core.checks import check_choice
+from matheur.core.errors import InputError
+from matheur.core.front import Objective
+from matheur.core.loading import read_result
+from matheur.core.result import Result
+from matheur.core.text import read_text
+from matheur.report.tables import Cell, Table
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One front. `names` are those of its objectives, if its file gives them."""
+
+    label: str
+    method: str
+    values: Floats
+    names: tuple[str, ...] | None
+    result: Result | None = None
+
+
+@dataclass(frozen=True)
+class Field:
+    """The fronts to compare, and what they are compared with."""
+
+    objectives: tuple[Objective, ...]
+    entrants: Sequence[Entrant]
+    reference: Floats | None
+    origin: str
+
+    @property
+    def _maximise(self) -> list[bool]:
+        return [each.sense == "max" for each in self.objectives]
+
+    def compare(self, margin: float) -> Comparison:
+        runs = {name: [each.values for each in group] for name, group in self._groups().items()}
+        comparison = compare(runs, self.reference, margin=margin, maximise=self._maximise)
+        return replace(comparison, objectives=self.objectives)
+
+    def scores_table(self, comparison: Comparison, indicators: Sequence[str]) -> Table:
+        rows: list[Sequence[Cell]] = [
+            [each.label, *(float(comparison.scores[name][method][run]) for name in indicators)]
+            for method, group in self._groups().items()
+            for run, each in enumerate(group)
+        ]
+        senses = ", ".join(f"{each.name} ({each.sense})" for each in self.objectives)
+        scale = f"{len(comparison.reference)} points, scaled onto 1 to 2"
+        return Table(f"{senses}. Reference: {self.origin} ({scale}).", ["front", *indicators], rows)
+
+    def choice_table(self, rule: str, weights: list[float], bounds: Mapping[str, float]) -> Table:
+        """The point that a rule picks from all fronts together."""
+        check_choice("--choose", rule, ("compromise", "knee", "weighted"))
+        if rule == "knee" and weights:
+            raise InputError("the knee has no weights. Leave out --weights.")
+        names = [each.name for each in self.objectives]
+        for name in bounds:
+            check_choice("the objective of --bound NAME=VALUE", name, names)
+        points = np.concatenate([each.values for each in self.entrants])
+        limits = [bounds.get(name) for name in names]
+        if rule == "knee":
+            row = choice.knee(points, bounds=limits, maximise=self._maximise)
+        else:
+            pick = choice.compromise if rule == "compromise" else choice.best_weighted
+            row = pick(points, weights or 1, bounds=limits, maximise=self._maximise)
+        places = [(x.label, k + 1) for x in self.entrants for k in range(len(x.values))]
+        cells: list[Cell] = [*places[row], *(f"{value:.12g}" for value in points[row])]
+        return Table(f"The {rule} point.", ["front", "point", *names], [cells])
+
+    def _groups(self) -> dict[str, list[Entrant]]:
+        groups: dict[str, list[Entrant]] = {}
+        for each in self.entrants:
+            groups.setdefault(each.method, []).append(each)
+        return groups
+
+
+def read_field(
+    paths: Sequence[Path], reference: Path | None, columns: list[str], maximise: list[str]
+) -> Field:
+    """Results are grouped by method and parameters, and the runs in a plain file by that file."""
+    entrants = [each for path in dict.fromkeys(paths) for each in _read(path, columns)]
+    targets = [] if reference is None else _read(reference, columns)
+    objectives = _objectives([*entrants, *targets], maximise)
+    entrants, targets = ([_aligned(x, objectives) for x in each] for each in (entrants, targets))
+    origin = str(reference)
+    if reference is None:
+        targets = [each for each in entrants if each.result and is_whole_front(each.result)][:1]
+        origin = f"the proven front in {targets[0].label}" if targets else "the best of all points"
+    points = np.concatenate([each.values for each in targets]) if targets else None
+    return Field(objectives, _with_parameters(entrants), points, origin)
+
+
+def _read(path: Path, columns: list[str]) -> list[Entrant]:
+    if read_text(path).lstrip().startswith("{"):
+        result = read_result(path)
+        names = tuple(each.name for each in result.objectives)
+        return [Entrant(str(path), result.method.name or str(path), result.values, names, result)]
+    runs, header = read_fronts(path, columns)
+    labels = [f"{path} #{number}" for number in range(1, len(runs) + 1)]
+    labels = labels if len(runs) > 1 else [str(path)]
+    return [Entrant(x, str(path), run, header) for x, run in zip(labels, runs, strict=True)]
+
+
+def _objectives(entrants: list[Entrant], maximise: list[str]) -> tuple[Objective, ...]:
+    first = entrants[0]
+    count = first.values.shape[1]
+    results = {each.label: each.result for each in entrants if each.result is not None}
+    for each in entrants:
+        if each.values.shape[1] != count:
+            message = f"has {each.values.shape[1]} objectives, and {first.label} has {count}."
+            raise InputError.at(each.label, None, f"{message} Pick them with --columns.")
+    hashes = {result.instance.hash: label for label, result in results.items()}
+    hashes.pop("", None)
+    if len(hashes) > 1 or len({result.objectives for result in results.values()}) > 1:
+        labels = " and ".join(list(hashes.values() if len(hashes) > 1 else results)[:4])
+        raise InputError(f"{labels} are of different instances. For several, use `matheur study`.")
+    known = [x.names for x in sorted(entrants, key=lambda x: x.result is None) if x.names]
+    names = known[0] if known else tuple(f"f{k + 1}" for k in range(count))
+    words = {str(k + 1): k for k in range(count)} | {name: k for k, name in enumerate(names)}
+    for word in maximise:
+        check_choice("--maximise", word, [*words, "all"])
+    flags = ["all" in maximise or any(words[x] == k for x in maximise) for k in range(count)]
+    _, signs = to_minimise([first.values, *results.values()], flags if maximise else None)
+    return tuple(Objective(x, "min" if s > 0 else "max") for x, s in zip(names, signs, strict=True))
+
+
+def _aligned(entrant: Entrant, objectives: tuple[Objective, ...]) -> Entrant:
+    """The same names in another order mean other columns."""
+    wanted = [each.name.casefold() for each in objectives]
+    names = [name.casefold() for name in entrant.names or ()]
+    if names == wanted or sorted(names) != sorted(set(wanted)):
+        return entrant
+    return replace(entrant, values=entrant.values[:, [names.index(name) for name in wanted]])
+
+
+def _with_parameters(entrants: list[Entrant]) -> list[Entrant]:
+    """Add to a method's name the parameters in which its results differ."""
+    named = []
+    for each in entrants:
+        mine = {} if each.result is None else each.result.method.parameters
+        peers = [
+            x.result.method.parameters for x in entrants if x.result and x.method == each.method
+        ]
+        words = [f"{k}={v}" for k, v in mine.items() if any(x.get(k, v) != v for x in peers)]
+        named.append(replace(each, method=" ".join([each.method, *words])))
+    return named

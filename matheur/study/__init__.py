@@ -1,0 +1,5 @@
+"""Instances x methods x seeds, on any executor, with the tables and plots of a paper."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

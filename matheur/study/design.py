@@ -1,0 +1,78 @@
+"""What a study runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from matheur.assess.comparison import INDICATORS
+from matheur.assess.fronts import Front, to_minimise
+from matheur.core.checks import check_choice, check_count, check_number
+from matheur.core.errors import InputError
+from matheur.core.method import Method
+from matheur.core.problem import Problem
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A problem, with its true front if you have it.
+
+    Stored runs count only while the problem's fingerprint and `version` stay the same.
+    """
+
+    problem: Problem
+    reference: Front | None = None
+    version: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.problem, Problem):
+            raise InputError(f"a {type(self.problem).__name__} is no problem. Use matheur.read().")
+        if self.reference is not None:
+            senses = [each.sense == "max" for each in self.problem.objectives]
+            (points, _), _ = to_minimise([self.reference, [[0] * len(senses)]], senses)
+            check_count("the number of reference points", len(points), 1)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every method on every instance with every seed, by the names that the tables show.
+
+    A method is a name or an object. `parameters` are further keywords for it, by its label.
+    Hypervolumes end `margin` times the reference front's range beyond its worst values.
+    """
+
+    instances: Mapping[str, Problem | Instance]
+    methods: Mapping[str, str | Method]
+    _: KW_ONLY
+    seeds: Sequence[int] = range(10)
+    evaluations: int | None = None
+    time_limit: float | None = None
+    parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    indicators: Sequence[str] = ("hypervolume_ratio", "epsilon_additive", "igd_plus")
+    margin: float = 0.1
+
+    def __post_init__(self) -> None:
+        for name in ("instances", "methods"):
+            if not isinstance(getattr(self, name), Mapping):
+                raise InputError(f"{name} has no names. Give a dictionary.")
+        for name in ("instances", "methods", "seeds", "indicators"):
+            if not isinstance(given := getattr(self, name), Mapping | list | tuple | range):
+                raise InputError(f"{name} is {given!r}. Give a list.")
+            if not given:
+                raise InputError(f"there are no {name}. Give at least one.")
+        for seed in self.seeds:
+            check_count("a seed", seed, 0)
+        if len(set(self.seeds)) < len(self.seeds):
+            raise InputError("a seed stands twice, which would fake a sample. Give each once.")
+        if self.evaluations is not None:
+            check_count("evaluations", self.evaluations, 1)
+        if self.time_limit is not None:
+            check_number("time_limit", self.time_limit, 0, 1e9)
+        for indicator in self.indicators:
+            check_choice("an indicator", indicator, INDICATORS)
+        for label in self.parameters:
+            check_choice("a label in parameters", label, self.methods)
+        check_number("margin", self.margin, 0, 1e6)
+
+    def instance(self, name: str) -> Instance:
+        given = self.instances[name]
+        return given if isinstance(given, Instance) else Instance(given)

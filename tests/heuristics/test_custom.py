@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+
+import matheur
+from tests.heuristics.manual import blocks
+from tests.heuristics.problems import JOBS, PROBLEMS, PROFIT, WEIGHT
+from tests.oracles import pareto, values_of
+
+
+def test_the_manual_runs():
+    names = {"__name__": __name__}
+    exec("\n".join(blocks("metaheuristics.md", "python")), names)
+    cases = (names["problem"], "result"), (names["problem"], "climbed"), (names["Team"](), "team")
+    for problem, name in cases:
+        assert names[name].points
+        matheur.verify(problem, names[name])
+
+
+def test_a_small_knapsack_is_solved_and_survives_a_file(tmp_path):
+    weight, profit, jobs = WEIGHT[:10], PROFIT[:10], JOBS[:10]
+    results = []
+    for is_vectorised in (False, True):
+        problem = matheur.CustomProblem(
+            matheur.Bits(10),
+            {"profit": "max", "jobs": "max"},
+            lambda x: (x @ profit, x @ jobs),
+            constraints=lambda x: x @ weight - 200,
+            vectorised=is_vectorised,
+        )
+        results.append(matheur.solve(problem, evaluations=2000, output=tmp_path / "r.json"))
+    every = [x for x in np.arange(1024)[:, None] >> np.arange(10) & 1 if x @ weight <= 200]
+    front = [(-a, -b) for a, b in pareto((-x @ profit, -x @ jobs) for x in every)]
+    assert values_of(results[0]) == values_of(results[1]) == front
+    matheur.verify(problem, matheur.load(tmp_path / "r.json"))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"values": lambda x: x}, r"values gave an array of shape \(3,\). Return 2 numbers"),
+        ({"values": lambda x: (x[0], x[1]), "vectorised": True}, "in 100 rows"),
+        ({"values": lambda x: (np.nan, 1)}, r"values gave \[nan, 1.0\] for \["),
+        ({"values": lambda x: None}, "Return numbers"),
+        ({"repair": lambda x, rng: x + 2}, "outside the genes"),
+        ({"objectives": 2}, "names and senses"),
+        ({"objectives": {"a": "least"}}, "Use 'min' or 'max'"),
+        ({"genes": 3}, "Give Reals"),
+    ],
+)
+def test_mistakes_are_named(options, words):
+    sound = {"genes": matheur.Bits(3), "objectives": ["a", "b"], "values": lambda x: x[:2]}
+    with pytest.raises(matheur.InputError, match=words):
+        matheur.solve(matheur.CustomProblem(**sound | options), evaluations=100)
+
+
+@pytest.mark.parametrize(
+    ("name", "solution"),
+    [("bits", [1] * 40), ("bits", [0.5] + [0] * 39), ("bits", "no"), ("orders", [0] * 15)],
+)
+def test_the_referee_refuses_what_is_no_solution(name, solution):
+    with pytest.raises(matheur.InvalidSolutionError):
+        PROBLEMS[name].evaluate(solution)
+
+
+def test_a_solution_that_the_problem_refuses_is_left_out_with_a_notice():
+    class Strict(matheur.CustomProblem):
+        def evaluate(self, solution):
+            if solution == [1]:
+                raise matheur.InvalidSolutionError("it is odd")
+            return super().evaluate(solution)
+
+    problem, events = Strict(matheur.Bits(1), ["a", "b"], lambda x: (x[0], -x[0])), []
+    assert values_of(matheur.solve(problem, evaluations=50, on_event=events.append)) == [(0, 0)]
+    assert matheur.Notice("1 of 2 solutions fail the problem's own check: it is odd.") in events
