@@ -69,7 +69,7 @@ class CustomProblem(Problem):
     def encoding(self) -> GeneEncoding:
         repair = None if self._repair is None else self._repaired
         batch = None if self._is_vectorised else 1
-        return GeneEncoding(self.genes, self._score, repair=repair, batch=batch)
+        return GeneEncoding(self.genes, self._score, repair=repair, batch=batch, is_exact=True)
 
     def _score(self, genomes: Array) -> tuple[Floats, Floats]:
         values = self._table("values", self._values, genomes, len(self._signs))

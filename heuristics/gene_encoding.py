@@ -27,6 +27,7 @@ class GeneEncoding:
         start: Genomes for a first population. By default they are drawn uniformly.
         attractiveness: The ants' prior liking by objective, gene and level above the lower bound.
         batch: How many rows to repair and score between two looks at the clock. By default, all.
+        is_exact: The scores are the problem's own values, so the result needs no second look.
     """
 
     genes: Genes
@@ -38,6 +39,7 @@ class GeneEncoding:
     start: Callable[[int, Generator], Array] | None = None
     attractiveness: Floats | None = None
     batch: int | None = None
+    is_exact: bool = False
 
     @property
     def mutation(self) -> float:

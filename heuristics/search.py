@@ -82,10 +82,11 @@ class Search:
         return population
 
     def outcome(self) -> Outcome:
-        """The archive, with each solution checked and valued by the problem itself."""
+        """The archive, checked and valued by the problem itself unless the encoding is exact."""
         reason = self.run.budget.stop_reason or StopReason.FINISHED
         self.archive.trim()
-        points = list(self._checked_points())
+        is_exact = getattr(self.encoding, "is_exact", False)
+        points = list(self._scored_points() if is_exact else self._checked_points())
         # The problem's sums may differ from the encoding's in the last digit.
         values: Floats = np.array([point.values for point in points], dtype=float)
         rows = nondominated(values.reshape(-1, len(self._signs)) * self._signs)
@@ -96,6 +97,15 @@ class Search:
             message="" if points else "no feasible solution was found",
             details={"history": self._snapshots} if self._history else {},
         )
+
+    def _scored_points(self) -> Iterator[Point]:
+        archive = self.archive
+        for genome, row, time in zip(
+            archive.genomes, archive.values, archive.found_at, strict=True
+        ):
+            floats = (row * self._signs).tolist()
+            values = tuple(int(x) if x.is_integer() and abs(x) < 2**53 else x for x in floats)
+            yield Point(values, self.encoding.decode(genome), found_at=float(time))
 
     def _checked_points(self) -> Iterator[Point]:
         faults = []

@@ -34,6 +34,8 @@ def simulated_binary(
     lower: Floats, upper: Floats, index: float, stream: Array, mothers: Floats, fathers: Floats
 ) -> None:
     """Simulated binary crossover within bounds (Deb and Agrawal, 1995), on half of the genes."""
+    # Below this closeness a bound changes nothing, which saves three of the four powers.
+    far = _SAME ** (1 / (index + 1))
     for row in range(len(mothers)):
         for gene in range(mothers.shape[1]):
             coin, low, high = uniform(stream), lower[gene], upper[gene]
@@ -41,15 +43,19 @@ def simulated_binary(
             if coin >= 0.5 or reach <= _SAME * (high - low):
                 continue
             middle, draw = (mothers[row, gene] + fathers[row, gene]) / 2, uniform(stream)
-            less = max(middle - reach * _spread(draw, reach / (middle - low), index), low)
-            more = min(middle + reach * _spread(draw, reach / (high - middle), index), high)
+            down, up = reach / (middle - low), reach / (high - middle)
+            if down < far and up < far:
+                down = up = _spread(draw, 0.0, index)
+            else:
+                down, up = _spread(draw, down, index), _spread(draw, up, index)
+            less, more = max(middle - reach * down, low), min(middle + reach * up, high)
             mothers[row, gene], fathers[row, gene] = (less, more) if coin < 0.25 else (more, less)
 
 
 @step
 def _spread(draw: float, closeness: float, index: float) -> float:
     """How far a child lies from the middle, in units of its parent's distance from it."""
-    draw *= 2 - closeness ** (index + 1)
+    draw *= 2 - closeness ** (index + 1) if closeness > 0 else 2
     return float((draw if draw <= 1 else 1 / (2 - draw)) ** (1 / (index + 1)))
 
 

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,9 @@ from matheur.core.errors import InputError
 from matheur.core.files import PathLike
 from matheur.core.text import read_text
 
+# Neither a column named # nor a spreadsheet's error, such as #DIV/0!, starts a comment.
+_COMMENT = re.compile(r"\s*(#(?![,;\t]|N/A|[A-Z/0]+[!?])|%|sep=)")
+_MAX_PREAMBLE = 100
 _RUN_COLUMNS = ("run", "seed", "set")
 _INDEX_COLUMNS = ("", "#", "id", "index")
 _OWN_COLUMNS = ["proven", "status", "solution"]
@@ -41,7 +45,7 @@ def read_fronts(path: PathLike, columns: Sequence[str] | None = None) -> Fronts:
     from 1. By default they are all that hold numbers, except an index.
     """
     rows = _rows(path)
-    first = next((k for k, row in enumerate(rows) if _is_data(row.cells)), len(rows))
+    first = _first_point(rows)
     header, rows = (rows[first - 1].cells if first else []), rows[first:]
     if not rows and len(header) < 2:
         raise InputError.at(path, None, "holds no points. Give one line of numbers for each.")
@@ -67,12 +71,11 @@ def read_fronts(path: PathLike, columns: Sequence[str] | None = None) -> Fronts:
 
 def _rows(path: PathLike) -> list[_Row]:
     lines = read_text(path).split("\n")
-    numbered = [x for x in lines if re.search(r"\d", x) and not x.lstrip().startswith(("#", "%"))]
+    numbered = [x for x in lines if re.search(r"\d", x) and not _COMMENT.match(x)]
     delimiter = _delimiter((numbered or [x for x in lines if x.strip()])[-1])
     rows, block = [], 0
     for number, line in enumerate(lines, start=1):
-        is_comment = re.match(r"\s*(#(?![,;\t])|%|sep=)", line)
-        cells = [] if is_comment else _cells(line, delimiter)
+        cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
         if cells:
             rows.append(_Row(number, block, cells))
         block += not cells
@@ -98,10 +101,19 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
     return cells
 
 
-def _is_data(cells: list[str]) -> bool:
-    """A number first, or two anywhere, unless they only count the columns."""
-    is_number = [_number(cell) is not None for cell in cells]
-    return (is_number[0] or sum(is_number) > 1) and cells != ["", *map(str, range(len(cells) - 1))]
+def _first_point(rows: list[_Row]) -> int:
+    """Where the data begins. A damaged point must count as data, or it would vanish as a title."""
+    marks = [list(map(_looks_numeric, row.cells)) for row in rows[:_MAX_PREAMBLE]]
+    if rows and rows[0].cells == ["", *map(str, range(len(rows[0].cells) - 1))]:
+        return 1  # pandas numbers the columns that have no names
+    first = next((k for k, each in enumerate(marks) if each[0] or sum(each) > 1), len(marks))
+    while first and any(marks[first - 1]):
+        first -= 1
+    return first
+
+
+def _looks_numeric(cell: str) -> bool:
+    return re.match(r"\W{0,3}\d", cell) is not None
 
 
 def _named(path: PathLike, columns: Sequence[str], header: list[str], width: int) -> list[int]:
@@ -119,15 +131,15 @@ def _numeric(words: list[str], rows: list[_Row], width: int) -> list[int]:
         column
         for column in range(width)
         if (not words or words[column] not in _RUN_COLUMNS + _INDEX_COLUMNS)
-        and (not rows or any(_number(row.cells[column]) is not None for row in rows))
+        and (not rows or any(_looks_numeric(row.cells[column]) for row in rows))
     ]
 
 
 def _value(path: PathLike, row: _Row, column: int) -> float:
     cell = row.cells[column]
     if (value := _number(cell)) is None or not math.isfinite(value):
-        message = f"column {column + 1} holds {cell!r:.40}. Give a finite number, as in 1234.5."
-        raise InputError.at(path, row.line, message)
+        cure = "Give a finite number such as 1234.5, or pick the objectives with --columns."
+        raise InputError.at(path, row.line, f"column {column + 1} holds {cell!r:.40}. {cure}")
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell):
         message = f"{cell} may be thousands or decimals. Write it with a point, or without a comma."
         raise InputError.at(path, row.line, message)
@@ -136,6 +148,6 @@ def _value(path: PathLike, row: _Row, column: int) -> float:
 
 def _number(cell: str) -> float | None:
     try:
-        return float(cell.replace(",", ".").replace("\u2212", "-"))
+        return float(unicodedata.normalize("NFKC", cell).replace(",", ".").replace("\u2212", "-"))
     except ValueError:
         return None

@@ -13,6 +13,8 @@ from matheur.core.arrays import Floats
 from matheur.core.checks import check_count
 from matheur.core.errors import InputError
 
+_MAX_SPLITS = 13_000  # two samples of eight
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -45,11 +47,17 @@ def mann_whitney(first: ArrayLike, second: ArrayLike) -> Difference:
     """Whether one of two independent samples tends to be larger. The statistic is the first's U."""
     mine, theirs = _sample("the first sample", first), _sample("the second sample", second)
     ranks = stats.rankdata(np.append(mine, theirs))
+    total = ranks[: len(mine)].sum()
     if np.ptp(ranks) == 0:
-        return Difference(len(mine) * len(theirs) / 2, 1.0, 0.5)
-    test = stats.mannwhitneyu(ranks[: len(mine)], ranks[len(mine) :])
-    wins = float(test.statistic)
-    return Difference(wins, float(test.pvalue), wins / (len(mine) * len(theirs)))
+        p_value = 1.0
+    elif math.comb(len(ranks), len(mine)) <= _MAX_SPLITS:
+        # Given ties, scipy would take the normal approximation, which flatters small samples.
+        totals = np.array(list(map(sum, combinations(ranks.tolist(), len(mine)))))
+        p_value = min(2 * (totals <= total).mean(), 2 * (totals >= total).mean(), 1)
+    else:
+        p_value = stats.mannwhitneyu(ranks[: len(mine)], ranks[len(mine) :]).pvalue
+    wins = float(total - len(mine) * (len(mine) + 1) / 2)
+    return Difference(wins, float(p_value), wins / (len(mine) * len(theirs)))
 
 
 def kruskal_wallis(samples: Mapping[str, ArrayLike]) -> Ranking:

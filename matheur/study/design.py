@@ -10,6 +10,7 @@ from matheur.core.checks import check_choice, check_count, check_number
 from matheur.core.errors import InputError
 from matheur.core.method import Method
 from matheur.core.problem import Problem
+from matheur.core.result import Result
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Instance:
     def __post_init__(self) -> None:
         if not isinstance(self.problem, Problem):
             raise InputError(f"a {type(self.problem).__name__} is no problem. Use matheur.read().")
+        made_for = self.reference.instance.hash if isinstance(self.reference, Result) else ""
+        if made_for and made_for != self.problem.fingerprint():
+            message = f"the reference of {self.problem.name} is for another instance or options."
+            raise InputError(f"{message} Give its own front.")
         if self.reference is not None:
             senses = [each.sense == "max" for each in self.problem.objectives]
             (points, _), _ = to_minimise([self.reference, [[0] * len(senses)]], senses)

@@ -45,6 +45,11 @@ def test_a_file_may_hold_several_runs(text, tmp_path):
         ("1 x2\n3 4", "line 1: column 2 holds 'x2'"),
         ("1,2\n3,nan", "line 2: column 2 holds 'nan'"),
         ("1;2\n3;1,234", "thousands or decimals"),
+        ("a,b\nn/a,2\n3,4", "line 2: column 1 holds 'n/a'"),
+        ("a,b\n,2\n3,4", "line 2: column 1 holds ''"),
+        ("a,b\n$1,2 h\n$3,4 h", "line 2: column 1 holds '$1'"),
+        ("a;b\n1.200,5;2\n3;4", "line 2: column 1 holds '1.200,5'"),
+        ("a,b\n1,2\n#DIV/0!,4", "line 3: column 1 holds '#DIV/0!'"),
         ("nothing", "holds no points"),
     ],
 )

@@ -10,6 +10,8 @@ from matheur import assess
 def test_mann_whitney_by_counting():
     # Two of the 20 splits are as extreme.
     assert assess.mann_whitney([1, 2, 3], [4, 5, math.inf]) == assess.Difference(0, 0.1, 0)
+    assert assess.mann_whitney([0, 0, 0], [4, 4, 4]).p_value == pytest.approx(0.1)
+    assert assess.mann_whitney([1], [1, 2]).p_value == 1
     assert assess.mann_whitney([2, 3], [1, 2]).effect == 3.5 / 4
 
 
@@ -27,6 +29,12 @@ def test_friedman_by_hand():
     assert (pair.statistic, pair.p_value, pair.effect) == pytest.approx(
         (-(8**0.5), 0.014033, 0), 1e-4
     )
+
+
+def test_large_samples_take_the_normal_approximation():
+    # U is 0 against a mean of 50, less a half for continuity, and its variance is 175.
+    p_value = math.erfc(49.5 / math.sqrt(2 * 175))
+    assert assess.mann_whitney(range(10), range(10, 20)).p_value == pytest.approx(p_value)
 
 
 @pytest.mark.parametrize("seed", range(5))

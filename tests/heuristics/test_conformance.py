@@ -51,8 +51,7 @@ def test_the_result_is_the_front_of_exactly_so_many_evaluations(variant, evaluat
     seen = []
     problem = watched(seen)
     result = run(variant, problem, evaluations=evaluations)
-    # The problem values each point of the result once more.
-    assert len(seen) - len(result.points) == result.evaluations == evaluations
+    assert len(seen) == result.evaluations == evaluations
     assert (result.status, result.stop_reason) == ("approximate", "evaluations")
     feasible = [problem.evaluate(x) for x in seen[:evaluations] if x.sum() <= 12]
     assert [(a, -b) for a, b in values_of(result)] == pareto((a, -b) for a, b in feasible)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -68,6 +70,9 @@ def test_a_solution_that_the_problem_refuses_is_left_out_with_a_notice():
             if solution == [1]:
                 raise matheur.InvalidSolutionError("it is odd")
             return super().evaluate(solution)
+
+        def encoding(self):
+            return replace(super().encoding(), is_exact=False)
 
     problem, events = Strict(matheur.Bits(1), ["a", "b"], lambda x: (x[0], -x[0])), []
     assert values_of(matheur.solve(problem, evaluations=50, on_event=events.append)) == [(0, 0)]

@@ -112,6 +112,11 @@ def test_the_exact_front_is_the_reference_where_there_is_one(tmp_path, monkeypat
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 
 
+def test_the_front_of_another_instance_is_no_reference():
+    with pytest.raises(matheur.InputError, match="another instance"):
+        Instance(Listed.random(0), matheur.solve(Listed.random(1)))
+
+
 def test_instances_come_from_files_examples_and_generators(tmp_path):
     for seed in (1, 2):
         matheur.write(matheur.generate("routing", customers=5, seed=seed), tmp_path / f"{seed}.vrp")
