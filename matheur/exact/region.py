@@ -19,6 +19,7 @@ from matheur.exact.zone import Box
 
 # Levels are kept as floats, for the sake of infinity, and these are whole only so far.
 _MAX_LEVEL = 2**53 - 2
+_MAX_REGIONS = 1000
 
 
 class RegionEntry(NamedTuple):
@@ -116,10 +117,14 @@ class RegionLedger:
         )
 
     def unexplored(self) -> tuple[Region, ...]:
-        best = (None,) * len(self.scales)
+        """The open boxes, or if there are very many, larger ones that hold them."""
+        corners, best = self.corners, (None,) * len(self.scales)
+        if len(corners) > _MAX_REGIONS:
+            starts = np.arange(_MAX_REGIONS) * len(corners) // _MAX_REGIONS
+            corners = np.maximum.reduceat(corners[np.lexsort(corners.T)], starts)
         return tuple(
             Region(best, tuple(map(Scale.limit, self.scales, worst)))
-            for worst in (self.corners - 1).tolist()
+            for worst in (corners - 1).tolist()
         )
 
     def _split(self, point: Floats) -> None:
@@ -140,8 +145,8 @@ class RegionLedger:
         self.corners = np.vstack(parts)
 
     def _are_closed(self, corners: Floats) -> Bools:
-        closed: Bools = _all_at_most(_proof_to_close(corners)[:, None], self._proofs).any(axis=1)
-        return closed
+        closes = _all_at_most(_proof_to_close(corners)[:, None], self._proofs)
+        return np.asarray(closes.any(axis=1))
 
 
 def as_level(level: float) -> float:

@@ -50,7 +50,7 @@ class ScipMip:
         self._row_upper = program.row_upper.copy()
         self._largest_coefficient = program.largest_coefficient
         self._costs: Floats | None = None
-        self._settings: tuple[bool, bool] | None = None
+        self._settings: tuple[bool, ...] | None = None
         self._lean_nodes = int(np.clip(_LEAN_WORK // (program.matrix.nnz + 1), *_LEAN_NODES))
         self._pause, self._next_pause = 0, _FIRST_PAUSE
 
@@ -85,10 +85,7 @@ class ScipMip:
     ) -> str:
         model = self._model
         self._session.reset()
-        self._configure(is_lean)
-        # Under a good cutoff all orders visit the same nodes, and depth first is the cheapest.
-        is_proof = is_lean and cutoff < math.inf
-        model.setParam("nodeselection/dfs/stdpriority", 10**6 if is_proof else 0)
+        self._configure(is_lean, is_proof=is_lean and cutoff < math.inf)
         if costs is not self._costs:
             columns = np.flatnonzero(costs)
             model.setObjective(self._expression(columns, costs[columns]))
@@ -101,14 +98,18 @@ class ScipMip:
             model.addSol(solution)
         return self._session.solve(budget, may_abandon=True)
 
-    def _configure(self, is_lean: bool) -> None:
+    def _configure(self, is_lean: bool, is_proof: bool) -> None:
+        """A proof has a good cutoff. It needs no heuristics, and depth first is cheapest."""
         model = self._model
         may_presolve = self._may_presolve and not self.is_careful and not is_lean
-        if self._settings != (is_lean, may_presolve):
-            self._settings = is_lean, may_presolve
+        if self._settings != (is_lean, is_proof, may_presolve):
+            self._settings = is_lean, is_proof, may_presolve
             off, default = pyscipopt.SCIP_PARAMSETTING.OFF, pyscipopt.SCIP_PARAMSETTING.DEFAULT
             model.setPresolve(default if may_presolve else off)
-            model.setHeuristics(off if is_lean else default)
+            model.setHeuristics(off if is_proof else default)
+            if is_lean and not is_proof:
+                model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+            model.setParam("nodeselection/dfs/stdpriority", 10**6 if is_proof else 0)
             model.setSeparating(off if is_lean else default)
             model.setParam("conflict/enable", not is_lean)
             model.setParam("branching/pscost/priority", 100_000 if is_lean else 2000)

@@ -80,8 +80,9 @@ def criterion(program: Program, costs: Floats, constant: float, sign: int) -> Cr
 def weighted(forms: Sequence[Form], weights: Sequence[int]) -> Form:
     """The form whose level is the weighted sum of the levels of others, up to a factor."""
     used = [(form, weight) for form, weight in zip(forms, weights, strict=True) if weight]
-    if all(form.whole is not None for form, _ in used):
-        whole = np.sum([form.whole * weight for form, weight in used], axis=0)  # type: ignore[operator]
+    terms = [form.whole * weight for form, weight in used if form.whole is not None]
+    if len(terms) == len(used):
+        whole = np.sum(terms, axis=0)
         whole //= math.gcd(*whole) or 1
         return Form(whole.astype(np.float64), whole)
     factors = np.array([weight / form.grain for form, weight in used])
@@ -96,7 +97,7 @@ def _fits_floats(program: Program, whole: Array, step: Fraction, offset: Fractio
     reach = np.maximum(np.abs(program.lower), np.abs(program.upper))
     # Wide bounds say little. The solutions themselves are checked later.
     levels = np.abs(whole).astype(np.float64) @ np.minimum(reach, 1)
-    return bool(levels + abs(offset / step) <= _MAX_LEVELS)
+    return float(levels) + abs(offset / step) <= _MAX_LEVELS
 
 
 def _substituted(
@@ -128,7 +129,7 @@ def _substituted(
 def _definitions(program: Program, is_free: Array) -> dict[int, int]:
     """For each continuous variable that an equation settles, that equation."""
     equations = np.flatnonzero(program.row_lower == program.row_upper)
-    pattern = (program.matrix[equations] != 0).astype(np.int64)
+    pattern = program.matrix[equations].astype(bool).astype(np.int64)
     is_open = is_free.astype(np.int64)
     rows: dict[int, int] = {}
     for _ in range(_MAX_NESTING):

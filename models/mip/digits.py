@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from matheur.core.arrays import Array, Ints
+from matheur.core.arrays import Array
 from matheur.exact.program import Program
 
 _BASE = 1000
@@ -51,11 +51,12 @@ class Extension:
         self._sides: list[float] = []
         self._carries: list[float] = []  # the most that each can be, either way
 
-    def add(self, columns: Ints, coefficients: Array, side: float = math.inf) -> Inequality:
+    def add(self, columns: Array, coefficients: Array, side: float = math.inf) -> Inequality:
         """Coefficients that are Python ints are split into digits, if they are large."""
         first = len(self._program.row_lower) + len(self._rows)
         is_split = coefficients.dtype == object and is_large(coefficients)
-        rest, carry, most = coefficients, [], 0.0
+        rest, most = coefficients, 0.0
+        carry: list[int] = []
         while is_split and max(np.abs(rest)) > _BASE:
             higher = (rest + _BASE // 2) // _BASE
             digit = (rest - _BASE * higher).astype(np.float64)

@@ -1,19 +1,20 @@
 """The exact engine of a MIP, for the zones of a sweep and the boxes of the search region."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
-from matheur.core.errors import BudgetSpentError
+from matheur.core.errors import BudgetSpentError, InvalidSolutionError
 from matheur.core.method import Run
 from matheur.exact.survey import Survey
 from matheur.exact.zone import Box, Zone
 from matheur.models.mip.criteria import Form
 from matheur.models.mip.oracle import Finding, Oracle
+from matheur.models.mip.ties import TieBreaker
 from matheur.models.mip.view import View
 
 if TYPE_CHECKING:
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
 
 # The work of the local search, in combinations of moves: after the survey, and around a solve.
 _FIRST_WORK, _LATER_WORK = 60_000_000, 3_000_000
-# A solve of the survey gets this share of the time left, and without a time limit these seconds.
-_SLICE_SHARE, _SLICE_SECONDS = 0.08, 20.0
+# A solve of the survey gets this share of the time left, or the larger if that gives no solution.
+_SLICE_SHARE, _LONG_SLICE_SHARE = 0.08, 0.4
+_UNLIMITED_SECONDS = 250.0  # stands for the time left, if there is no limit
 _COMPROMISES = 5
 
 
@@ -32,8 +34,10 @@ class Engine:
         self._oracle = Oracle(self._problem, solver)
         self._search: LocalSearch | None = None
         rows, criteria = self._problem.rows, self._problem.criteria
+        is_discrete = all(each.is_discrete for each in criteria)
+        self._ties = TieBreaker(self._oracle) if is_discrete and len(criteria) == 2 else None
         is_whole = rows.program.is_integer.all() and rows.is_whole.all()
-        if has_local_search and is_whole and all(each.is_discrete for each in criteria):
+        if has_local_search and is_whole and is_discrete:
             from matheur.models.mip import local_search
 
             self._search = local_search.LocalSearch(self._problem)
@@ -41,53 +45,60 @@ class Engine:
     def minimise(self, zone: Zone | Box, run: Run) -> None:
         if self._search is not None and zone.start is not None:
             self._search.add([self._problem.vector(zone.start)])
-            self._offer([], zone.offer, _LATER_WORK, run.budget)
+            self._explore(zone.offer, _LATER_WORK, run.budget)
         if zone.is_closed:
             return
-        bounds = self._view.restored((zone.limit, *zone.bounds))
-        finding = self._oracle.minimise(self._view.order[0], bounds, run.budget)
-        self._offer(finding.vectors, zone.offer, _LATER_WORK, run.budget)
-        # The claim is the solver's own, so a better solution from the search contradicts it.
-        zone.raise_lower(self._lower(finding, self._view.order[0], bounds))
+        first, bounds = self._view.order[0], self._view.restored((zone.limit, *zone.bounds))
+        if self._ties is None:
+            finding = self._oracle.minimise(first, bounds, run.budget)
+        else:
+            finding = self._ties.minimise(zone.limit, zone.bounds[0], run.budget)
+        self._offer(finding, zone.offer)
+        zone.raise_lower(self._lower(finding, first, bounds))
         if not finding.is_final:
             raise BudgetSpentError
+        # After the claim, so that a better solution from the search would expose the solver.
+        self._explore(zone.offer, _LATER_WORK, run.budget)
 
     def survey(self, survey: Survey, run: Run) -> None:
         """Minimise each objective alone, which also shows whether it is bounded.
 
-        Under a time limit no solve may take it all, or the result would be one corner.
+        No solve may take all the time, or a run that is cut short would have one corner.
         """
-        free, is_hard = [math.inf] * len(self._view.order), False
+        free, is_hard, share = [math.inf] * len(self._view.order), False, _SLICE_SHARE
         for place, index in enumerate(self._view.order):
             if survey.floor(place) > -math.inf:
                 continue
             run.budget.check()
-            finding = self._oracle.minimise(index, free, _slice(run.budget))
+            finding = self._oracle.minimise(index, free, _slice(run.budget, share))
+            if not finding.is_final and not finding.vectors:
+                share = _LONG_SLICE_SHARE
+                finding = self._oracle.minimise(index, free, _slice(run.budget, share))
             if not finding.is_final and finding.lower == -math.inf and not self._is_boxed(index):
-                self._offer(finding.vectors, survey.offer, 0, run.budget)
+                self._offer(finding, survey.offer)
                 finding = self._oracle.minimise(index, free, run.budget)
-            self._offer(finding.vectors, survey.offer, 0, run.budget)
+            self._offer(finding, survey.offer)
             survey.raise_floor(place, self._lower(finding, index, free))
             is_hard |= not finding.is_final
             run.budget.spend(1)
-        self._offer([], survey.offer, _FIRST_WORK, run.budget)
         for _ in range(_COMPROMISES if is_hard else 0):
             run.budget.check()
             oracle = Oracle(self._problem, self._oracle.solver_name, self._compromise(run))
-            finding = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget))
-            self._offer(finding.vectors, survey.offer, _LATER_WORK, run.budget)
+            finding = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget, share))
+            self._offer(finding, survey.offer)
+        self._explore(survey.offer, _FIRST_WORK, run.budget)
 
-    def _offer(
-        self, vectors: list[Floats], offer: Callable[[Any], object], work: int, budget: Budget
-    ) -> None:
-        for vector in vectors:
+    def _offer(self, finding: Finding, offer: Callable[[Any], object]) -> None:
+        for vector in finding.vectors:
             offer(self._problem.solution(vector))
         if self._search is not None:
-            self._search.add(vectors)
-            for vector in self._search.improve(work, budget):
-                # The search adds in floats, which are exact only so far.
-                if self._problem.fault(vector) is None:
-                    offer(self._problem.solution(vector))
+            self._search.add(finding.vectors)
+
+    def _explore(self, offer: Callable[[Any], object], work: int, budget: Budget) -> None:
+        for vector in () if self._search is None else self._search.improve(work, budget):
+            # The search adds in floats, which are exact only so far.
+            with contextlib.suppress(InvalidSolutionError):
+                offer(self._problem.solution(vector))
 
     def _lower(self, finding: Finding, index: int, bounds: Sequence[float]) -> float:
         if not finding.is_final:
@@ -109,10 +120,10 @@ class Engine:
         return Form(run.rng.dirichlet(np.full(len(costs), 2.0)) / sizes @ costs)
 
 
-def _slice(budget: Budget) -> Budget:
+def _slice(budget: Budget, share: float) -> Budget:
     if budget.max_seconds < math.inf:
-        return budget.part(_SLICE_SHARE)
+        return budget.part(share)
     part = budget.part()
     if not budget.is_limited:  # a run that stops by count must not depend on the clock
-        part.max_seconds = _SLICE_SECONDS
+        part.max_seconds = share * _UNLIMITED_SECONDS
     return part

@@ -16,8 +16,10 @@ def formulate(rows: Rows, forms: Sequence[Form]) -> tuple[Program, list[Inequali
     program = rows.program
     is_large = rows.is_whole & ((rows.magnitudes > MAX_PLAIN_COEFFICIENT).sum(axis=1) > 0)
     plain = np.flatnonzero(~is_large)
-    sides = {"row_lower": program.row_lower[plain], "row_upper": program.row_upper[plain]}
-    extension = Extension(replace(program, matrix=program.matrix[plain], **sides))
+    lower, upper = program.row_lower[plain], program.row_upper[plain]
+    extension = Extension(
+        replace(program, matrix=program.matrix[plain], row_lower=lower, row_upper=upper)
+    )
     for row in np.flatnonzero(is_large):
         entries = slice(*program.matrix.indptr[row : row + 2])
         whole = np.array([int(value) for value in program.matrix.data[entries]], dtype=object)

@@ -6,7 +6,7 @@ combinations of the moves in which a solution differs from its neighbours on the
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import moocore
 import numpy as np
@@ -21,6 +21,8 @@ _NEIGHBOURS, _CORE_MOVES, _CORE_DEPTH = 40, 22, 4
 _MAX_FOUND = 200
 # Work is counted in combinations, so that a run is repeatable. This is the rest of one visit.
 _WORK_PER_VISIT = 10_000
+# What a new solution costs the driver. With many objectives it adds many boxes, and costs more.
+_WORK_PER_NEW_SOLUTION = 50_000
 
 
 class LocalSearch:
@@ -36,26 +38,33 @@ class LocalSearch:
         )
         self._levels: Floats = np.empty((0, costs.shape[1]))
         self._vectors: list[Floats] = []
-        self._is_visited = self._is_told = np.empty(0, dtype=bool)
+        self._is_visited = self._is_given = self._is_told = np.empty(0, dtype=bool)
 
     def add(self, vectors: Sequence[Floats]) -> None:
         """Take in feasible vectors that the driver knows already."""
         if vectors:
-            self._merge(list(vectors), np.array(vectors) @ self._model.costs, is_told=True)
+            self._merge(list(vectors), np.array(vectors) @ self._model.costs, is_given=True)
 
-    def improve(self, work: int, budget: Budget) -> list[Floats]:
-        """Visit solutions until all are visited or the work is done, and give the new ones."""
-        while work > 0 and not self._is_visited.all() and not _must_stop(budget):
-            index = int(self._is_visited.argmin())
+    def improve(self, work: int, budget: Budget) -> Iterator[Floats]:
+        """Visit solutions until all are visited or the work is done, and yield the new ones."""
+        room = work // _WORK_PER_NEW_SOLUTION // max(1, self._levels.shape[1] - 2) ** 2
+        while work > 0 and (~self._is_told).sum() < room and not _must_stop(budget):
+            if not len(unvisited := np.flatnonzero(~self._is_visited)):
+                break
+            # The solver's solutions come first: they are the best, and lie in new places.
+            given = unvisited[self._is_given[unvisited]]
+            index = given[-1] if len(given) else unvisited[work % len(unvisited)]
             self._is_visited[index] = True
             vector, levels = self._vectors[index], self._levels[index]
             core, every = self._core_moves(vector, levels), self._all_moves(vector)
             depth = 2 if len(every.columns) <= _MAX_MOVES_IN_PAIRS else 1
             work -= self._visit(vector, levels, every, depth)
-            work -= self._visit(vector, levels, core, _CORE_DEPTH) + len(vector)
-        new = [self._vectors[index] for index in np.flatnonzero(~self._is_told)]
-        self._is_told[:] = True
-        return new
+            work -= self._visit(vector, levels, core, _CORE_DEPTH)
+        for index in np.flatnonzero(~self._is_told):
+            if _must_stop(budget):
+                return
+            self._is_told[index] = True
+            yield self._vectors[index]
 
     def _all_moves(self, vector: Floats) -> Moves:
         down = np.flatnonzero(vector > self._program.lower)
@@ -83,16 +92,19 @@ class LocalSearch:
                 vectors[-1], moves.columns[chosen[chosen >= 0]], moves.signs[chosen[chosen >= 0]]
             )
         if vectors:
-            self._merge(vectors, found.levels[:count], is_told=False)
-        return math.comb(len(moves.columns), depth) + _WORK_PER_VISIT
+            self._merge(vectors, found.levels[:count], is_given=False)
+        return (
+            math.comb(len(moves.columns), depth) + _WORK_PER_VISIT + len(vector) + self._levels.size
+        )
 
-    def _merge(self, vectors: list[Floats], levels: Floats, is_told: bool) -> None:
+    def _merge(self, vectors: list[Floats], levels: Floats, is_given: bool) -> None:
         levels, vectors = np.vstack([self._levels, levels]), self._vectors + vectors
         added = len(vectors) - len(self._vectors)
         kept = np.flatnonzero(moocore.is_nondominated(levels, keep_weakly=False))
         self._levels, self._vectors = levels[kept], [vectors[index] for index in kept]
         self._is_visited = np.append(self._is_visited, np.zeros(added, dtype=bool))[kept]
-        self._is_told = np.append(self._is_told, np.full(added, is_told))[kept]
+        self._is_told = np.append(self._is_told, np.full(added, is_given))[kept]
+        self._is_given = np.append(self._is_given, np.full(added, is_given))[kept]
 
 
 def _must_stop(budget: Budget) -> bool:

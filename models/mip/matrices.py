@@ -67,7 +67,7 @@ def assemble(
 
 def _floats(what: str, given: Any) -> Floats:
     try:
-        return np.array(given.toarray() if issparse(given) else given, dtype=np.float64)
+        return np.array(given.toarray() if hasattr(given, "toarray") else given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} is no array of numbers ({error}). Correct it.") from error
 
@@ -89,11 +89,11 @@ def _constants(given: Any, count: int) -> tuple[float, ...]:
 def _matrix(given: Any, columns: int) -> csr_array:
     if given is None:
         return csr_array((0, columns))
-    table = given if issparse(given) else np.atleast_2d(_floats("matrix", given))
+    table: Any = given if issparse(given) else np.atleast_2d(_floats("matrix", given))
     if table.ndim != 2 or table.shape[1] != columns:
         message = f"matrix has the shape {table.shape}, but costs has {columns} columns."
         raise InputError(f"{message} Give both one column a variable.")
-    matrix = csr_array(table, dtype=np.float64, copy=True)
+    matrix: csr_array = csr_array(table, dtype=np.float64, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix

@@ -6,7 +6,6 @@ from typing import ClassVar
 
 from matheur.core.checks import check_choice, check_number
 from matheur.core.errors import InputError
-from matheur.core.events import ignore
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.epsilon import check_cutoff, run_sweep
@@ -69,12 +68,10 @@ class MipSearchRegion(MipMethod):
         def finish(outcome: Outcome) -> Outcome:
             return qualified(problem, view.restored_outcome(outcome))
 
-        def save(outcome: Outcome) -> None:
-            if run.save is not ignore:
-                run.save(finish(outcome))
-
         engine = partial(Engine, view, self.solver, self.local_search)
-        return finish(self._drive(view, engine, replace(run, save=save)))
+        return finish(
+            self._drive(view, engine, replace(run, save=lambda each: run.save(finish(each))))
+        )
 
     def _check_view(self, view: View, is_sampled: bool) -> None:
         """Refuse parameters that mean nothing for this model."""

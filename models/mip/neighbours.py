@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from matheur.core.arrays import Floats, Ints
 from matheur.core.jit import kernel, step
 
@@ -86,9 +84,9 @@ def _shift(model: Columns, activity: Floats, column: int, sign: float) -> int:
         row = model.rows[entry]
         lower, upper, before = model.row_lower[row], model.row_upper[row], activity[row]
         activity[row] = after = before + sign * model.values[entry]
-        change += np.int64((after < lower) | (after > upper))
-        change -= np.int64((before < lower) | (before > upper))
-    return int(change)
+        change += int((after < lower) | (after > upper))
+        change -= int((before < lower) | (before > upper))
+    return change
 
 
 @step

@@ -1,6 +1,7 @@
 """What the methods that pick single points share: their list, and how it becomes an outcome."""
 
 import math
+import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
@@ -91,6 +92,8 @@ def nondominated(points: Iterable[Point], objectives: Sequence[Objective]) -> tu
     ranked = sorted(points, key=lambda point: not point.proven)
     if not ranked:
         return ()
-    values = [minimised(point.values, objectives) for point in ranked]
+    # Without their constants, large ints stay apart as floats.
+    shifted = (list(map(operator.sub, point.values, ranked[0].values)) for point in ranked)
+    values = [minimised(each, objectives) for each in shifted]
     is_kept = moocore.is_nondominated(values, keep_weakly=False)
     return tuple(point for point, kept in zip(ranked, is_kept, strict=True) if kept)

@@ -4,6 +4,7 @@ import pytest
 import matheur
 from benchmarks.mip_data import cases
 from matheur.exact import scip_mip
+from matheur.models.mip import ties
 from matheur.models.mip.problem import MipProblem
 from tests.mip.cases import SOLVERS, front_of, mixed_case, random_case
 from tests.oracles import values_of
@@ -179,3 +180,18 @@ def test_published_fronts_are_reproduced(solver, name, data):
     result = matheur.solve(problem, solver=solver)
     assert result.status == "complete"
     assert sorted(values_of(result)) == sorted(map(tuple, front))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_breaking_ties_keeps_the_front_also_where_its_gaps_are_wide(solver, seed, monkeypatch):
+    monkeypatch.setattr(ties, "_MIN_TIES", 0)
+    monkeypatch.setattr(ties, "_MIN_TIE_SHARE", 0)
+    rng = np.random.default_rng(seed)
+    costs = np.array([rng.integers(1, 5, 8), rng.integers(1, 9, 8) ** 3])
+    values = np.array(list(np.ndindex(*[2] * 8))) @ costs.T
+    problem = build(costs, senses=["min", "max"], upper=1)
+    result = matheur.solve(problem, solver=solver, local_search=False)
+    assert (result.status, values_of(result)) == (
+        "complete",
+        front_of(values.tolist(), ["min", "max"]),
+    )
