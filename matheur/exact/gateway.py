@@ -11,6 +11,7 @@ from matheur.core.errors import BudgetSpentError, MatheurError, SolverError
 
 _Answer = TypeVar("_Answer")
 
+_THREAD_NAME = "matheur-solver"
 _POLL_SECONDS = 0.05
 # How long a solver gets to stop, before a caller that may do so goes on without it.
 _GRACE_SECONDS = 0.6
@@ -51,13 +52,14 @@ def watch(
         except BaseException as error:
             answer.set_exception(error)
 
-    thread = threading.Thread(target=work, daemon=True)
+    # No daemon: a solver that returns while Python shuts down aborts the process.
+    thread = threading.Thread(target=work, name=_THREAD_NAME)
     thread.start()
     give_up_at = None
     try:
         while True:
             thread.join(_POLL_SECONDS)
-            if answer.done():
+            if not thread.is_alive():
                 return answer.result()
             if budget.stop_reason in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT):
                 stop()
@@ -67,6 +69,11 @@ def watch(
     except KeyboardInterrupt:
         stop()
         raise
+
+
+def is_solver_running() -> bool:
+    """Whether an abandoned solver is still at work. Python waits for it before it exits."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
 class AbandonedError(BudgetSpentError):

@@ -21,8 +21,21 @@ _OPTIONS = {
     "mip_detect_symmetry": False,
     "small_matrix_value": 1e-12,
 }
-# With a cutoff, a good solution is known, and the search for a better one is mostly in vain.
-_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+# Each option's value in a lean solve, and its default. Under a cutoff a good solution is known, so
+# heuristics are mostly in vain, and on small trees cuts cost more than they save.
+_LEAN_AND_DEFAULT = {
+    "mip_allow_restart": (False, True),
+    "mip_allow_cut_separation_at_nodes": (False, True),
+    "mip_pool_soft_limit": (1, 10_000),
+    "mip_pscost_minreliable": (0, 8),
+    "mip_heuristic_effort": (0.0, 0.05),
+    "mip_heuristic_run_feasibility_jump": (False, True),
+    "mip_heuristic_run_rens": (False, True),
+    "mip_heuristic_run_rins": (False, True),
+    "mip_heuristic_run_root_reduced_cost": (False, True),
+}
+# A model on which one solve takes more nodes than this gets the defaults from then on.
+_MAX_LEAN_NODES = 20_000
 _STATUSES: dict[str, Any] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -40,6 +53,7 @@ class HighsMip:
         self.is_careful = False
         self._program, self._may_presolve = program, may_presolve
         self._is_mip = bool(program.is_integer.any())
+        self._is_hard = False
         self._tolerance = tolerance_for(program.largest_coefficient)
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._highs = highspy.Highs()
@@ -69,6 +83,7 @@ class HighsMip:
         if has_failed or name not in _STATUSES:
             raise SolverError(f"HiGHS stopped with the status {name!r}")
         status, info = _STATUSES[name], highs.getInfo()
+        self._is_hard |= info.mip_node_count > _MAX_LEAN_NODES
         if status in ("infeasible", "unbounded"):
             return Answer(status, bound=cutoff if status == "infeasible" else -math.inf)
         has_solution = status == "optimal" or info.primal_solution_status == 2
@@ -93,10 +108,9 @@ class HighsMip:
             time_limit=budget.seconds_left,
             objective_bound=cutoff,
             mip_feasibility_tolerance=TIGHTEST_TOLERANCE if self.is_careful else self._tolerance,
-            mip_allow_restart=False,
-            mip_pscost_minreliable=0,
-            **{f"mip_heuristic_run_{name}": cutoff == math.inf for name in _HEURISTICS},
         )
+        is_default = self._is_hard or cutoff == math.inf
+        self._set(**{name: values[is_default] for name, values in _LEAN_AND_DEFAULT.items()})
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():
