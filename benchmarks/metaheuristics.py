@@ -1,12 +1,14 @@
 """NSGA-II, SPEA2 and GDE3 beside pymoo's: `python -m benchmarks.metaheuristics [WORD ...]`.
 
 Both tools get the same vectorised functions, operators, parameters and evaluations, and return at
-most 100 points. Words keep the problems or methods that they name.
+most 100 points. matheur thins them from all that it has evaluated, and pairs like parents unless
+`--affinity 0` is given. Words keep the problems or methods that they name.
 """
 
 import argparse
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,7 +35,9 @@ POPULATION = 100
 Tool = Callable[[Case, str, int, int], Floats]
 
 
-def ours(case: Case, method: str, evaluations: int, seed: int) -> Floats:
+def ours(
+    case: Case, method: str, evaluations: int, seed: int, affinity: float | None = None
+) -> Floats:
     bits = matheur.Bits(len(case.lower), crossover="two-point")
     problem = matheur.CustomProblem(
         bits if case.constraint else matheur.Reals(case.lower, case.upper),
@@ -42,7 +46,9 @@ def ours(case: Case, method: str, evaluations: int, seed: int) -> Floats:
         constraints=case.constraint,
         vectorised=True,
     )
-    options = {"population": POPULATION, "max_points": POPULATION}
+    options: dict[str, Any] = {"population": POPULATION, "max_points": POPULATION}
+    if affinity is not None and method != "gde3":
+        options["affinity"] = affinity
     return matheur.solve(problem, method, evaluations=evaluations, seed=seed, **options).values
 
 
@@ -76,20 +82,20 @@ def theirs(case: Case, method: str, evaluations: int, seed: int) -> Floats:
     return minimize(_Theirs(case), algorithm, ("n_eval", evaluations), seed=seed).F
 
 
-def measure(case: Case, method: str, evaluations: int, seeds: int) -> list[float]:
+def measure(mine: Tool, case: Case, method: str, evaluations: int, seeds: int) -> list[float]:
     """Median hypervolumes, their test, and median CPU seconds. The tools take turns."""
-    tools: tuple[Tool, ...] = ours, theirs
+    tools = mine, theirs
     volumes, seconds = np.zeros((2, 2, seeds))
     for tool in tools:
-        tool(case, method, evaluations if tool is ours else 3 * POPULATION, seeds)  # warm up
+        tool(case, method, evaluations if tool is mine else 3 * POPULATION, seeds)  # warm up
     for seed in range(seeds):
         for index, tool in enumerate(tools):
             began = time.process_time()
             front = tool(case, method, evaluations, seed)
             seconds[index, seed] = time.process_time() - began
             volumes[index, seed] = hypervolume(front, case.reference_point)
-    mine, other = np.median(seconds, axis=1)
-    return [*np.median(volumes, axis=1), mann_whitney(*volumes).p_value, mine, other, other / mine]
+    took, other = np.median(seconds, axis=1)
+    return [*np.median(volumes, axis=1), mann_whitney(*volumes).p_value, took, other, other / took]
 
 
 def main() -> None:
@@ -97,11 +103,13 @@ def main() -> None:
     parser.add_argument("words", nargs="*", metavar="WORD", help=", ".join([*CASES, *METHODS]))
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--evaluations", type=int, default=25_000)
+    parser.add_argument("--affinity", type=float)
     given = parser.parse_args()
+    mine = partial(ours, affinity=given.affinity)
     if unknown := set(given.words) - {*CASES, *METHODS}:
         parser.error(f"no problem or method is called {unknown.pop()}")
     rows = [
-        [name, method, *measure(CASES[name], method, given.evaluations, given.seeds)]
+        [name, method, *measure(mine, CASES[name], method, given.evaluations, given.seeds)]
         for name in [each for each in CASES if each in given.words] or CASES
         for method in [each for each in METHODS if each in given.words] or METHODS
     ]

@@ -7,8 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from matheur.core.arrays import Array, Ints
+from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.checks import check_count, check_number
+from matheur.core.encoding import Population
 from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
@@ -52,16 +53,20 @@ class Breeder:
         self._seen: set[int] = set()
         self._surplus = 1.1
 
-    def breed(self, genomes: Array, count: int, duel: Duel = np.minimum) -> Array:
+    def breed(
+        self, parents: Population, count: int, affinity: float = 0, duel: Duel = np.minimum
+    ) -> Array:
         """Children of the winners of tournaments, all new unless new ones are hard to come by.
 
-        Without a `duel`, the genomes must be sorted best first.
+        Without a `duel`, the parents must be sorted best first.
         """
-        litters, wanted = [], count
+        litters: list[Array] = []
+        wanted = count
         while wanted:
             pairs = int(wanted * self._surplus) // 2 + 1
-            parents = genomes[tournament(len(genomes), 2 * pairs, self._rng, duel)]
-            litter = self.mate(parents[:pairs], parents[pairs:])
+            winners = tournament(len(parents.values), 2 * pairs, self._rng, duel)
+            mothers, fathers = winners[couples(parents.values[winners], affinity, self._rng)]
+            litter = self.mate(parents.genomes[mothers], parents.genomes[fathers])
             rows = self._new_rows(litter, wanted)
             if len(rows) < wanted:
                 self._surplus = min(1.2 * self._surplus, _MAX_SURPLUS)
@@ -106,3 +111,14 @@ def tournament(size: int, count: int, rng: Generator, duel: Duel = np.minimum) -
     """Winners of binary tournaments. All members enter equally often, which lessens drift."""
     entrants = np.concatenate([rng.permutation(size) for _ in range(2 * count // size + 1)])
     return duel(entrants[0 : 2 * count : 2], entrants[1 : 2 * count : 2])
+
+
+def couples(values: Floats, affinity: float, rng: Generator) -> Ints:
+    """All rows in two lines, with mates one above the other, and the couples in random order.
+
+    At an `affinity` of 0 mates meet by chance, and at 1 they are neighbours in a random objective.
+    Like parents keep the ends of a front alive, where unlike ones breed towards its middle.
+    """
+    places = np.argsort(np.argsort(values[:, rng.integers(values.shape[1])], kind="stable"))
+    keys = affinity * places + (1 - affinity) * len(places) * rng.random(len(places))
+    return np.argsort(keys).reshape(-1, 2)[rng.permutation(len(places) // 2)].T

@@ -32,7 +32,7 @@ class GeneticAlgorithm:
         breeder = Breeder(search, self.crossover, self.mutation)
         while search.goes_on(generation, self.generations):
             parents = self._survivors(population, bound)
-            children = breeder.breed(parents.genomes, self.population)
+            children = breeder.breed(parents, self.population)
             population, generation = merge(parents, search.evaluate(children)), generation + 1
 
     def _survivors(self, population: Population, bound: float) -> Population:

@@ -20,15 +20,18 @@ class NSGA2(Genetic):
     """The nondominated sorting genetic algorithm, with constrained domination.
 
     `elitism` is the ratio r of controlled elitism (Deb and Goel, 2001): each front may keep r
-    times as many members as the one before it. None keeps whole fronts.
+    times as many members as the one before it. None keeps whole fronts. `affinity` pairs parents
+    with like values, and 0 pairs them by chance, as the paper does.
     """
 
     name: ClassVar[str] = "nsga2"
 
     elitism: float | None = None
+    affinity: float = 0.75
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_number("affinity", self.affinity, 0, 1)
         if self.elitism is not None:
             check_number("elitism", self.elitism, 0.01, 0.99)
 
@@ -38,7 +41,7 @@ class NSGA2(Genetic):
         for _ in search.generations():
             parents, crowding = self._survivors(population)
             duel = partial(crowded_duel, parents.values, parents.violations, crowding)
-            children = breeder.breed(parents.genomes, self.population, duel)
+            children = breeder.breed(parents, self.population, self.affinity, duel)
             population = merge(parents, search.evaluate(children))
 
     def _survivors(self, population: Population) -> tuple[Population, Floats]:

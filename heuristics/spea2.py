@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
-from matheur.core.checks import check_count
+from matheur.core.checks import check_count, check_number
 from matheur.core.encoding import Population
 from matheur.core.jit import kernel, step
 from matheur.heuristics.breeding import Breeder, Genetic
@@ -17,15 +17,21 @@ from matheur.heuristics.selection import domination_matrix, repeats, spans
 
 @dataclass(frozen=True, kw_only=True)
 class SPEA2(Genetic):
-    """The strength Pareto evolutionary algorithm. It breeds from an elite of `archive` members."""
+    """The strength Pareto evolutionary algorithm.
+
+    It breeds from an elite of `archive` members. `affinity` pairs parents with like values, and 0
+    pairs them by chance, as the paper does.
+    """
 
     name: ClassVar[str] = "spea2"
 
     archive: int = 100
+    affinity: float = 0.75
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_count("archive", self.archive, 2)
+        check_number("affinity", self.affinity, 0, 1)
 
     def explore(self, search: Search) -> None:
         breeder = Breeder(search, self.crossover, self.mutation)
@@ -33,7 +39,7 @@ class SPEA2(Genetic):
         for _ in search.generations():
             population = select(population, ~repeats(population))
             elite = select(population, survivors(population, self.archive))
-            children = breeder.breed(elite.genomes, self.population)
+            children = breeder.breed(elite, self.population, self.affinity)
             population = merge(elite, search.evaluate(children))
 
 

@@ -55,7 +55,7 @@ def mann_whitney(first: ArrayLike, second: ArrayLike) -> Difference:
         totals = np.array(list(map(sum, combinations(ranks.tolist(), len(mine)))))
         p_value = min(2 * (totals <= total).mean(), 2 * (totals >= total).mean(), 1)
     else:
-        p_value = stats.mannwhitneyu(ranks[: len(mine)], ranks[len(mine) :]).pvalue
+        p_value = float(stats.mannwhitneyu(ranks[: len(mine)], ranks[len(mine) :]).pvalue)
     wins = float(total - len(mine) * (len(mine) + 1) / 2)
     return Difference(wins, float(p_value), wins / (len(mine) * len(theirs)))
 

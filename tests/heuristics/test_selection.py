@@ -7,7 +7,7 @@ import matheur
 from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
 from matheur.heuristics import gde3, mocell, paes, psa, spea2
-from matheur.heuristics.breeding import Breeder, tournament
+from matheur.heuristics.breeding import Breeder, couples, tournament
 from matheur.heuristics.ga import GeneticAlgorithm
 from matheur.heuristics.moea import dominance_grades
 from matheur.heuristics.mopso import choose_guides
@@ -86,6 +86,15 @@ def test_the_best_wins_both_its_tournaments_and_the_worst_none():
     assert (wins[0], wins[-1], wins.max()) == (2, 0, 2)
 
 
+@pytest.mark.parametrize(("affinity", "distance"), [(0, 1000 / 3), (1, 1)])
+def test_mates_meet_by_chance_or_as_neighbours(affinity, distance):
+    rng = np.random.default_rng(0)
+    first = rng.permutation(1000)
+    mothers, fathers = couples(np.column_stack([first, -first]), affinity, rng)
+    assert sorted([*mothers, *fathers]) == list(range(1000))
+    assert np.abs(first[mothers] - first[fathers]).mean() == pytest.approx(distance, rel=0.1)
+
+
 def test_a_duel_goes_by_dominance_and_then_by_room():
     crowding, ones, others = np.arange(7.0), np.array([0, 3, 0, 1, 6]), np.array([2, 1, 1, 0, 5])
     winners = crowded_duel(MIXED.values, MIXED.violations, crowding, ones, others)
@@ -107,7 +116,7 @@ def test_a_trial_comes_from_three_distinct_other_rows():
 def test_a_breeder_repeats_a_child_only_when_it_must():
     problem = matheur.CustomProblem(matheur.Bits(8), ["a"], sum)
     search = matheur.Search(problem, matheur.Run(matheur.Budget(), np.random.default_rng(0)))
-    parents, breeder = problem.genes.sample(20, search.rng), Breeder(search, 0.9, None)
+    parents, breeder = search.sample(20), Breeder(search, 0.9, None)
     children = np.concatenate([breeder.breed(parents, 15) for _ in range(2)])
     assert len(np.unique(children, axis=0)) == 30
     assert len(breeder.breed(parents, 301)) == 301
