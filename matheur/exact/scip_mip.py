@@ -19,6 +19,16 @@ _PARAMETERS = {
     "misc/calcintegral": False,
     "timing/statistictiming": False,
 }
+# One strong branching a variable, and of conflict analysis only the cheap proofs from LP duals.
+_LEAN = {
+    "branching/relpscost/maxreliable": 1,
+    "conflict/useprop": False,
+    "conflict/usepseudo": False,
+    "conflict/useinflp": "d",
+    "conflict/useboundlp": "d",
+}
+# With more columns, few are branched on twice, and plain pseudocosts are faster.
+_MAX_STRONG_BRANCHING_COLUMNS = 500
 _MAX_SOLUTIONS = 5
 # A lean solve gets about this many nodes times nonzeros before SCIP's defaults take over.
 _LEAN_WORK = 10**7
@@ -29,7 +39,7 @@ _FIRST_PAUSE = 4
 
 
 class ScipMip:
-    """Tries plain branch and bound first: on small models, it is many times the faster.
+    """Tries branch and bound without presolving or cuts first: on small models, it is much faster.
 
     Where that runs out of nodes, SCIP's defaults finish the solve. If they do much better, they
     also get the next solves, and more of them each time. Counts decide, so runs are repeatable.
@@ -111,8 +121,13 @@ class ScipMip:
                 model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
             model.setParam("nodeselection/dfs/stdpriority", 10**6 if is_proof else 0)
             model.setSeparating(off if is_lean else default)
-            model.setParam("conflict/enable", not is_lean)
-            model.setParam("branching/pscost/priority", 100_000 if is_lean else 2000)
+            is_wide = is_lean and len(self._variables) > _MAX_STRONG_BRANCHING_COLUMNS
+            model.setParam("branching/pscost/priority", 100_000 if is_wide else 2000)
+            for name, value in _LEAN.items():
+                if is_lean:
+                    model.setParam(name, value)
+                else:
+                    model.resetParam(name)
         # SCIP's tolerance is relative to the sides of a row.
         sides = np.abs(np.concatenate([self._program.row_lower, self._row_upper]))
         magnitude = sides[np.isfinite(sides)].max(initial=self._largest_coefficient)
