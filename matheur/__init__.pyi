@@ -63,7 +63,6 @@ from .heuristics.search import Search as Search
 from .heuristics.spea2 import SPEA2 as SPEA2
 from .instances.routing.sol import read_sol as read_sol
 from .instances.routing.sol import write_sol as write_sol
-from .models.mip.methods import MipFront as MipFront
 from .models.mip.problem import MipProblem as MipProblem
 from .models.mip.problem import MipSolution as MipSolution
 from .models.mip.selected import Lexicographic as Lexicographic
@@ -76,6 +75,8 @@ from .models.routing.problem import RoutingPlan as RoutingPlan
 from .models.routing.problem import RoutingProblem as RoutingProblem
 from .registry import register_method as register_method
 from .registry import register_problem as register_problem
+from .report.comparison_plots import plot_attainment as plot_attainment
+from .report.comparison_plots import plot_boxes as plot_boxes
 from .report.plots import plot as plot
 
 __version__: str

@@ -1,5 +1,7 @@
 """Good plans for one bound or for a whole front, from the ruin-and-recreate kernel."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.random import Generator
 
@@ -20,7 +22,7 @@ from matheur.models.routing.ruin import Front, Walk, anneal
 _FRONT_SIZE = 512
 _NEIGHBOURS = 100
 # Temperatures, as shares of the mean distance from the depot.
-_HOT, _COLD = 0.3, 0.01
+_HOT, _COLD = 0.3, 0.005
 # Iterations times nodes in one kernel call: a few hundredths of a second.
 _CALL_WORK = 400_000
 _MAX_FIRST_BOUNDS = 40
@@ -52,11 +54,18 @@ class Annealer:
         )
 
     def search(
-        self, bound: int, iterations: int, budget: Budget, start: RoutingPlan | None = None
+        self,
+        bound: int,
+        iterations: int,
+        budget: Budget,
+        start: Iterable[Iterable[int]] | None = None,
     ) -> None:
-        """One walk from hot to cold, towards the cheapest plan with no route over the bound."""
+        """One walk from hot to cold, towards the cheapest plan with no route over the bound.
+
+        The routes of `start` need not serve everyone.
+        """
         network = self._network
-        tour = self._nearest_tour(bound) if start is None else tour_of(start)
+        tour = self._nearest_tour(bound) if start is None else tour_of(start, len(network.demand) - 1)
         self._walk.weights[:] = self._reach / max(network.demand[1:].mean(), 1), 2
         calls = max(1, iterations * len(network.demand) // _CALL_WORK)
         temperatures = self._reach * np.geomspace(_HOT, _COLD, calls + 1)

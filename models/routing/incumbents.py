@@ -13,7 +13,7 @@ from matheur.models.routing.encoding import GiantTours
 from matheur.models.routing.problem import RoutingPlan, RoutingProblem
 
 _FRONT_ITERATIONS_PER_CUSTOMER = 200
-_ZONE_ITERATIONS_PER_CUSTOMER = 500
+_ZONE_ITERATIONS_PER_CUSTOMER = 250
 
 
 def source_named(name: str, cutoff: float | None) -> IncumbentSource | None:
@@ -21,7 +21,7 @@ def source_named(name: str, cutoff: float | None) -> IncumbentSource | None:
     sources: dict[str, IncumbentSource | None] = {
         "anneal": partial(_anneal, cutoff=cutoff),
         "ga": _evolve,
-        "nsga2": FrontFirst(NSGA2(generations=100, mutation=0.1, elitism=0.5)),
+        "nsga2": FrontFirst(NSGA2(generations=100, mutation=0.1, elitism=0.5, affinity=0)),
         "none": None,
     }
     return sources[name]
@@ -34,7 +34,7 @@ def _anneal(request: IncumbentRequest, cutoff: float | None) -> Iterable[Routing
         annealer.sweep(_FRONT_ITERATIONS_PER_CUSTOMER * problem.num_customers, budget, cutoff)
     else:
         iterations = _ZONE_ITERATIONS_PER_CUSTOMER * problem.num_customers
-        annealer.search(bound, iterations, budget, request.start)
+        annealer.search(bound, iterations, budget, request.start and request.start.routes)
     return annealer.take_new_plans()
 
 

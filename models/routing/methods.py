@@ -83,6 +83,12 @@ class BranchAndPrice:
         return _sweep(problem, engine, self.incumbents, self.cutoff, run)
 
 
+def engine_named(name: str) -> type[BranchAndCut | BranchAndPrice]:
+    engines = {each.name: each for each in (BranchAndPrice, BranchAndCut)}
+    check_choice("method", name, engines)
+    return engines[name]
+
+
 def default_method(problem: RoutingProblem) -> Method:
     return BranchAndPrice()
 

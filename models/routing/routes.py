@@ -3,6 +3,7 @@
 A giant tour lists the routes one after another, each followed by a 0, and is padded with 0.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,9 +48,9 @@ def nearest_customers(network: Network, count: int) -> Ints:
     return np.ascontiguousarray(np.argsort(both_ways, axis=1, kind="stable")[:, :count] + 1)
 
 
-def tour_of(plan: RoutingPlan) -> Ints:
-    stops = [stop for route in plan.routes for stop in (*route, 0)]
-    return np.pad(np.array(stops, dtype=np.int64), (0, len(stops) - 2 * len(plan.routes)))
+def tour_of(routes: Iterable[Iterable[int]], customers: int) -> Ints:
+    stops = [stop for route in routes for stop in (*route, 0)]
+    return np.pad(np.array(stops, dtype=np.int64), (0, 2 * customers - len(stops)))
 
 
 def plan_of(tour: Ints) -> RoutingPlan:

@@ -1,6 +1,7 @@
 """Strong branching on sums of arcs: an edge, the way into a set, or the edges between two sets."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,16 @@ class _Candidate(NamedTuple):
 
 
 class Branch(NamedTuple):
-    row: Row
-    estimate: float
+    """The two rows that split a node, and a name under which to remember how well they did."""
+
+    key: bytes
+    rows: list[Row]
+
+
+def score(values: Iterable[float], parent: float, limit: float) -> float:
+    """The product of the shares of the gap that the children close."""
+    gap = max(limit + 1 - parent, 1e-3)
+    return math.prod(min(max((value - parent) / gap, 1e-4), 1.0) for value in values)
 
 
 class Brancher:
@@ -46,29 +55,25 @@ class Brancher:
         self._history: dict[bytes, float] = {}
         self._clusters: tuple[Bools, Bools] | None = None
 
-    def choose(
-        self, master: Master, solution: Solution, limit: float, budget: Budget
+    def finalists(
+        self, master: Master, solution: Solution, limit: float, is_quick: bool, budget: Budget
     ) -> list[Branch]:
-        """The two sides of the best branch, or none if the flow is whole."""
-        basis, gap = master.basis, max(limit + 1 - solution.value, 1e-3)
-        best, best_score = [], -1.0
-        for candidate in self._shortlist(solution.flow):
-            branches, score = [], 1.0
-            for row in self._rows(candidate):
-                value = master.estimate_with(row, basis, self._tuning.branching_iterations, budget)
-                branches.append(Branch(row, value))
-                score *= min(max((value - solution.value) / gap, 1e-4), 1.0)
-                if score <= best_score:
-                    break
-            else:
-                best, best_score = branches, score
-            old = self._history.get(candidate.key, score)
-            self._history[candidate.key] = (old + score) / 2
-            if best_score == 1:
-                break
-        return best
+        """The branches that do best on the routes at hand. None if the flow is whole."""
+        basis, tuning = master.basis, self._tuning
+        scored, count = [], 1 if is_quick else tuning.finalists
+        for candidate in self._shortlist(solution.flow, tuning.candidates // (1 + is_quick)):
+            rows = self._rows(candidate)
+            values = [master.estimate_with(row, basis, tuning.candidate_iterations, budget) for row in rows]
+            scored.append((score(values, solution.value, limit), Branch(candidate.key, rows)))
+        scored.sort(key=lambda pair: -pair[0])
+        for rough, branch in scored[count:]:
+            self._history.setdefault(branch.key, rough / 10)
+        return [branch for _, branch in scored[:count]]
 
-    def _shortlist(self, flow: Floats) -> list[_Candidate]:
+    def record(self, branch: Branch, result: float) -> None:
+        self._history[branch.key] = (self._history.get(branch.key, result) + result) / 2
+
+    def _shortlist(self, flow: Floats, count: int) -> list[_Candidate]:
         """In turn the best by past results, and the most fractional of each kind."""
         if self._clusters is None:
             self._clusters = _cluster_sums(self._network)
@@ -90,7 +95,6 @@ class Brancher:
             [each for each in kind if each.key not in self._history and each.fraction > 0.1]
             for kind in (sums, edges)
         ]
-        count = self._tuning.branching_candidates
         ranked = [*tried[: count // 2], *new[0][: count // 3], *new[1], *new[0], *tried, *edges]
         return list({each.key: each for each in ranked}.values())[:count]
 

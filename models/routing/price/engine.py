@@ -1,11 +1,13 @@
-"""The search tree of branch-cut-and-price, and what it carries from zone to zone."""
+"""Branch-cut-and-price for one zone, and what it carries to the next."""
 
 import heapq
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from matheur.core.arrays import Array
 from matheur.core.errors import SolverError
@@ -15,19 +17,25 @@ from matheur.cuts.separator import Separator
 from matheur.exact.zone import Zone
 from matheur.models.routing.annealer import Annealer
 from matheur.models.routing.bounds import length_bound
-from matheur.models.routing.price.branching import Brancher
+from matheur.models.routing.price.bounding import Stalled, bound_node, seek_plans
+from matheur.models.routing.price.branching import Brancher, score
 from matheur.models.routing.price.columns import STOP, Row, as_routes, lengths, stacked
-from matheur.models.routing.price.node import DEBUG, Node, NodeSolver, Workshop
+from matheur.models.routing.price.node import Node, Workshop
 from matheur.models.routing.price.pricer import Pricer
+from matheur.models.routing.price.relaxation import Relaxation
 from matheur.models.routing.price.tuning import Tuning
 
+DEFAULT_TUNING = Tuning()
+# Routes that keep the length bound already satisfy the path cuts and the multistars.
 _FAMILIES = ("capacity", "distance-capacity", "distance-components", "distance-greedy")
+_ANNEALING_ITERATIONS = 30_000
 
 
 class PricingEngine:
-    def __init__(self, network: Network, is_annealing: bool, tuning: Tuning | None = None) -> None:
-        self._network, self._tuning = network, tuning or Tuning()
-        self._is_annealing = is_annealing
+    """Keeps the root's routes and cuts, the ng-neighbourhoods and the branching history."""
+
+    def __init__(self, network: Network, is_annealing: bool) -> None:
+        self._network, self._tuning, self._is_annealing = network, DEFAULT_TUNING, is_annealing
         self._pricer = Pricer(network, self._tuning)
         self._brancher = Brancher(network, self._tuning)
         self._separator: Separator | None = None
@@ -35,57 +43,96 @@ class PricingEngine:
         self._rows: list[Row] = []
 
     def minimise(self, zone: Zone, run: Run) -> None:
-        import time
-        t0, lim0 = time.process_time(), zone.limit
         network, bound = self._network, length_bound(self._network, zone.bound)
         if self._separator is None:
             self._separator = Separator(network, _FAMILIES, run.rng, run.budget)
         shop = Workshop(network, bound, zone, self._pricer, self._separator, self._tuning, run.budget)
-        order = itertools.count()
-        queue = [(-math.inf, next(order), self._root(zone, bound))]
-        count = 0
-        try:
-          while queue and not zone.is_closed:
-            node = heapq.heappop(queue)[2]
-            if node.lower > shop.limit:
-                continue
-            count += 1
-            solver = NodeSolver(shop, node)
-            solution = solver.solve()
-            master = solver.master
+        tree = _Tree(self._root(zone, bound), self._tuning.max_open_nodes)
+        branchings = 0
+        while (node := tree.pop(shop.limit)) is not None:
+            first = Relaxation(shop, node)
+            stalled = bound_node(first, _reporter(shop, tree.lower))
             if node.depth == 0:
-                root = node.lower
-                self._routes, self._rows = (master.routes, master.rows) if node.pool is None else (node.routes, node.rows)
-            if solution is not None:
-                master.drop_idle_rows()
-                master.drop_dear_routes(solution.prices, self._tuning.max_columns)
-                solution = master.solve(run.budget)
-                branches = self._brancher.choose(master, solution, zone.limit, run.budget)
-                if not branches:
-                    raise SolverError("no branch")
-                if DEBUG > 1:
-                    print("  branch", node.depth, round(solution.value, 2), [round(b.estimate, 2) for b in branches], int(abs(branches[0].row.arcs).sum()))
-                for branch in branches:
-                    child = replace(node, routes=master.routes, rows=master.rows, basis=master.basis, branch=branch.row, depth=node.depth + 1)
-                    key = -1e9 - child.depth if child.pool is not None else node.lower
-                    heapq.heappush(queue, (key, next(order), child))
-                if self._is_annealing and count & (count - 1) == 0:
-                    annealer = Annealer(network, run.rng)
-                    for k in range(2):
-                        annealer.search(bound, 20000 * int(count ** 0.5 + 1), run.budget, zone.start if k else None)
-                    for plan in annealer.take_new_plans():
-                        zone.offer(plan)
-            lower = min((each.lower for *_, each in queue), default=math.inf)
-            zone.raise_lower(lower if math.isinf(lower) else math.ceil(lower - shop.noise))
-          zone.close()
-        finally:
-            if DEBUG:
-                print(f" D {bound} limit {lim0}->{zone.limit} root {locals().get('root', node.lower):.1f} lower {zone.lower} nodes {count} labels {self._pricer.label_count} t {time.process_time() - t0:.2f}", flush=True)
+                self._routes, self._rows = first.master.routes, first.master.rows
+            if stalled is not None:
+                branchings += 1
+                if branchings.bit_count() == 1:  # ever more rarely, as the tree grows
+                    self._seek_plans(stalled, run.rng)
+                for child in [] if stalled.relaxation.is_closed else self._branch(stalled):
+                    tree.push(child)
+        zone.close()
 
     def _root(self, zone: Zone, bound: int) -> Node:
         routes = self._routes
         if zone.start is not None:
             routes = stacked(as_routes(list(zone.start.routes)), routes)
-        rows = [row for row in self._rows if row.bound >= bound and row.members is None]
         routes = routes[lengths(self._network, routes) <= bound]
+        rows = [row for row in self._rows if row.bound >= bound and row.members is None]
         return Node(zone.lower, usable_arcs(self._network, bound), routes, rows)
+
+    def _seek_plans(self, stalled: Stalled, rng: Generator) -> None:
+        """A better plan narrows the gap, which pays back many times in a tree."""
+        shop = stalled.relaxation.shop
+        seek_plans(stalled)
+        if self._is_annealing:
+            annealer = Annealer(self._network, rng)
+            start = shop.zone.start and shop.zone.start.routes
+            annealer.search(shop.bound, _ANNEALING_ITERATIONS, shop.budget, start)
+            for plan in annealer.take_new_plans():
+                shop.zone.offer(plan)
+
+    def _branch(self, stalled: Stalled) -> list[Node]:
+        relaxation = stalled.relaxation
+        shop, master, limit = relaxation.shop, relaxation.master, relaxation.shop.zone.limit
+        solution = master.solve(shop.budget)
+        master.drop_idle_rows()
+        master.drop_dear_routes(solution.prices, self._tuning.max_columns)
+        master.solve(shop.budget)
+        parent = replace(relaxation.snapshot(), depth=relaxation.node.depth + 1)
+        best, best_score = [], -1.0
+        # In a pool, nodes are so cheap that a long search for the best branch does not pay.
+        is_quick = parent.pool is not None
+        for branch in self._brancher.finalists(master, stalled.solution, limit, is_quick, shop.budget):
+            children = [Relaxation(shop, replace(parent), row) for row in branch.rows]
+            result = score([child.estimate() for child in children], solution.value, limit)
+            self._brancher.record(branch, result)
+            if result > best_score:
+                best, best_score = [child.snapshot() for child in children], result
+        if not best:
+            cause = "rounding errors hide the bound" if relaxation.is_exact else "its labels overflow"
+            raise SolverError(f"a node has nothing left to branch on, and {cause}")
+        return best
+
+
+class _Tree:
+    """The open nodes, least bound first.
+
+    Nodes with a pool go first, deepest first, as do all when there are many. That bounds memory.
+    """
+
+    def __init__(self, root: Node, most: int) -> None:
+        self._heap: list[tuple[tuple[int, float], int, Node]] = []
+        self._order, self._most = itertools.count(), most
+        self.push(root)
+
+    @property
+    def lower(self) -> float:
+        return min((node.lower for *_, node in self._heap), default=math.inf)
+
+    def push(self, node: Node) -> None:
+        is_urgent = node.pool is not None or len(self._heap) >= self._most
+        heapq.heappush(self._heap, ((-node.depth * is_urgent, node.lower), next(self._order), node))
+
+    def pop(self, limit: float) -> Node | None:
+        while self._heap:
+            if (node := heapq.heappop(self._heap)[2]).lower <= limit:
+                return node
+        return None
+
+
+def _reporter(shop: Workshop, lower_elsewhere: float) -> Callable[[float], None]:
+    def report(lower_here: float) -> None:
+        if math.isfinite(lower := min(lower_here, lower_elsewhere)):
+            shop.zone.raise_lower(math.ceil(lower - shop.noise))
+
+    return report

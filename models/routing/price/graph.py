@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from matheur.core.arrays import Array, Bools, Ints
+from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.jit import step
 from matheur.cuts.network import Network
+from matheur.models.routing.price.sieve import LEVELS
 
 LOAD, LENGTH = 0, 1
 _SLOTS = 32
@@ -17,16 +18,18 @@ class Neighbourhoods(NamedTuple):
     """An ng-route (Baldacci et al., 2011) returns to a customer only after forgetting it.
 
     A label at a node remembers some of `nodes[node]`, as bits. `bit[node, other]` is the bit of
-    `other` there, or 0 if the node forgets it.
+    `other` there, or 0 if the node forgets it. `shared[tail, head]` are the tail's bits that the
+    head keeps.
     """
 
     size: Ints
     nodes: Ints
     bit: Ints
+    shared: Ints
 
 
 class Graph(NamedTuple):
-    """One direction of travel. Labels are extended in the order of resource 0.
+    """One direction of travel.
 
     `use[tail, head]` is what an arc and its head take of the two resources, `own[node]` what the
     node alone takes, and `room[node]` the most with which a label there can still get home.
@@ -38,6 +41,7 @@ class Graph(NamedTuple):
     own: Ints
     room: Ints
     limits: Ints
+    scales: Floats
     memory: Neighbourhoods
 
 
@@ -46,6 +50,7 @@ def nearest_neighbourhoods(network: Network, size: int) -> Neighbourhoods:
     memory = Neighbourhoods(
         np.zeros(count, np.int64),
         np.zeros((count, _SLOTS), np.int64),
+        np.zeros((count, count), np.int64),
         np.zeros((count, count), np.int64),
     )
     both_ways = network.distance + network.distance.T
@@ -80,7 +85,7 @@ def is_ng_route(memory: Neighbourhoods, route: tuple[int, ...]) -> bool:
 
 
 def build_graph(
-    network: Network, bound: int, is_usable: Bools, memory: Neighbourhoods, first_resource: int
+    network: Network, bound: int, is_usable: Bools, memory: Neighbourhoods
 ) -> Graph:
     """A graph for forward labels. For backward ones, pass the reversed network and arcs."""
     # Every stop must take some load, or labels could circle for ever. The unit is made so small
@@ -89,16 +94,13 @@ def build_graph(
     is_weightless[0] = False
     factor = int(is_weightless.sum()) + 1
     load, capacity = network.demand * factor + is_weightless, (network.capacity + 1) * factor - 1
-    order = [first_resource, 1 - first_resource]
     own = np.column_stack([load, network.service])
     use = np.stack([np.broadcast_to(load, is_usable.shape), network.distance + network.service], 2)
     room = np.column_stack([np.full(len(load), capacity), bound - network.homeward])
     if bound >= network.max_length and not network.has_length_limit:
         use[:, :, LENGTH] = own[:, LENGTH] = 0  # no route can exceed it, so labels need not differ
-    arrays: list[Array] = [use[:, :, order], own[:, order], room[:, order]]
-    use, own, room = map(np.ascontiguousarray, arrays)
-    limits = np.array([capacity, bound])[order]
-    return Graph(*successors(is_usable), use, own, room, limits, memory)
+    limits = np.array([capacity, bound])
+    return Graph(*successors(is_usable), use, own, room, limits, LEVELS / (limits + 1.0), memory)
 
 
 def successors(is_usable: Bools) -> tuple[Ints, Ints]:
@@ -129,3 +131,5 @@ def _remember(memory: Neighbourhoods, node: int, other: int, most: int) -> None:
         memory.nodes[node, memory.size[node]] = other
         memory.bit[node, other] = 1 << int(memory.size[node])
         memory.size[node] += 1
+        memory.shared[node] |= np.where(memory.bit[:, other], memory.bit[node, other], 0)
+        memory.shared[:, node] |= memory.bit[:, other]

@@ -1,32 +1,39 @@
-"""The labelling kernels. Each does a bounded amount of work, and can be called again to go on."""
+"""Labelling over load and length, for routes with ng-memories and subset cuts.
+
+Each node in turn pulls in the extensions that reach it with up to a rising load. So a label meets
+its rivals before it is stored, and needs no priority queue. Only speed depends on that order.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from matheur.core.arrays import Array, Bools, Floats, Ints
+from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.jit import kernel, step
-from matheur.models.routing.price.graph import Graph, carry
+from matheur.models.routing.price.graph import LENGTH, LOAD, Graph, carry
 from matheur.models.routing.price.labels import (
+    LABEL,
     Completions,
     Store,
-    depth_of,
+    can_complete,
     extend,
-    find_completion,
-    first_completion,
     fits,
 )
 from matheur.models.routing.price.prices import WORD, Prices, penalty_of
+from matheur.models.routing.price.sieve import LANES, LEVELS, open_gap, passing, query, signature
 
 DONE, PAUSED, FULL = 0, 1, 2
-# Comparisons of labels in one call: a few hundredths of a second.
+# Steps in one call of a kernel: a few hundredths of a second.
 WORK = 20_000_000
 # Heuristic pricing compares fewer things. Exact pricing compares all.
 BY_COST, BY_RESOURCES, EXACT = 0, 1, 2
+_BATCH = 512
+_RIVALS = 3
 
 
 class Rules(NamedTuple):
-    """Labels with at most `half` of the first resource are extended freely.
+    """Labels with a load of at most `half` are extended freely.
 
     Those beyond are extended only towards a completion that keeps the route below `most`, which
     is never if that is minus infinity.
@@ -37,216 +44,191 @@ class Rules(NamedTuple):
     most: float
 
 
+class Batch(NamedTuple):
+    """Work space: candidates for one node, listed by cost, and the rivals of a new label."""
+
+    labels: Array
+    costs: Floats
+    order: Ints
+    rivals: Ints
+
+
+def new_batch() -> Batch:
+    order, rivals = np.zeros(_BATCH, np.int64), np.zeros((_RIVALS, 3), np.int64)
+    return Batch(np.zeros(_BATCH, LABEL), np.zeros(_BATCH), order, rivals)
+
+
 @kernel
-def settle(graph: Graph, prices: Prices, store: Store, rules: Rules, ends: Completions) -> int:
-    """Take labels in the order of their first resource, and extend the undominated ones."""
-    work = 0
-    while store.counts[1] > 0:
-        if work > WORK:
-            return PAUSED
-        label = store.labels[store.queue[0]]
-        node = np.int64(label.node)
-        is_full = store.size[node] == store.settled.shape[1]
-        if is_full or store.counts[0] + len(graph.degree) > len(store.labels):
-            return FULL
-        _pop(store)
-        if label.number < 0:  # settled in the first half, and queued again for the second
-            label.number = -label.number
-        elif _is_dominated(prices, store, label, rules.dominance):
-            continue
-        else:
-            _insert(store, label)
-        work += 100 + graph.degree[node] * (10 + store.size[node])
-        if label.first <= rules.half or rules.most > -np.inf:
-            _extend_all(graph, prices, store, rules, ends, label)
+def settle(
+    graph: Graph, prices: Prices, store: Store, rules: Rules, ends: Completions, batch: Batch
+) -> int:
+    """Extend labels until none is left, the work is done, or the store is full.
+
+    A load reached of -1 starts from the depot's label. One of -2 takes up the labels beyond the
+    half, which rules without `most` have left alone.
+    """
+    if store.progress[1] < 0:
+        for number in range(store.progress[0]):
+            label = store.labels[number]
+            store.wanted[:, number] = 0
+            if store.progress[1] == -1 or label.load > rules.half:
+                _choose_heads(graph, prices, store, rules, ends, batch, label)
+        store.cursor[:], store.progress[1] = 0, 0
+    work, is_waiting = 0, True
+    while is_waiting:
+        count, is_waiting = store.progress[0], False
+        for head in range(1, len(store.size)):
+            while True:
+                if work > WORK:
+                    return PAUSED
+                room = min(len(store.labels) - store.progress[0], store.costs.shape[1] - LANES - store.size[head])
+                if room <= 0:
+                    return FULL
+                room = min(room, _BATCH)
+                size, tried = _pull(graph, prices, store, rules, batch, head, room)
+                for place in range(size):
+                    label = batch.labels[batch.order[place]]
+                    if place == 0 or not _is_dominated(graph, prices, store, label, rules.dominance):
+                        _insert(graph, store, label)
+                        _choose_heads(graph, prices, store, rules, ends, batch, label)
+                work += (tried + 10 * size) * (20 + store.size[head] // 16)
+                if size < room:
+                    break
+            is_waiting |= store.cursor[head] < store.progress[0]
+        is_waiting |= store.progress[0] > count
+        store.progress[1] += graph.limits[LOAD] // LEVELS + 1
     return DONE
 
 
-@kernel
-def queue_again(store: Store, half: int) -> None:
-    """Queue the settled labels beyond the half, which have not been extended."""
-    for node in range(len(store.size)):
-        for place in range(store.size[node]):
-            settled = store.settled[node, place]
-            if settled.first > half:
-                store.labels[settled.number].number = -settled.number
-                _push(store, settled.number)
+@step
+def _pull(
+    graph: Graph, prices: Prices, store: Store, rules: Rules, batch: Batch, head: int, room: int
+) -> tuple[int, int]:
+    """Collect the extensions to a node that no stored label dominates. Count them, and all."""
+    wanted, bit = store.wanted[head >> 6], 1 << (head & 63)
+    heaviest = store.progress[1] - graph.own[head, LOAD]
+    number, size, tried = store.cursor[head], 0, 0
+    while number < store.progress[0] and size < room and tried < 50 * _BATCH:
+        if wanted[number] & bit:
+            label, child = store.labels[number], batch.labels[size]
+            if label.load > heaviest:
+                break
+            extend(graph, prices, label, head, child)
+            child.memory = carry(graph.memory, label.memory, np.int64(label.node), head) | graph.memory.bit[head, head]
+            tried += 1
+            if not _is_dominated(graph, prices, store, child, rules.dominance):
+                place = _open_place(batch.costs, size, child.cost)
+                open_gap(batch.order, place, size)
+                batch.order[place], size = size, size + 1
+        number += 1
+    store.cursor[head] = number
+    return size, tried
 
 
 @step
-def _extend_all(
-    graph: Graph, prices: Prices, store: Store, rules: Rules, ends: Completions, label: Array
+def _choose_heads(
+    graph: Graph,
+    prices: Prices,
+    store: Store,
+    rules: Rules,
+    ends: Completions,
+    batch: Batch,
+    label: Array,
 ) -> None:
-    tail = np.int64(label.node)
+    """Mark the nodes that a stored label is worth extending to."""
+    is_long, tail = label.load > rules.half, np.int64(label.node)
+    if is_long and rules.most == -np.inf:
+        return
+    rivals = _find_rivals(graph, store, label, batch.rivals) if rules.dominance == EXACT else 0
     for slot in range(graph.degree[tail]):
         head = graph.heads[tail, slot]
-        if head == 0 or label.memory & graph.memory.bit[tail, head] or not fits(graph, label, head):
+        is_useless = (head == 0) | (label.memory & graph.memory.bit[tail, head] != 0)
+        for rival in range(rivals):
+            is_useless |= (
+                batch.rivals[rival, 0] & graph.memory.shared[tail, head]
+                | batch.rivals[rival, 1] & prices.remembered[tail, head, 0]
+                | batch.rivals[rival, 2] & prices.remembered[tail, head, 1]
+            ) == 0
+        if is_useless or not fits(graph, label, head):
             continue
-        if label.first > rules.half and not _can_complete(graph, prices, ends, label, head, rules.most):
-            continue
-        child = store.labels[store.counts[0]]
-        extend(graph, prices, label, head, child)
-        child.memory = carry(graph.memory, label.memory, tail, head) | graph.memory.bit[head, head]
-        if not _is_dominated(prices, store, child, rules.dominance):
-            child.number = store.counts[0]
-            store.counts[0] += 1
-            _push(store, child.number)
+        if not is_long or can_complete(graph, prices, ends, label, head, rules.most):
+            store.wanted[head >> 6, label.number] |= 1 << (head & 63)
 
 
 @step
-def _can_complete(
-    graph: Graph, prices: Prices, ends: Completions, label: Array, head: int, most: float
-) -> bool:
-    tail = np.int64(label.node)
-    most -= label.cost + prices.arcs[tail, head]
-    index = first_completion(graph, ends, label, head, most)
-    if index < 0:
-        return False
-    remembered = carry(graph.memory, label.memory, tail, head)
-    return find_completion(graph, prices, ends, label, head, remembered, index, most)[0] >= 0
+def _find_rivals(graph: Graph, store: Store, label: Array, rivals: Ints) -> int:
+    """A few cheaper labels that would dominate this one but for their memory and odd cuts.
+
+    Each row gets those obstacles. Along an arc that forgets them all, the rival does dominate.
+    """
+    node, count = label.node, 0
+    minuend, mask = query(graph.scales, label.load, label.length, np.int64(0))
+    for index in range(0, store.size[node], LANES):
+        hits = passing(store.signatures[node], index, minuend, mask)
+        while hits:
+            place, hits = index + trailing_zeros(hits), hits & (hits - 1)
+            if place >= store.size[node] or store.costs[node, place] >= label.cost:
+                return count
+            other = store.labels[store.numbers[node, place]]
+            if other.load <= label.load and other.length <= label.length:
+                rivals[count, 0] = other.memory & ~label.memory
+                rivals[count, 1] = other.odd_low & ~label.odd_low
+                rivals[count, 2] = other.odd_high & ~label.odd_high
+                count += 1
+                if count == _RIVALS:
+                    return count
+    return count
 
 
 @step
-def _is_dominated(prices: Prices, store: Store, label: Array, dominance: int) -> bool:
+def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Array, dominance: int) -> bool:
     """Whether a settled label can do all that this one can, at no greater cost."""
-    settled, cost, first = store.settled[label.node], label.cost, label.first
-    second = label.second if dominance > BY_COST else 2**62
+    node, cost, load = label.node, label.cost, label.load
+    length = label.length if dominance > BY_COST else graph.limits[LENGTH]
     forgotten = ~label.memory if dominance == EXACT else 0
     even_low = ~label.odd_low if dominance == EXACT else 0
     even_high = ~label.odd_high if dominance == EXACT else 0
-    for place in range(store.size[label.node]):
-        other = settled[place]
-        if other.cost > cost:
-            break
-        if (other.second <= second) & (other.first <= first) & (other.memory & forgotten == 0):
-            risk = penalty_of(prices.penalties, other.odd_low & even_low, 0)
-            if other.cost + risk <= cost:
-                risk += penalty_of(prices.penalties, other.odd_high & even_high, WORD)
+    minuend, mask = query(graph.scales, load, length, forgotten)
+    costs, index = store.costs[node], 0
+    while index < store.size[node] and costs[index] <= cost:
+        hits = passing(store.signatures[node], index, minuend, mask)
+        while hits:
+            place, hits = index + trailing_zeros(hits), hits & (hits - 1)
+            if place >= store.size[node] or costs[place] > cost:
+                return False
+            other = store.labels[store.numbers[node, place]]
+            if other.load <= load and other.length <= length and not other.memory & forgotten:
+                risk = penalty_of(prices.penalties, other.odd_low & even_low, 0)
                 if other.cost + risk <= cost:
-                    return True
+                    risk += penalty_of(prices.penalties, other.odd_high & even_high, WORD)
+                    if other.cost + risk <= cost:
+                        return True
+        index += LANES
     return False
 
 
 @step
-def _insert(store: Store, label: Array) -> None:
-    settled, place = store.settled[label.node], store.size[label.node]
-    while place > 0 and settled[place - 1].cost > label.cost:
-        settled[place] = settled[place - 1]
-        place -= 1
-    settled[place] = label
-    store.size[label.node] += 1
+def _insert(graph: Graph, store: Store, label: Array) -> None:
+    node, size = label.node, store.size[label.node]
+    label.number = store.progress[0]
+    store.labels[label.number] = label
+    store.wanted[:, label.number] = 0
+    place = _open_place(store.costs[node], size, label.cost)
+    open_gap(store.signatures[node], place, size)
+    open_gap(store.numbers[node], place, size)
+    store.numbers[node, place] = label.number
+    store.signatures[node, place] = signature(graph.scales, label.load, label.length, label.memory)
+    store.size[node] += 1
+    store.progress[0] += 1
 
 
 @step
-def _precedes(labels: Array, one: int, other: int) -> bool:
-    mine, theirs = labels[one], labels[other]
-    return bool(mine.first < theirs.first or (mine.first == theirs.first and mine.cost < theirs.cost))
-
-
-@step
-def _push(store: Store, number: int) -> None:
-    place = store.counts[1]
-    store.counts[1] += 1
-    while place > 0 and _precedes(store.labels, number, store.queue[(place - 1) >> 1]):
-        store.queue[place] = store.queue[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    store.queue[place] = number
-
-
-@step
-def _pop(store: Store) -> None:
-    queue = store.queue
-    store.counts[1] -= 1
-    size = store.counts[1]
-    place, moved = 0, queue[size]
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and _precedes(store.labels, queue[child + 1], queue[child]):
-            child += 1
-        if not _precedes(store.labels, queue[child], moved):
-            break
-        queue[place], place = queue[child], child
-    queue[place] = moved
-
-
-@kernel
-def join(
-    graph: Graph,
-    prices: Prices,
-    starts: Completions,
-    ends: Completions,
-    half: int,
-    begin: int,
-    costs: Floats,
-    partners: Ints,
-) -> int:
-    """For each label from `begin` on, the cheapest route below its entry in `costs`.
-
-    A route is joined after its first label beyond the half, or at the depot if it has none.
-    Return the label to go on from.
-    """
-    work = 0
-    for index in range(begin, len(costs)):
-        if work > WORK:
-            return index
-        label = starts.labels[index]
-        tail = np.int64(label.node)
-        for slot in range(graph.degree[tail] if label.first > half else min(graph.degree[tail], 1)):
-            head = graph.heads[tail, slot]
-            so_far = label.cost + prices.arcs[tail, head]
-            place = first_completion(graph, ends, label, head, costs[index] - so_far)
-            work += 5
-            if place < 0:
-                continue
-            work += ends.end[head] - place
-            remembered = carry(graph.memory, label.memory, tail, head)
-            while place >= 0:
-                most = costs[index] - so_far
-                place, cost = find_completion(graph, prices, ends, label, head, remembered, place, most)
-                if place >= 0:
-                    costs[index], partners[index] = so_far + cost, ends.labels[place].number
-                    place += 1
-    return len(costs)
-
-
-@kernel
-def mark_arcs(
-    graph: Graph,
-    prices: Prices,
-    starts: Completions,
-    ends: Completions,
-    most: float,
-    begin: int,
-    is_needed: Bools,
-) -> int:
-    """Mark the arcs that lie on some route below `most`. Return the label to go on from."""
-    work = 0
-    for index in range(begin, len(starts.labels)):
-        if work > WORK:
-            return index
-        label = starts.labels[index]
-        tail = np.int64(label.node)
-        for slot in range(graph.degree[tail]):
-            head = graph.heads[tail, slot]
-            if not is_needed[tail, head]:
-                is_needed[tail, head] = _can_complete(graph, prices, ends, label, head, most)
-                work += 10 + len(ends.labels) // (4 * len(graph.degree))
-    return len(starts.labels)
-
-
-@kernel
-def trace(forward: Array, backward: Array, starts: Ints, ends: Ints, routes: Array) -> int:
-    """Write the routes of pairs of labels, if they fit. Return the width that they need."""
-    width = 0
-    for index in range(len(starts)):
-        number, depth = starts[index], depth_of(forward, starts[index])
-        width = max(width, depth + depth_of(backward, ends[index]) + 1)
-        if width > routes.shape[1]:
-            continue
-        for place in range(depth - 1, -1, -1):
-            routes[index, place], number = forward[number].node, np.int64(forward[number].parent)
-        number = ends[index]
-        while number > 0:
-            routes[index, depth], number = backward[number].node, np.int64(backward[number].parent)
-            depth += 1
-    return width
+def _open_place(costs: Floats, size: int, cost: float) -> int:
+    """Insert a cost into a sorted list, and return its place."""
+    place, high = 0, size
+    while place < high:
+        middle = (place + high) >> 1
+        place, high = (middle + 1, high) if costs[middle] <= cost else (place, middle)
+    open_gap(costs, place, size)
+    costs[place] = cost
+    return place

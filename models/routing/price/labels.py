@@ -3,38 +3,46 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.jit import kernel, step
-from matheur.models.routing.price.graph import Graph
+from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.prices import WORD, Prices, penalty_of
+from matheur.models.routing.price.sieve import LANES, LEVELS, coarse, passing, query
 
-# `first` and `second` are the two resources, `memory` the remembered customers, and the two
-# words `odd_low` and `odd_high` the subset cuts whose count of visits is odd.
+# `memory` holds the remembered customers, and the two words
+# `odd_low` and `odd_high` the subset cuts whose count of visits is odd.
 LABEL = np.dtype(
     [
         ("cost", np.float64),
-        *((name, np.int64) for name in ("first", "second", "memory", "odd_low", "odd_high")),
+        *((name, np.int64) for name in ("load", "length", "memory", "odd_low", "odd_high")),
         ("node", np.int32),
         ("parent", np.int32),
         ("number", np.int64),
     ]
 )
-_GRID = 24
+# The grid of completions has one cell for this many levels of a signature.
+_CELL = 4
+_GRID = LEVELS // _CELL
 
 
 class Store(NamedTuple):
-    """All labels of one direction by number, and for each node the undominated, cheapest first.
+    """The undominated labels of one direction, by number in the order of their load, roughly.
 
-    `queue` is a heap of the labels that wait to be settled. `counts` are the numbers of labels
-    and of waiting ones.
+    Each node lists its own, cheapest first, by their `costs`, `signatures` and `numbers`.
+    `wanted[word, number]` has a bit for each node that a label is to be extended to, and each node
+    has taken up those before its `cursor`. `progress` is the count of labels and the load reached.
     """
 
     labels: Array
-    settled: Array
+    costs: Floats
+    signatures: Array
+    numbers: Array
     size: Ints
-    queue: Ints
-    counts: Ints
+    wanted: Ints
+    cursor: Ints
+    progress: Ints
 
 
 class Completions(NamedTuple):
@@ -45,27 +53,43 @@ class Completions(NamedTuple):
     """
 
     labels: Array
+    costs: Floats
+    signatures: Array
     end: Ints
     cheapest: Array
-    cells: Floats
 
 
 def new_store(nodes: int, capacity: int) -> Store:
+    shape = nodes, 4 * capacity // nodes + LANES + 1
     return Store(
         np.empty(capacity, LABEL),
-        np.empty((nodes, max(2 * capacity // nodes, 2)), LABEL),
+        np.empty(shape),
+        np.empty(shape, np.uint32),
+        np.empty(shape, np.int32),
         np.zeros(nodes, np.int64),
-        np.empty(capacity, np.int64),
+        np.empty((1 + nodes // WORD, capacity), np.int64),
+        np.zeros(nodes, np.int64),
         np.zeros(2, np.int64),
     )
 
 
-def freeze(store: Store, graph: Graph) -> Completions:
+def enlarged(store: Store) -> Store:
+    larger, count = new_store(len(store.size), 2 * len(store.labels)), store.progress[0]
+    larger.labels[:count], larger.wanted[:, :count] = store.labels[:count], store.wanted[:, :count]
+    for node, size in enumerate(store.size):
+        for name in ("costs", "signatures", "numbers"):
+            getattr(larger, name)[node, :size] = getattr(store, name)[node, :size]
+    return larger._replace(size=store.size, cursor=store.cursor, progress=store.progress)
+
+
+def freeze(store: Store) -> Completions:
+    count = store.size.sum()
     completions = Completions(
-        np.empty(store.size.sum(), LABEL),
+        np.empty(count, LABEL),
+        np.empty(count),
+        np.empty(count + LANES, np.uint32),
         np.cumsum(store.size),
         np.empty((len(store.size), _GRID, _GRID), np.int32),
-        _GRID / (graph.limits + 1.0),
     )
     _index(store, completions)
     return completions
@@ -79,20 +103,16 @@ def _index(store: Store, completions: Completions) -> None:
             for down in range(_GRID):
                 grid[across, down] = end
         for place in range(store.size[node] - 1, -1, -1):
-            label, index = store.settled[node, place], end - store.size[node] + place
-            completions.labels[index] = label
-            across, down = _cell(completions, label.first, label.second)
-            grid[across, down] = index
-        for across in range(_GRID):
+            index, packed = end - store.size[node] + place, store.signatures[node, place]
+            completions.labels[index] = store.labels[store.numbers[node, place]]
+            completions.costs[index], completions.signatures[index] = store.costs[node, place], packed
+            grid[(packed >> 24) // _CELL, (packed >> 16 & 0xFF) // _CELL] = index
+        for down in range(1, _GRID):
+            for across in range(_GRID):
+                grid[across, down] = min(grid[across, down], grid[across, down - 1])
+        for across in range(1, _GRID):
             for down in range(_GRID):
-                before = min(grid[max(across - 1, 0), down], grid[across, max(down - 1, 0)])
-                grid[across, down] = min(grid[across, down], before)
-
-
-@step
-def _cell(completions: Completions, first: int, second: int) -> tuple[int, int]:
-    across, down = int(first * completions.cells[0]), int(second * completions.cells[1])
-    return min(across, _GRID - 1), min(down, _GRID - 1)
+                grid[across, down] = min(grid[across, down], grid[across - 1, down])
 
 
 @step
@@ -100,12 +120,12 @@ def first_completion(
     graph: Graph, completions: Completions, label: Array, head: int, most: float
 ) -> int:
     """Where to look for a way home from `head` that costs less than `most`, or -1 if nowhere."""
-    first, second = _left_for_completion(graph, label, head)
-    if first < 0 or second < 0:
+    load, length = _left_for_completion(graph, label, head)
+    if load < 0 or length < 0:
         return -1
-    across, down = _cell(completions, first, second)
-    index = int(completions.cheapest[head, across, down])
-    return index if index < completions.end[head] and completions.labels[index].cost < most else -1
+    across, down = coarse(graph.scales, load, length)
+    index = int(completions.cheapest[head, across // _CELL, down // _CELL])
+    return index if index < completions.end[head] and completions.costs[index] < most else -1
 
 
 @step
@@ -124,18 +144,24 @@ def find_completion(
     Return its index and its cost with the penalties of joining, or -1. `remembered` is what the
     label has visited, as bits of `head`.
     """
-    first, second = _left_for_completion(graph, label, head)
+    load, length = _left_for_completion(graph, label, head)
     odd_low = label.odd_low & prices.remembered[label.node, head, 0]
     odd_high = label.odd_high & prices.remembered[label.node, head, 1]
-    for place in range(index, completions.end[head]):
-        other = completions.labels[place]
-        if other.cost >= most:
-            break
-        if (other.first <= first) & (other.second <= second) & (other.memory & remembered == 0):
-            cost = other.cost + penalty_of(prices.penalties, odd_low & other.odd_low, 0)
-            cost += penalty_of(prices.penalties, odd_high & other.odd_high, WORD)
-            if cost < most:
-                return place, cost
+    minuend, mask = query(graph.scales, load, length, remembered)
+    end = completions.end[head]
+    while index < end and completions.costs[index] < most:
+        hits = passing(completions.signatures, index, minuend, mask)
+        while hits:
+            place, hits = index + trailing_zeros(hits), hits & (hits - 1)
+            if place >= end or completions.costs[place] >= most:
+                return -1, most
+            other = completions.labels[place]
+            if other.load <= load and other.length <= length and not other.memory & remembered:
+                cost = other.cost + penalty_of(prices.penalties, odd_low & other.odd_low, 0)
+                cost += penalty_of(prices.penalties, odd_high & other.odd_high, WORD)
+                if cost < most:
+                    return place, cost
+        index += LANES
     return -1, most
 
 
@@ -143,9 +169,9 @@ def find_completion(
 def _left_for_completion(graph: Graph, label: Array, head: int) -> tuple[int, int]:
     """A completion counts its own node, so the arc's share of that is given back."""
     tail = label.node
-    first = graph.limits[0] - label.first - graph.use[tail, head, 0] + graph.own[head, 0]
-    second = graph.limits[1] - label.second - graph.use[tail, head, 1] + graph.own[head, 1]
-    return first, second
+    load = graph.limits[0] - label.load - graph.use[tail, head, 0] + graph.own[head, 0]
+    length = graph.limits[1] - label.length - graph.use[tail, head, 1] + graph.own[head, 1]
+    return load, length
 
 
 @step
@@ -160,8 +186,8 @@ def extend(graph: Graph, prices: Prices, label: Array, head: int, child: Array) 
         + penalty_of(prices.penalties, odd_low & prices.members[head, 0], 0)
         + penalty_of(prices.penalties, odd_high & prices.members[head, 1], WORD)
     )
-    child.first = label.first + graph.use[tail, head, 0]
-    child.second = label.second + graph.use[tail, head, 1]
+    child.load = label.load + graph.use[tail, head, 0]
+    child.length = label.length + graph.use[tail, head, 1]
     child.odd_low = odd_low ^ prices.members[head, 0]
     child.odd_high = odd_high ^ prices.members[head, 1]
     child.node, child.parent = head, label.number
@@ -170,8 +196,8 @@ def extend(graph: Graph, prices: Prices, label: Array, head: int, child: Array) 
 @step
 def fits(graph: Graph, label: Array, head: int) -> bool:
     return bool(
-        (label.first + graph.use[label.node, head, 0] <= graph.room[head, 0])
-        & (label.second + graph.use[label.node, head, 1] <= graph.room[head, 1])
+        (label.load + graph.use[label.node, head, 0] <= graph.room[head, 0])
+        & (label.length + graph.use[label.node, head, 1] <= graph.room[head, 1])
     )
 
 
@@ -181,3 +207,18 @@ def depth_of(labels: Array, number: int) -> int:
     while number > 0:
         depth, number = depth + 1, np.int64(labels[number].parent)
     return depth
+
+
+@step
+def can_complete(
+    graph: Graph, prices: Prices, ends: Completions, label: Array, head: int, most: float
+) -> bool:
+    tail = np.int64(label.node)
+    most -= label.cost + prices.arcs[tail, head]
+    index = first_completion(graph, ends, label, head, most)
+    if index < 0:
+        return False
+    remembered = carry(graph.memory, label.memory, tail, head)
+    return find_completion(graph, prices, ends, label, head, remembered, index, most)[0] >= 0
+
+

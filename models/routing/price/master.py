@@ -107,14 +107,10 @@ class Master:
         value, primal, duals = self._lp.solve(budget)
         if not (np.isfinite(duals).all() and np.isfinite(primal).all()):
             raise SolverError("HiGHS returned values that are not finite")
-        network, node_duals = self._network, duals[: self._nodes]
-        self._weights = np.where(duals[self._nodes :] < -ZERO**2, -duals[self._nodes :], 0.0)
-        fleet = network.min_routes if node_duals[0] > 0 else network.max_routes
-        uppers = np.array([row.upper for row in self.rows])
-        base = float(fleet * node_duals[0] + node_duals[1:].sum() - self._weights @ uppers)
-        prices = make_prices(network.distance, node_duals, self._weights, self._table, base)
+        duals[self._nodes :] = np.where(duals[self._nodes :] < -(ZERO**2), duals[self._nodes :], 0.0)
+        self._duals = duals
+        prices = self._prices_at(duals)
         is_used = primal[self._artificials :] > ZERO
-        self._is_used = is_used
         weights, is_artificial = primal[self._artificials :], primal[: self._artificials].max() > ZERO
         return Solution(value, self.routes[is_used], weights[is_used], prices, is_artificial)
 
@@ -126,7 +122,7 @@ class Master:
 
     def drop_idle_rows(self) -> None:
         """Drop the cuts without a dual value in the last solution."""
-        self.keep_rows((self._weights > 0) | np.array([row.is_branch for row in self.rows], bool))
+        self.keep_rows((self._duals[self._nodes :] < 0) | np.array([row.is_branch for row in self.rows], bool))
 
     def drop_dear_routes(self, prices: Prices, count: int) -> None:
         """Keep the `count` routes of least reduced cost, and all that may be in the basis."""
@@ -149,6 +145,13 @@ class Master:
         self._lp.delete_rows(np.array([self._nodes + len(self.rows)]))
         self._lp.basis = basis
         return value
+
+    def _prices_at(self, duals: Floats) -> Prices:
+        network, node_duals, weights = self._network, duals[: self._nodes], -duals[self._nodes :]
+        fleet = network.min_routes if node_duals[0] > 0 else network.max_routes
+        uppers = np.array([row.upper for row in self.rows])
+        base = float(fleet * node_duals[0] + node_duals[1:].sum() - weights @ uppers)
+        return make_prices(network.distance, node_duals, weights, self._table, base)
 
     def _add_to_lp(self, rows: list[Row]) -> None:
         upper = np.array([row.upper for row in rows])

@@ -18,6 +18,9 @@ from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.models.routing.price.prices import WORD
 
 _LISTED_PER_ROUTE = 4
+_SEEN_SLOTS = 2**15
+# Sums of the same reduced costs in another order differ by less than this.
+_ROUNDING = 1e-10
 
 
 class _Pool(NamedTuple):
@@ -31,6 +34,7 @@ class _Search(NamedTuple):
     """One entry a level: its list of routes in `listed`, and the state when it was made.
 
     The level tries each listed route that visits `customer`, and has got as far as `cursor`.
+    `spent` is the bound, the cost and the load so far. `seen` caches searched states by hash.
     """
 
     listed: Array
@@ -44,6 +48,8 @@ class _Search(NamedTuple):
     best: Ints
     limit: Floats
     progress: Ints
+    seen: Ints
+    seen_spent: Floats
 
 
 class Partition(NamedTuple):
@@ -83,6 +89,8 @@ def cheapest_partition(
         best - 1,
         np.array([limit]),
         np.zeros(2, np.int64),
+        np.zeros((_SEEN_SLOTS, 1 + pool.customers.shape[1]), np.int64),
+        np.empty((_SEEN_SLOTS, 2)),
     )
     search.listed[: len(routes)], begin[1] = np.arange(len(routes)), len(routes)
     search.spent[0, 0] = base
@@ -126,7 +134,7 @@ def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
                 search.limit[0] -= np.floor(search.limit[0] - spent[1]) + 1
                 for depth in range(len(search.best)):
                     search.best[depth] = search.chosen[depth] if depth <= level else -1
-        elif level + 1 < network.max_routes:
+        elif level + 1 < network.max_routes and _is_news(search, level + 1):
             if 2 * search.begin[level + 1] - search.begin[level] > len(search.listed):
                 return FULL
             # The routes after the next one cannot carry more than their capacity.
@@ -134,6 +142,24 @@ def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
             _filter(pool, search, level, total_load - spent[2] - room)
             level += 1
     return DONE
+
+
+@step
+def _is_news(search: _Search, level: int) -> bool:
+    """False if as many routes have covered the same customers before, at no more of either cost."""
+    covered, spent, slot = search.covered[level], search.spent[level], level
+    for word in covered:
+        slot = (slot ^ word ^ (word >> 31)) * 0x2545F4914F6CDD1D
+    slot = (slot >> 40) & (_SEEN_SLOTS - 1)
+    seen, before = search.seen[slot], search.seen_spent[slot]
+    is_same = seen[-1] == level
+    for index in range(len(covered)):
+        is_same &= seen[index] == covered[index]
+        seen[index] = covered[index]
+    if is_same and before[0] <= spent[0] + _ROUNDING and before[1] <= spent[1]:
+        return False
+    seen[-1], before[0], before[1] = level, spent[0], spent[1]
+    return True
 
 
 @step

@@ -8,7 +8,7 @@ import numpy as np
 from matheur.core.arrays import Array, Bools, Ints
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
-from matheur.models.routing.price import enumeration, labelling
+from matheur.models.routing.price import enumeration, joining, labelling
 from matheur.models.routing.price.columns import STOP
 from matheur.models.routing.price.graph import (
     LOAD,
@@ -19,7 +19,7 @@ from matheur.models.routing.price.graph import (
     successors,
 )
 from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
-from matheur.models.routing.price.labels import LABEL, Completions, Store, freeze, new_store
+from matheur.models.routing.price.labels import LABEL, Completions, Store, enlarged, freeze, new_store
 from matheur.models.routing.price.prices import Prices
 from matheur.models.routing.price.tuning import Tuning
 
@@ -50,18 +50,18 @@ class Pricer:
         capacity = min(_FIRST_CAPACITY, tuning.max_labels)
         self._stores = [new_store(self._nodes, capacity) for _ in self._networks]
         self._weights = enumeration.make_weights(network.distance, network.is_symmetric)
+        self._no_ends = freeze(new_store(self._nodes, 0))
         self.memory = nearest_neighbourhoods(network, tuning.first_memory)
         self.label_count = 0  # of the last exact pricing
-        self.first_resource = LOAD
+        self._batch = labelling.new_batch()
 
     def aim(self, bound: int, is_usable: Bools) -> None:
         self._is_usable = is_usable
         self._graphs = [
-            build_graph(network, bound, arcs, self.memory, self.first_resource)
+            build_graph(network, bound, arcs, self.memory)
             for network, arcs in zip(self._networks, [is_usable, is_usable.T], strict=False)
         ]
         self._half = int(self._graphs[0].limits[0]) // 2
-        self._no_ends = freeze(new_store(self._nodes, 0), self._graphs[0])
 
     def price(self, prices: Prices, dominance: int, tolerance: float, budget: Budget) -> Priced:
         """`least` is minus infinity unless the dominance is exact."""
@@ -75,9 +75,10 @@ class Pricer:
         starts, ends = frozen[0], frozen[-1]
         costs, partners = np.full(len(starts.labels), -tolerance), np.full(len(starts.labels), -1)
         arguments = graphs[0], prices, starts, ends, self._half
-        _in_steps(lambda at: labelling.join(*arguments, at, costs, partners), len(costs), budget)
+        _in_steps(lambda at: joining.join(*arguments, at, costs, partners), len(costs), budget)
         found = np.flatnonzero(partners >= 0)
-        best = found[np.argsort(costs[found])[: 2 * self._tuning.columns_per_round]]
+        found = found[np.argsort(costs[found])]
+        best = found[: 2 * self._tuning.columns_per_round]
         forward, backward = self._stores[0].labels, self._stores[-1].labels
         routes = _trace(forward, backward, starts.labels["number"][best], partners[best])
         if dominance != EXACT:
@@ -89,22 +90,20 @@ class Pricer:
         """The arcs of the routes below `most`. It goes on from an exact pricing at these prices."""
         both, halves = self._both_ways(prices), self._frozen
         for side, graph in enumerate(self._graphs):
-            labelling.queue_again(self._stores[side], self._half)
+            self._stores[side].progress[1] = -2
             rules = Rules(EXACT, self._half, most)
             self._settle(side, graph, both[side], rules, halves[-1 - side], budget)
         self._frozen = frozen = self._freeze()
         is_needed = np.zeros_like(self._is_usable)
         arguments = self._graphs[0], prices, frozen[0], frozen[-1], most
         count = len(frozen[0].labels)
-        _in_steps(lambda at: labelling.mark_arcs(*arguments, at, is_needed), count, budget)
+        _in_steps(lambda at: joining.mark_arcs(*arguments, at, is_needed), count, budget)
         # Rounding may tell an arc from its mirror image.
         return is_needed | is_needed.T if len(self._graphs) == 1 else is_needed
 
-    def routes_below(
-        self, prices: Prices, most: float, capacity: int, budget: Budget
-    ) -> Array | None:
+    def routes_below(self, prices: Prices, most: float, capacity: int, budget: Budget) -> Array | None:
         """All useful routes below `most`, or None if they overflow. It follows `needed_arcs`."""
-        paths = enumeration.new_paths(self._nodes, capacity)
+        paths = enumeration.new_paths(self._nodes, capacity + self._nodes)
         arguments = self._graphs[0], prices, self._frozen[-1], self._weights, most, paths
         while (state := enumeration.enumerate_paths(*arguments)) == PAUSED:
             budget.check()
@@ -118,7 +117,7 @@ class Pricer:
         return [prices] if len(self._networks) == 1 else [prices, prices.reversed()]
 
     def _freeze(self) -> list[Completions]:
-        return [freeze(*pair) for pair in zip(self._stores, self._graphs, strict=True)]
+        return [freeze(store) for store in self._stores]
 
     def _sparse_graphs(self, prices: Prices) -> list[Graph]:
         """Only each node's cheapest arcs, and those of the depot."""
@@ -134,7 +133,8 @@ class Pricer:
 
     def _restart(self, store: Store) -> None:
         store.labels[0] = np.zeros(1, LABEL)[0]
-        store.size[:], store.queue[0], store.counts[:] = 0, 0, 1
+        store.size[:], store.progress[:] = 0, (1, -1)
+        store.size[0], store.costs[0, 0], store.signatures[0, 0], store.numbers[0, 0] = 1, 0, 0, 0
 
     def _settle(
         self,
@@ -145,20 +145,12 @@ class Pricer:
         ends: Completions,
         budget: Budget,
     ) -> None:
-        while state := labelling.settle(graph, prices, self._stores[side], rules, ends):
+        while state := labelling.settle(graph, prices, self._stores[side], rules, ends, self._batch):
             budget.check()
             if state == FULL:
-                self._stores[side] = self._enlarged(self._stores[side])
-
-    def _enlarged(self, store: Store) -> Store:
-        if 2 * len(store.labels) > self._tuning.max_labels:
-            raise LabelOverflowError
-        larger = new_store(self._nodes, 2 * len(store.labels))
-        used, waiting = store.counts
-        larger.labels[:used], larger.queue[:waiting] = store.labels[:used], store.queue[:waiting]
-        for node, size in enumerate(store.size):
-            larger.settled[node, :size] = store.settled[node, :size]
-        return larger._replace(size=store.size, counts=store.counts)
+                if 2 * len(self._stores[side].labels) > self._tuning.max_labels:
+                    raise LabelOverflowError
+                self._stores[side] = enlarged(self._stores[side])
 
 
 def _in_steps(go_on: Callable[[int], int], count: int, budget: Budget) -> None:
@@ -168,7 +160,7 @@ def _in_steps(go_on: Callable[[int], int], count: int, budget: Budget) -> None:
 
 
 def _trace(forward: Array, backward: Array, starts: Ints, ends: Ints) -> Array:
-    width = labelling.trace(forward, backward, starts, ends, np.zeros((0, 0), STOP))
+    width = joining.trace(forward, backward, starts, ends, np.zeros((0, 0), STOP))
     routes = np.zeros((len(starts), max(width, 1)), STOP)
-    labelling.trace(forward, backward, starts, ends, routes)
+    joining.trace(forward, backward, starts, ends, routes)
     return routes

@@ -8,9 +8,9 @@ from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.core.jit import kernel, step
 from matheur.models.routing.price.columns import Row
 
-_MIN_VIOLATION = 0.05
+_MIN_VIOLATION = 0.03
 _MAX_CANDIDATES = 4000
-_CUTS_PER_CUSTOMER = 5
+_CUTS_PER_CUSTOMER = 8
 # Triples this close to violation are tried with two more customers.
 _PROMISING = -0.1
 _MAX_FIVES = 300

@@ -1,0 +1,79 @@
+"""A quick test of many labels at once, which lets through all that may fit and few others.
+
+A label's signature packs its two resources, coarsened to 7 bits, and 16 bits of its memory. A query
+has a guard bit above each resource. Subtracting a signature clears the guard where the label takes
+too much, and clears the bits that it remembers. Whatever passes is then checked exactly.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from matheur.core.arrays import Floats
+from matheur.core.jit import step
+
+# An array of signatures needs this many spare entries at its end.
+LANES = 32
+LEVELS = 128
+_MEMORY = 0xFFFF
+_GUARDS = 0x80800000
+
+
+@step
+def coarse(scales: Floats, load: int, length: int) -> tuple[int, int]:
+    return min(int(load * scales[0]), LEVELS - 1), min(int(length * scales[1]), LEVELS - 1)
+
+
+@step
+def signature(scales: Floats, load: int, length: int, memory: int) -> int:
+    high, low = coarse(scales, load, length)
+    return high << 24 | low << 16 | memory & _MEMORY
+
+
+@step
+def query(scales: Floats, load: int, length: int, forbidden: int) -> tuple[int, int]:
+    """For labels that take at most these resources, and remember nothing forbidden."""
+    return signature(scales, load, length, _MEMORY) | _GUARDS, _GUARDS | forbidden & _MEMORY
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def passing(_: Any, signatures: Any, begin: Any, minuend: Any, mask: Any) -> Any:
+    """Bit k tells whether `signatures[begin + k]` passes the query `(minuend, mask)`.
+
+    Written as vector code, since the compiler does not find it for a loop that sets bits.
+    """
+    assert signatures.dtype == types.uint32 and signatures.layout == "C"
+    word = ir.IntType(32)
+    vector = ir.VectorType(word, LANES)
+
+    def generate(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+        def spread(value: Any) -> Any:
+            lane = builder.insert_element(vector(None), builder.trunc(value, word), word(0))
+            return builder.shuffle_vector(lane, lane, vector(None))
+
+        data = context.make_array(call.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+        left = builder.sub(spread(arguments[2]), builder.load(address, align=4))
+        wanted = spread(arguments[3])
+        passes = builder.icmp_unsigned("==", builder.and_(left, wanted), wanted)
+        return builder.zext(builder.bitcast(passes, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(signatures, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def open_gap(_: Any, items: Any, place: Any, size: Any) -> Any:
+    """Move `items[place:size]` up by one, with memmove."""
+    assert items.layout == "C"
+
+    def generate(context: Any, builder: Any, call: Any, arguments: Any) -> None:
+        array = context.make_array(call.args[0])(context, builder, arguments[0])
+        source = builder.gep(array.data, [arguments[1]])
+        target = builder.gep(source, [ir.IntType(64)(1)])
+        count = builder.sub(arguments[2], arguments[1])
+        cgutils.raw_memmove(builder, target, source, count, array.itemsize)
+
+    return types.void(items, types.int64, types.int64), generate
