@@ -29,6 +29,9 @@ _LEAN = {
 }
 # With more columns, few are branched on twice, and plain pseudocosts are faster.
 _MAX_STRONG_BRANCHING_COLUMNS = 500
+# Strong branching has cut off optima of mixed models with coefficients near 30,000. So a lean
+# solve uses it, and conflicts, only on integer models with coefficients up to this.
+_MAX_TAME_COEFFICIENT = 999
 _MAX_SOLUTIONS = 5
 # A lean solve gets about this many nodes times nonzeros before SCIP's defaults take over.
 _LEAN_WORK = 10**7
@@ -59,6 +62,8 @@ class ScipMip:
         self._rows = [self._add_row(row) for row in range(len(program.row_lower))]
         self._row_upper = program.row_upper.copy()
         self._largest_coefficient = program.largest_coefficient
+        is_small = self._largest_coefficient <= _MAX_TAME_COEFFICIENT
+        self._is_tame = is_small and bool(program.is_integer.all())
         self._costs: Floats | None = None
         self._settings: tuple[bool, ...] | None = None
         self._lean_nodes = int(np.clip(_LEAN_WORK // (program.matrix.nnz + 1), *_LEAN_NODES))
@@ -121,8 +126,10 @@ class ScipMip:
                 model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
             model.setParam("nodeselection/dfs/stdpriority", 10**6 if is_proof else 0)
             model.setSeparating(off if is_lean else default)
-            is_wide = is_lean and len(self._variables) > _MAX_STRONG_BRANCHING_COLUMNS
-            model.setParam("branching/pscost/priority", 100_000 if is_wide else 2000)
+            is_wide = len(self._variables) > _MAX_STRONG_BRANCHING_COLUMNS
+            is_plain = is_lean and (is_wide or not self._is_tame)
+            model.setParam("branching/pscost/priority", 100_000 if is_plain else 2000)
+            model.setParam("conflict/enable", self._is_tame or not is_lean)
             for name, value in _LEAN.items():
                 if is_lean:
                     model.setParam(name, value)

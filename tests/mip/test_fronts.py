@@ -195,3 +195,10 @@ def test_breaking_ties_keeps_the_front_also_where_its_gaps_are_wide(solver, seed
         "complete",
         front_of(values.tolist(), ["min", "max"]),
     )
+
+
+def test_a_badly_scaled_mixed_model_loses_no_point(solver):
+    problem, front = mixed_case(54, large=30_000)
+    result = matheur.solve(problem, solver=solver)
+    assert result.status == "complete"
+    np.testing.assert_allclose(result.values, front, rtol=0, atol=1e-6)
