@@ -6,6 +6,7 @@ from .api.problems import example as example
 from .api.problems import generate as generate
 from .api.problems import read as read
 from .api.problems import write as write
+from .api.references import add_reference as add_reference
 from .api.results import load as load
 from .api.results import verify as verify
 from .api.solving import UnsavedResultError as UnsavedResultError
@@ -70,7 +71,6 @@ from .models.mip.selected import PayoffTable as PayoffTable
 from .models.mip.selected import WeightedSum as WeightedSum
 from .models.routing.methods import BranchAndCut as BranchAndCut
 from .models.routing.methods import BranchAndPrice as BranchAndPrice
-from .models.routing.methods import cheapest_plan as cheapest_plan
 from .models.routing.problem import RoutingPlan as RoutingPlan
 from .models.routing.problem import RoutingProblem as RoutingProblem
 from .registry import register_method as register_method

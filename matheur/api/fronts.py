@@ -4,10 +4,10 @@ from functools import cache
 from pathlib import Path
 
 from matheur import instances
+from matheur.api.references import read_manifest
 from matheur.api.results import load
 from matheur.core.problem import Problem
 from matheur.core.result import Result
-from matheur.core.text import read_json
 
 FRONTS = Path(instances.__file__).parent / "fronts"
 
@@ -23,5 +23,5 @@ def reference_front(problem: Problem) -> Result | None:
 
 @cache
 def _files_by_hash() -> dict[str, str]:
-    entries = read_json(FRONTS / "manifest.json")["fronts"]
+    entries = read_manifest(FRONTS).values()
     return {each["hash"]: each["result"] for each in entries if each["status"] == "complete"}

@@ -69,6 +69,8 @@ def solve(
             from matheur.api.resuming import previous_result
 
             previous = previous_result(problem, planned, output)
+            if previous is not None and previous.status in (Status.COMPLETE, Status.INFEASIBLE):
+                return previous
 
         def finish(outcome: Outcome) -> Result:
             return _filled(planned, outcome, budget, previous)

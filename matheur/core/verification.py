@@ -30,7 +30,10 @@ def faults(problem: Problem, result: Result) -> Iterator[str]:
     if result.points:
         signs = np.array([each.sign for each in result.objectives])
         is_kept = np.zeros(len(result.points), dtype=bool)
-        is_kept[nondominated(result.values * signs)] = True
+        # Differences are taken first, since floats cannot tell large integers apart.
+        origin = result.points[0].values
+        offsets = [[x - o for x, o in zip(p.values, origin, strict=True)] for p in result.points]
+        is_kept[nondominated(np.array(offsets, dtype=np.float64) * signs)] = True
         for index in np.flatnonzero(~is_kept):
             yield f"point {index + 1} {list(result.points[index].values)}: repeated or dominated"
     yield from _claim_faults(result)

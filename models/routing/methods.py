@@ -34,7 +34,7 @@ class BranchAndCut:
 
     cutoff: float | None = None
     incumbents: Incumbents = "anneal"
-    cuts: Sequence[str] = FAMILIES
+    cuts: Sequence[str] = ("capacity", "distance-capacity", "distance-components", "path")
 
     def __post_init__(self) -> None:
         _check_driver(self.cutoff, self.incumbents)
@@ -81,12 +81,6 @@ class BranchAndPrice:
         assert isinstance(problem, RoutingProblem)
         engine = partial(PricingEngine, problem._network, self.incumbents == "anneal")
         return _sweep(problem, engine, self.incumbents, self.cutoff, run)
-
-
-def engine_named(name: str) -> type[BranchAndCut | BranchAndPrice]:
-    engines = {each.name: each for each in (BranchAndPrice, BranchAndCut)}
-    check_choice("method", name, engines)
-    return engines[name]
 
 
 def default_method(problem: RoutingProblem) -> Method:

@@ -126,6 +126,22 @@ class RoutingProblem(Problem):
         places = amounts("coordinates", coordinates, (size, 2), signed=True)
         return cls(euclidean(places), demands, capacity, coordinates=places, **options)
 
+    def with_length_limit(self, length_limit: float | None) -> Self:
+        """The same problem with another limit on the length of a route."""
+        return type(self)(
+            self.distances,
+            self.demands,
+            self.capacity,
+            vehicles=self.vehicles,
+            fleet=self.fleet,
+            length_limit=length_limit,
+            service_times=self.service_times,
+            coordinates=self.coordinates,
+            precision=self.precision,
+            metric_closure=self.metric_closure,
+            name=self.name,
+        )
+
     def __repr__(self) -> str:
         return f"<RoutingProblem {self.name}: {self.num_customers} customers>"
 

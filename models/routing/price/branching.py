@@ -1,7 +1,9 @@
-"""Strong branching on sums of arcs: an edge, the way into a set, or the edges between two sets."""
+"""Strong branching on an edge, a cluster's edges, or the routes that two customers share."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,8 @@ import numpy as np
 from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
-from matheur.models.routing.price.columns import Row
+from matheur.models.routing.price.columns import Row, visit_counts
+from matheur.models.routing.price.prices import MAX_TRACKED
 from matheur.models.routing.price.master import Master, Solution
 from matheur.models.routing.price.tuning import Tuning
 
@@ -19,15 +22,19 @@ _MAX_CLUSTER_NODES = 300
 
 
 class _Candidate(NamedTuple):
-    """The arcs from the nodes `tails` to the nodes `heads`, and their flow."""
+    """The arcs from the nodes `tails` to the nodes `heads`, and their flow.
+
+    For a pair it is instead the weight of the routes that visit both (Ryan and Foster, 1981).
+    """
 
     tails: Bools
     heads: Bools
     value: float
+    is_pair: bool = False
 
     @property
     def key(self) -> bytes:
-        return self.tails.tobytes() + self.heads.tobytes()
+        return self.tails.tobytes() + self.heads.tobytes() + bytes([self.is_pair])
 
     @property
     def fraction(self) -> float:
@@ -60,8 +67,9 @@ class Brancher:
     ) -> list[Branch]:
         """The branches that do best on the routes at hand. None if the flow is whole."""
         basis, tuning = master.basis, self._tuning
+        has_room = is_quick or sum(row.members is not None for row in master.rows) < MAX_TRACKED
         scored, count = [], 1 if is_quick else tuning.finalists
-        for candidate in self._shortlist(solution.flow, tuning.candidates // (1 + is_quick)):
+        for candidate in self._shortlist(solution, has_room, tuning.candidates // (1 + is_quick)):
             rows = self._rows(candidate)
             values = [master.estimate_with(row, basis, tuning.candidate_iterations, budget) for row in rows]
             scored.append((score(values, solution.value, limit), Branch(candidate.key, rows)))
@@ -73,11 +81,11 @@ class Brancher:
     def record(self, branch: Branch, result: float) -> None:
         self._history[branch.key] = (self._history.get(branch.key, result) + result) / 2
 
-    def _shortlist(self, flow: Floats, count: int) -> list[_Candidate]:
+    def _shortlist(self, solution: Solution, has_room: bool, count: int) -> list[_Candidate]:
         """In turn the best by past results, and the most fractional of each kind."""
         if self._clusters is None:
             self._clusters = _cluster_sums(self._network)
-        tails, heads = self._clusters
+        (tails, heads), flow = self._clusters, solution.flow
         both_ways = flow + flow.T if self._network.is_symmetric else flow
         is_inside = (tails == heads).all(axis=1)
         values = ((tails @ both_ways) * heads).sum(axis=1)
@@ -89,16 +97,39 @@ class Brancher:
             _Candidate(single[tail], single[head], arcs[tail, head])
             for tail, head in zip(*np.divmod(_fractional(arcs.ravel()), len(flow)), strict=True)
         ]
-        tried = [each for each in sums + edges if each.key in self._history]
+        pairs = self._pairs(solution) if has_room else []
+        tried = [each for each in sums + edges + pairs if each.key in self._history]
         tried.sort(key=lambda each: -self._history[each.key])
         new = [
             [each for each in kind if each.key not in self._history and each.fraction > 0.1]
-            for kind in (sums, edges)
+            for kind in (sums, pairs, edges)
         ]
-        ranked = [*tried[: count // 2], *new[0][: count // 3], *new[1], *new[0], *tried, *edges]
+        in_turn = [each for row in zip_longest(*new) for each in row if each is not None]
+        ranked = [*tried[: count // 3], *in_turn, *tried, *edges]
         return list({each.key: each for each in ranked}.values())[:count]
 
+    def _pairs(self, solution: Solution) -> list[_Candidate]:
+        """Pairs that share about half their routes, each customer in few of them."""
+        nodes = len(self._network.demand)
+        is_visited = visit_counts(solution.routes, nodes) > 0
+        shared = np.triu((is_visited * solution.weights) @ is_visited.T, 1)
+        single, pairs, uses = np.eye(nodes, dtype=bool), [], np.zeros(nodes, dtype=int)
+        # Customers far apart say more about a route's shape than neighbours do.
+        promise = np.minimum(shared, 1 - shared) * np.sqrt(1 + self._network.distance)
+        for index in np.argsort(-promise, axis=None, kind="stable")[: 4 * nodes]:
+            one, other = divmod(index, nodes)
+            candidate = _Candidate(single[one], single[other], shared[one, other], is_pair=True)
+            is_wanted = candidate.key in self._history or uses[one] + uses[other] < 2
+            if is_wanted and candidate.fraction > 0.1 and candidate.value < 1:
+                pairs.append(candidate)
+                uses[[one, other]] += 1
+        return pairs
+
     def _rows(self, candidate: _Candidate) -> list[Row]:
+        if candidate.is_pair:
+            everywhere = np.ones((len(candidate.tails),) * 2, dtype=np.int8)
+            apart = Row(everywhere, 0, candidate.tails | candidate.heads, is_branch=True)
+            return [apart, replace(apart, is_parity=True)]
         arcs = np.outer(candidate.tails, candidate.heads)
         weights: Array = (arcs | arcs.T if self._network.is_symmetric else arcs).astype(np.int8)
         below = math.floor(candidate.value)

@@ -21,6 +21,7 @@ class Row:
     Without `members`, a route's coefficient is the sum of `arcs` along it. With them it is a
     subset-row cut (Jepsen et al., 2008): half the route's visits to members, rounded down. That
     count starts again after an arc that is 0 in `arcs`, the cut's memory (Pecin et al., 2017).
+    A row that `is_parity` has the remainder instead: 1 for an odd number of visits.
     """
 
     arcs: Array
@@ -28,6 +29,7 @@ class Row:
     members: Bools | None = None
     bound: int = ANY_BOUND
     is_branch: bool = False
+    is_parity: bool = False
 
     @classmethod
     def from_inequality(cls, cut: Inequality, nodes: int) -> "Row":
@@ -43,6 +45,7 @@ class RowTable(NamedTuple):
     arcs: Array
     members: Array
     is_subset: Bools
+    is_parity: Bools
 
 
 def table_of(rows: list[Row], nodes: int) -> RowTable:
@@ -50,6 +53,7 @@ def table_of(rows: list[Row], nodes: int) -> RowTable:
         np.zeros((nodes, nodes, len(rows)), dtype=np.int8),
         np.zeros((nodes, len(rows)), dtype=np.int8),
         np.array([row.members is not None for row in rows], dtype=bool),
+        np.array([row.is_parity for row in rows], dtype=bool),
     )
     for index, row in enumerate(rows):
         table.arcs[:, :, index] = row.arcs
@@ -103,6 +107,14 @@ def arc_flow(routes: Array, weights: Floats, nodes: int) -> Floats:
     return flow.astype(np.float64)
 
 
+def visit_counts(routes: Array, nodes: int) -> Array:
+    """One line a node, with the visits of each route. The depot's line is 0."""
+    visits = np.zeros((nodes, len(routes)), dtype=np.int32)
+    np.add.at(visits, (routes, np.arange(len(routes))[:, None]), 1)
+    visits[0] = 0
+    return visits
+
+
 def is_elementary(routes: Array) -> Bools:
     ordered = np.sort(routes, axis=1)
     has_repeat: Bools = ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] > 0)).any(axis=1)
@@ -126,6 +138,9 @@ def _fill_coefficients(routes: Array, table: RowTable, is_odd: Array, entries: I
             if head == 0:
                 break
             tail = np.int64(head)
+        for row in range(count):
+            if table.is_parity[row]:
+                line[row] = is_odd[row]
 
 
 @kernel

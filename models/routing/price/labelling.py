@@ -20,7 +20,7 @@ from matheur.models.routing.price.labels import (
     extend,
     fits,
 )
-from matheur.models.routing.price.prices import WORD, Prices, penalty_of
+from matheur.models.routing.price.prices import WORD, Prices, at_risk, penalty_of
 from matheur.models.routing.price.sieve import LANES, LEVELS, open_gap, passing, query, signature
 
 DONE, PAUSED, FULL = 0, 1, 2
@@ -139,7 +139,7 @@ def _choose_heads(
     is_long, tail = label.load > rules.half, np.int64(label.node)
     if is_long and rules.most == -np.inf:
         return
-    rivals = _find_rivals(graph, store, label, batch.rivals) if rules.dominance == EXACT else 0
+    rivals = _find_rivals(graph, prices, store, label, batch.rivals) if rules.dominance == EXACT else 0
     for slot in range(graph.degree[tail]):
         head = graph.heads[tail, slot]
         is_useless = (head == 0) | (label.memory & graph.memory.bit[tail, head] != 0)
@@ -156,7 +156,7 @@ def _choose_heads(
 
 
 @step
-def _find_rivals(graph: Graph, store: Store, label: Array, rivals: Ints) -> int:
+def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Array, rivals: Ints) -> int:
     """A few cheaper labels that would dominate this one but for their memory and odd cuts.
 
     Each row gets those obstacles. Along an arc that forgets them all, the rival does dominate.
@@ -172,8 +172,8 @@ def _find_rivals(graph: Graph, store: Store, label: Array, rivals: Ints) -> int:
             other = store.labels[store.numbers[node, place]]
             if other.load <= label.load and other.length <= label.length:
                 rivals[count, 0] = other.memory & ~label.memory
-                rivals[count, 1] = other.odd_low & ~label.odd_low
-                rivals[count, 2] = other.odd_high & ~label.odd_high
+                rivals[count, 1] = at_risk(prices, 0, other.odd_low, label.odd_low)
+                rivals[count, 2] = at_risk(prices, 1, other.odd_high, label.odd_high)
                 count += 1
                 if count == _RIVALS:
                     return count
@@ -186,8 +186,6 @@ def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Array, domi
     node, cost, load = label.node, label.cost, label.load
     length = label.length if dominance > BY_COST else graph.limits[LENGTH]
     forgotten = ~label.memory if dominance == EXACT else 0
-    even_low = ~label.odd_low if dominance == EXACT else 0
-    even_high = ~label.odd_high if dominance == EXACT else 0
     minuend, mask = query(graph.scales, load, length, forgotten)
     costs, index = store.costs[node], 0
     while index < store.size[node] and costs[index] <= cost:
@@ -198,11 +196,13 @@ def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Array, domi
                 return False
             other = store.labels[store.numbers[node, place]]
             if other.load <= load and other.length <= length and not other.memory & forgotten:
-                risk = penalty_of(prices.penalties, other.odd_low & even_low, 0)
+                if dominance != EXACT:
+                    return True
+                low = at_risk(prices, 0, other.odd_low, label.odd_low)
+                high = at_risk(prices, 1, other.odd_high, label.odd_high)
+                risk = penalty_of(prices.penalties, low, 0) + penalty_of(prices.penalties, high, WORD)
                 if other.cost + risk <= cost:
-                    risk += penalty_of(prices.penalties, other.odd_high & even_high, WORD)
-                    if other.cost + risk <= cost:
-                        return True
+                    return True
         index += LANES
     return False
 

@@ -8,7 +8,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.jit import kernel, step
 from matheur.models.routing.price.graph import Graph, carry
-from matheur.models.routing.price.prices import WORD, Prices, penalty_of
+from matheur.models.routing.price.prices import WORD, Prices, due_at_join, penalty_of
 from matheur.models.routing.price.sieve import LANES, LEVELS, coarse, passing, query
 
 # `memory` holds the remembered customers, and the two words
@@ -157,8 +157,8 @@ def find_completion(
                 return -1, most
             other = completions.labels[place]
             if other.load <= load and other.length <= length and not other.memory & remembered:
-                cost = other.cost + penalty_of(prices.penalties, odd_low & other.odd_low, 0)
-                cost += penalty_of(prices.penalties, odd_high & other.odd_high, WORD)
+                cost = other.cost + due_at_join(prices, 0, odd_low, other.odd_low)
+                cost += due_at_join(prices, 1, odd_high, other.odd_high)
                 if cost < most:
                     return place, cost
         index += LANES
@@ -183,8 +183,8 @@ def extend(graph: Graph, prices: Prices, label: Array, head: int, child: Array) 
     child.cost = (
         label.cost
         + prices.arcs[tail, head]
-        + penalty_of(prices.penalties, odd_low & prices.members[head, 0], 0)
-        + penalty_of(prices.penalties, odd_high & prices.members[head, 1], WORD)
+        + penalty_of(prices.penalties, odd_low & prices.members[head, 0] & ~prices.at_end[0], 0)
+        + penalty_of(prices.penalties, odd_high & prices.members[head, 1] & ~prices.at_end[1], WORD)
     )
     child.load = label.load + graph.use[tail, head, 0]
     child.length = label.length + graph.use[tail, head, 1]

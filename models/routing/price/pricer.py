@@ -20,7 +20,7 @@ from matheur.models.routing.price.graph import (
 )
 from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
 from matheur.models.routing.price.labels import LABEL, Completions, Store, enlarged, freeze, new_store
-from matheur.models.routing.price.prices import Prices
+from matheur.models.routing.price.prices import MAX_TRACKED, WORD, Prices
 from matheur.models.routing.price.tuning import Tuning
 
 _FIRST_CAPACITY = 2**14
@@ -65,6 +65,8 @@ class Pricer:
 
     def price(self, prices: Prices, dominance: int, tolerance: float, budget: Budget) -> Priced:
         """`least` is minus infinity unless the dominance is exact."""
+        if prices.members.shape[1] * WORD > MAX_TRACKED:
+            raise LabelOverflowError
         graphs = self._graphs if dominance != BY_COST else self._sparse_graphs(prices)
         both = self._both_ways(prices)
         rules = Rules(dominance, self._half, -np.inf)

@@ -17,7 +17,8 @@ MAX_TRACKED = 2 * WORD
 class Prices(NamedTuple):
     """A route's reduced cost is the sum of `arcs` along it, plus the subset cuts' penalties.
 
-    Bit k of `members[node]` and `remembered[tail, head]` belongs to `penalties[k]`. Every plan
+    Bit k of `members[node]` and `remembered[tail, head]` belongs to `penalties[k]`. It is due at
+    every second visit, or if it is set in `at_end`, once for a route that ends odd. Every plan
     that satisfies the rows costs at least `base` plus the reduced costs of its routes. That
     holds for any duals of the right sign, so no bound rests on the LP solver being right.
     """
@@ -25,6 +26,7 @@ class Prices(NamedTuple):
     arcs: Floats
     members: Ints
     remembered: Ints
+    at_end: Ints
     penalties: Floats
     base: float
 
@@ -46,6 +48,7 @@ def make_prices(
         distance - (node_duals[:, None] + node_duals[None, :]) / 2,
         np.zeros((nodes, words), dtype=np.int64),
         np.zeros((nodes, nodes, words), dtype=np.int64),
+        np.zeros(words, dtype=np.int64),
         np.append(weights[subsets], 0.0),
         base,
     )
@@ -69,8 +72,24 @@ def penalty_of(penalties: Floats, bits: int, first: int) -> float:
     return total
 
 
+@step
+def due_at_join(prices: Prices, word: int, mine: int, theirs: int) -> float:
+    """The penalties for putting two halves together, given the cuts in which each is odd."""
+    at_end = prices.at_end[word]
+    due = mine & theirs & ~at_end | (mine ^ theirs) & at_end
+    return penalty_of(prices.penalties, due, WORD * word)
+
+
+@step
+def at_risk(prices: Prices, word: int, mine: int, theirs: int) -> int:
+    """The cuts that some way home would charge to my label, and not to theirs."""
+    return int(mine & ~theirs | (mine ^ theirs) & prices.at_end[word])
+
+
 @kernel
 def _spread(table: RowTable, weights: Floats, sums: Ints, subsets: Ints, prices: Prices) -> None:
+    for bit in range(len(subsets)):
+        prices.at_end[bit >> 6] |= np.int64(table.is_parity[subsets[bit]]) << (bit & 63)
     for tail in range(len(prices.arcs)):
         for bit in range(len(subsets)):
             is_member = np.int64(table.members[tail, subsets[bit]])
@@ -97,7 +116,9 @@ def _price_routes(routes: Array, prices: Prices, costs: Floats) -> None:
                 if head == 0:
                     break
                 odd &= prices.remembered[tail, head, word]
-                cost += penalty_of(prices.penalties, odd & prices.members[head, word], WORD * word)
+                due = odd & prices.members[head, word] & ~prices.at_end[word]
+                cost += penalty_of(prices.penalties, due, WORD * word)
                 odd ^= prices.members[head, word]
                 tail = np.int64(head)
+            cost += penalty_of(prices.penalties, odd & prices.at_end[word], WORD * word)
         costs[index] = cost

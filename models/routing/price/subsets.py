@@ -1,12 +1,13 @@
 """Separation of subset-row cuts on three and five customers."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.core.jit import kernel, step
-from matheur.models.routing.price.columns import Row
+from matheur.models.routing.price.columns import Row, visit_counts
 
 _MIN_VIOLATION = 0.03
 _MAX_CANDIDATES = 4000
@@ -28,9 +29,7 @@ def subset_cuts(
     routes: Array, weights: Floats, nodes: int, count: int, has_full_memory: bool
 ) -> list[Row]:
     """The most violated cuts, spread over the customers."""
-    visits = np.zeros((nodes, len(routes)), dtype=np.int32)
-    np.add.at(visits, (routes, np.arange(len(routes))[:, None]), 1)
-    visits[0] = 0
+    visits = visit_counts(routes, nodes)
     together = (visits * weights) @ visits.T
     found = _Candidates(
         np.zeros(1, np.int64), np.zeros((_MAX_CANDIDATES, 5), np.int64), np.zeros(_MAX_CANDIDATES)
@@ -60,7 +59,7 @@ def subset_cuts(
 
 def with_full_memory(row: Row) -> Row:
     """The strongest form of a row, for a pool in which no labels need to forget."""
-    return row if row.members is None else Row(np.ones_like(row.arcs), row.upper, row.members)
+    return row if row.members is None else replace(row, arcs=np.ones_like(row.arcs))
 
 
 @kernel

@@ -19,8 +19,8 @@ class Tuning:
     # A round of cuts must close this share of the gap, and more when pricing is hard.
     tailing_off: float = 0.03
     hard_tailing_off: float = 0.15
-    candidates: int = 14  # for branching, tried on the routes at hand
+    candidates: int = 21  # for branching, tried on the routes at hand
     candidate_iterations: int = 50
-    finalists: int = 3  # tried with heuristic pricing
+    finalists: int = 4  # tried with heuristic pricing
     finalist_rounds: int = 3
     max_open_nodes: int = 500  # beyond which the search goes depth first

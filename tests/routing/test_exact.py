@@ -1,0 +1,180 @@
+"""Both engines against exhaustive search."""
+
+import functools
+
+import numpy as np
+import pytest
+
+import matheur
+from matheur.models.routing.price import engine
+from matheur.models.routing.price.tuning import Tuning
+from tests.oracles import assert_honest, values_of
+from tests.routing.tiny import SORTS, exhaustive_front, tiny_problem
+
+ENGINES = ["branch-and-cut", "branch-and-price"]
+# Each setting takes away what normally closes a small node, so that the next resort must.
+HANDICAPS = {
+    "enumeration overflows": Tuning(enumeration_labels=0, first_memory=1, max_memory=3),
+    "branching alone": Tuning(enumeration_labels=0, first_memory=1, max_memory=1, hard_pricing=1),
+    "pool without search": Tuning(partition_work=0, first_memory=2),
+    "pool without cuts": Tuning(partition_work=0, max_pool_cuts=0, max_subset_cuts=0),
+    "pool after branching": Tuning(enumeration_labels=40, hard_pricing=1, max_open_nodes=2),
+}
+
+
+@functools.cache
+def case(seed, customers=None, asymmetric=False):
+    problem = tiny_problem(seed, customers, asymmetric)
+    return problem, exhaustive_front(problem)
+
+
+def assert_exact(problem, front, method, **parameters):
+    result = matheur.solve(problem, method, **parameters)
+    assert (result.status, result.message) == ("complete", "") or not front
+    assert result.status == "infeasible" or front
+    assert values_of(result) == front
+    matheur.verify(problem, result)
+
+
+@pytest.fixture
+def tuned(monkeypatch):
+    return lambda tuning: monkeypatch.setattr(engine, "DEFAULT_TUNING", tuning)
+
+
+def test_the_cases_include_long_fronts_and_infeasibility_that_needs_a_search():
+    assert sum(len(case(seed)[1]) >= 3 for seed in range(300)) >= 40
+    infeasible = [matheur.solve(case(seed)[0]) for seed in range(300) if not case(seed)[1]]
+    assert sum(result.message == "" for result in infeasible) >= 5
+
+
+@pytest.mark.parametrize("method", ENGINES)
+@pytest.mark.parametrize("sort", SORTS)
+def test_fronts_equal_exhaustive_search(method, sort):
+    for seed in range(SORTS.index(sort), 300, len(SORTS)):
+        assert_exact(*case(seed), method, incumbents="anneal" if seed % 5 == 0 else "none")
+
+
+@pytest.mark.parametrize("handicap", HANDICAPS)
+def test_branch_and_price_stays_exact_with_a_handicap(handicap, tuned):
+    tuned(HANDICAPS[handicap])
+    for seed in range(120):
+        assert_exact(*case(seed), "branch-and-price", incumbents="none")
+    for seed in range(24):
+        assert_exact(*case(seed, 11), "branch-and-price", incumbents="none")
+        assert_exact(*case(seed, 8, True), "branch-and-price", incumbents="none")
+
+
+def test_branch_and_price_is_exact_on_asymmetric_distances():
+    for seed in range(96):
+        assert_exact(*case(seed, None, True), "auto", incumbents="none" if seed % 5 else "anneal")
+
+
+def test_branch_and_cut_refuses_asymmetric_distances_by_name():
+    with pytest.raises(matheur.InputError, match=r"asymmetric.*branch-and-price"):
+        matheur.solve(tiny_problem(1, 5, asymmetric=True), "branch-and-cut")
+
+
+@pytest.mark.parametrize("cuts", ["", "capacity,multistar,comb", "distance-greedy", "path"])
+def test_branch_and_cut_is_exact_with_any_families_of_cuts(cuts):
+    for seed in range(36):
+        assert_exact(*case(seed), "branch-and-cut", cuts=cuts, incumbents="none")
+
+
+@pytest.mark.parametrize("incumbents", ["ga", "nsga2"])
+def test_the_genetic_incumbents_leave_the_front_unchanged(incumbents):
+    for seed in range(len(SORTS)):
+        assert_exact(*case(seed), "branch-and-cut", incumbents=incumbents)
+
+
+@pytest.mark.parametrize("labels", [12, 40, 150])
+def test_full_label_buffers_never_give_a_false_proof(labels, tuned):
+    tuned(Tuning(max_labels=labels))
+    statuses = set()
+    for seed in range(24):
+        problem, front = case(seed)
+        result = matheur.solve(problem, "branch-and-price", incumbents="none")
+        assert_honest(result, front)
+        assert result.status != "partial" or "labels" in result.message
+        statuses.add(result.status)
+    assert "partial" in statuses
+
+
+@pytest.mark.parametrize("method", ENGINES)
+def test_a_failure_of_any_solver_call_gives_an_honest_partial_result(method, solver_calls):
+    problem, front = next(case(seed) for seed in range(300) if len(case(seed)[1]) == 3)
+    matheur.solve(problem, method, incumbents="none")
+    assert solver_calls.count >= 3
+    for call in range(1, solver_calls.count + 1):
+        solver_calls.count, solver_calls.fail_at = 0, call
+        result = matheur.solve(problem, method, incumbents="none")
+        assert (result.status, result.stop_reason) == ("partial", "solver_failure")
+        assert_honest(result, front)
+
+
+@pytest.mark.parametrize("target", ["Separator.separate", "read_flow"])
+def test_an_exception_in_a_scip_callback_is_no_proof(target, monkeypatch):
+    def fail(*_):
+        raise ZeroDivisionError
+
+    problem, front = case(1)
+    monkeypatch.setattr(f"matheur.models.routing.two_index.{target}", fail)
+    result = matheur.solve(problem, "branch-and-cut", incumbents="none")
+    assert (result.status, result.stop_reason) == ("partial", "solver_failure")
+    assert "ZeroDivisionError" in result.message
+    assert_honest(result, front)
+
+
+def test_wrong_duals_never_give_a_false_proof(monkeypatch):
+    from matheur.exact.linear import LinearProgram
+
+    solve, rng = LinearProgram.solve, np.random.default_rng(0)
+
+    def noisy(self, budget):
+        solution = solve(self, budget)
+        duals = solution.duals + rng.normal(0, 2, len(solution.duals)) * (rng.random() < 0.3)
+        return solution._replace(duals=duals, value=solution.value + 50)
+
+    monkeypatch.setattr(LinearProgram, "solve", noisy)
+    for seed in range(48):
+        problem, front = case(seed)
+        assert_honest(matheur.solve(problem, "branch-and-price", incumbents="none"), front)
+
+
+@pytest.mark.parametrize("method", ENGINES)
+def test_a_cutoff_keeps_the_cheap_end(method):
+    for problem, front in (case(seed) for seed in range(48) if case(seed)[1]):
+        kept = [point for point in front if 10 * point[0] <= 11 * front[0][0]]
+        assert_exact(problem, kept, method, cutoff=1.1)
+
+
+@pytest.mark.parametrize("method", ENGINES)
+def test_the_cheapest_plan_within_a_length_limit(method):
+    problem, front = case(0, 8)
+    assert len(front) > 1
+    for cost, longest in front:
+        limited = problem.with_length_limit(longest + 0.5)
+        assert_exact(limited, [(cost, longest)], method, cutoff=1)
+    assert_exact(problem.with_length_limit(front[-1][1] - 1), [], method, cutoff=1)
+
+
+def test_customers_beyond_one_machine_word():
+    # Groups that fill a vehicle each, too far apart to share one. Each is a line from the depot.
+    groups, size = 27, 5
+    group, reach = np.divmod(np.random.default_rng(0).permutation(groups * size), size)
+    group, reach = np.append(-1, group), np.append(0, 100 + 3 * reach + group)
+    is_together = group[:, None] == group
+    distances = np.where(is_together, abs(reach[:, None] - reach), reach[:, None] + reach)
+    problem = matheur.RoutingProblem(distances, group >= 0, size, vehicles=groups)
+    round_trips = [2 * (112 + index) for index in range(groups)]
+    front = [(sum(round_trips), max(round_trips))]
+    assert_exact(problem, front, "branch-and-price", incumbents="none")
+
+
+def test_two_workers_prove_the_same_front():
+    assert_exact(*case(0, 11), "branch-and-price", workers=2)
+
+
+def test_one_seed_gives_one_result():
+    problem = matheur.example("routing")
+    first, second = (matheur.solve(problem, seed=4, evaluations=3) for _ in range(2))
+    assert [point.solution for point in first.points] == [p.solution for p in second.points]
