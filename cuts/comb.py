@@ -75,9 +75,7 @@ def _add_teeth(network: Network, flow: Floats, handle: Bools, tooth_of: Ints) ->
 
 
 @step
-def _fix_parity(
-    network: Network, flow: Floats, handle: Bools, tooth_of: Ints, teeth: int
-) -> float:
+def _fix_parity(network: Network, flow: Floats, handle: Bools, tooth_of: Ints, teeth: int) -> float:
     """Add the cheapest tooth that makes the bound odd, and return the slack that it adds.
 
     A tooth starts as an edge out of the handle, and grows along the flow. One whose load needs
@@ -88,7 +86,9 @@ def _fix_parity(
         for outer in range(1, len(flow)):
             is_free = tooth_of[inner] == 0 and tooth_of[outer] == 0
             if is_free and handle[inner] and not handle[outer] and flow[inner, outer] > _EPSILON:
-                slack, size = _grow_tooth(network, flow, handle, tooth_of, (inner, outer), len(flow))
+                slack, size = _grow_tooth(
+                    network, flow, handle, tooth_of, (inner, outer), len(flow)
+                )
                 for node in range(len(flow)):
                     tooth_of[node] = max(tooth_of[node], 0)
                 if slack < best:

@@ -38,7 +38,9 @@ def component_sets(
                 continue
             for node in range(nodes):
                 members[kept, node] |= members[merged, node]
-                between[kept, node] = between[node, kept] = between[kept, node] + between[merged, node]
+                between[kept, node] = between[node, kept] = (
+                    between[kept, node] + between[merged, node]
+                )
                 members[merged, node], between[merged, node], between[node, merged] = False, 0, 0
             between[kept, merged] = between[merged, kept] = 0
             _check(network, salesmen, members[kept], _boundary(flow, members[kept]), bound, found)

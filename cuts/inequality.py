@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from matheur.core.arrays import Bools, Floats, Ints
+from matheur.core.arrays import Array, Bools, Floats, Ints
 
 ANY_BOUND = 2**62
 # A smaller violation is not worth a row.
@@ -29,7 +29,7 @@ class Inequality:
     bound: int = ANY_BOUND
 
     @classmethod
-    def from_matrix(cls, weights: Floats, upper: float, bound: int = ANY_BOUND) -> "Inequality":
+    def from_matrix(cls, weights: Array, upper: float, bound: int = ANY_BOUND) -> "Inequality":
         tails, heads = np.nonzero(weights)
         tails, heads = tails[tails < heads], heads[tails < heads]
         return cls(tails, heads, weights[tails, heads].astype(np.float64), float(upper), bound)

@@ -87,7 +87,9 @@ def propose(found: Found, members: Bools, violation: float) -> None:
     """Enter a set unless it is there. When all places are taken, the weakest gives way."""
     weakest = 0
     for index in range(found.size[0]):
-        if abs(found.violations[index] - violation) < 1e-6 and _equal(found.members[index], members):
+        if abs(found.violations[index] - violation) < 1e-6 and _equal(
+            found.members[index], members
+        ):
             return
         if found.violations[index] < found.violations[weakest]:
             weakest = index

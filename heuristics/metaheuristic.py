@@ -1,11 +1,13 @@
 """What the metaheuristics have in common, so that each is left with its own loop."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
 from matheur.core.encoding import Encodable, Encoding
+from matheur.core.errors import SolverError
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
 from matheur.heuristics.search import Search
@@ -36,14 +38,25 @@ class Metaheuristic(ABC):
         return None if isinstance(problem, Encodable) else "it needs a problem with encoding()"
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        return self.search(problem, run).outcome()
+        search = self._begin(problem, run, None)
+        try:
+            self.explore(search)
+        except SolverError as error:  # from an encoding that evaluates with a solver
+            reason = StopReason.SOLVER_FAILURE
+            return replace(search.outcome(), stop_reason=reason, message=str(error))
+        return search.outcome()
 
     def search(self, problem: Problem, run: Run, encoding: Encoding | None = None) -> Search:
         """Run on the problem's encoding or on another, and leave the genomes in the archive."""
+        search = self._begin(problem, run, encoding)
+        self.explore(search)
+        return search
+
+    def _begin(self, problem: Problem, run: Run, encoding: Encoding | None) -> Search:
         generations = self.generations
         if generations is None and not run.budget.is_limited:
             generations = self.default_generations
-        search = Search(
+        return Search(
             problem,
             run,
             encoding,
@@ -51,8 +64,6 @@ class Metaheuristic(ABC):
             max_points=self.max_points,
             history=self.history,
         )
-        self.explore(search)
-        return search
 
     @abstractmethod
     def explore(self, search: Search) -> None:

@@ -44,6 +44,7 @@ from .exact.zone import BoxEngine as BoxEngine
 from .exact.zone import ObjectiveSpace as ObjectiveSpace
 from .exact.zone import Subproblem as Subproblem
 from .exact.zone import Zone as Zone
+from .heuristics.aps import APS as APS
 from .heuristics.custom import CustomProblem as CustomProblem
 from .heuristics.gde3 import GDE3 as GDE3
 from .heuristics.gene_encoding import GeneEncoding as GeneEncoding
@@ -69,6 +70,14 @@ from .models.mip.problem import MipSolution as MipSolution
 from .models.mip.selected import Lexicographic as Lexicographic
 from .models.mip.selected import PayoffTable as PayoffTable
 from .models.mip.selected import WeightedSum as WeightedSum
+from .models.portfolio.data import Competency as Competency
+from .models.portfolio.data import Employee as Employee
+from .models.portfolio.data import Interaction as Interaction
+from .models.portfolio.data import PortfolioPlan as PortfolioPlan
+from .models.portfolio.data import Project as Project
+from .models.portfolio.data import Task as Task
+from .models.portfolio.problem import PortfolioProblem as PortfolioProblem
+from .models.portfolio.staffing import Staffing as Staffing
 from .models.routing.methods import BranchAndCut as BranchAndCut
 from .models.routing.methods import BranchAndPrice as BranchAndPrice
 from .models.routing.problem import RoutingPlan as RoutingPlan
@@ -77,6 +86,7 @@ from .registry import register_method as register_method
 from .registry import register_problem as register_problem
 from .report.comparison_plots import plot_attainment as plot_attainment
 from .report.comparison_plots import plot_boxes as plot_boxes
+from .report.handout import write_plan as write_plan
 from .report.plots import plot as plot
 
 __version__: str

@@ -1,6 +1,6 @@
 """`python -m matheur`."""
 
-from matheur.cli.main import main
+from matheur.cli.main import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -1,5 +1,6 @@
 """The `matheur` command. Commands import their work inside, so that `--help` stays fast."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -48,3 +49,16 @@ def main(arguments: list[str] | None = None) -> None:
     except MatheurError as error:
         print(f"matheur: {error}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILURE)
+
+
+def run() -> None:
+    """The entry point of a process, which need not wait for a solver stuck in one long LP."""
+    try:
+        main()
+    except SystemExit as stop:
+        gateway = sys.modules.get("matheur.exact.gateway")
+        if gateway is not None and gateway.is_solver_running():
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(int(stop.code or 0))
+        raise

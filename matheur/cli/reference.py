@@ -55,7 +55,9 @@ def reference(
             )
         proven = f"{sum(point.proven for point in result.points)} of {len(result.points)} points"
         cause = f" ({result.message})" if result.message else ""
-        print(f"{name}: {result.status}{cause}, {proven} proven, {result.seconds:.1f} s", flush=True)
+        print(
+            f"{name}: {result.status}{cause}, {proven} proven, {result.seconds:.1f} s", flush=True
+        )
         if (status := exit_status(result)) == Exit.INTERRUPTED:
             raise typer.Exit(status)
         worst = Exit.FAILURE if status == Exit.FAILURE else worst

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from matheur.core.compilation import COMPILATION
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# In a kernel, int() keeps a narrow or constant type, for which a callee would be compiled again.
+as_int: Callable[[Any], int] = cast(Any, np.int64)
 
 
 def kernel(function: _Function) -> _Function:

@@ -65,7 +65,9 @@ class Annealer:
         The routes of `start` need not serve everyone.
         """
         network = self._network
-        tour = self._nearest_tour(bound) if start is None else tour_of(start, len(network.demand) - 1)
+        tour = (
+            self._nearest_tour(bound) if start is None else tour_of(start, len(network.demand) - 1)
+        )
         self._walk.weights[:] = self._reach / max(network.demand[1:].mean(), 1), 2
         calls = max(1, iterations * len(network.demand) // _CALL_WORK)
         temperatures = self._reach * np.geomspace(_HOT, _COLD, calls + 1)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.arrays import Array, Ints
 from matheur.core.budget import Budget
 from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
@@ -89,11 +89,10 @@ class GiantTours:
         if tour[: self._customers].all():
             operators.split(network, tour[tour > 0], bound, weights, self._fleet, tour)
         descend(network, routes, self._neighbours, bound, weights, stream, tour)
-        if self._violation() > 0 or (self._bound is not None and routes.length.max() > bound):
-            harsh: Floats = weights * _REPAIR_FACTOR
-            if self._bound is None and routes.length.max() <= network.max_length:
-                harsh[1] = weights[1]
-            descend(network, routes, self._neighbours, bound, harsh, stream, tour)
+        if self._violation() > 0 or routes.length.max() > bound:
+            descend(
+                network, routes, self._neighbours, bound, weights * _REPAIR_FACTOR, stream, tour
+            )
         if bound == network.max_length:
             self._longest_seen = int(routes.length.max())
         return routes.travel.sum(), routes.length.max(), self._violation()

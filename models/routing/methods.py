@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, TypeAlias
 
+import numpy as np
+
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_choice
 from matheur.core.method import Method, Outcome, Run, Status
@@ -17,6 +19,8 @@ from matheur.exact.zone import Subproblem
 from matheur.models.routing.bounds import objective_space, plain_infeasibility
 from matheur.models.routing.incumbents import source_named
 from matheur.models.routing.problem import RoutingProblem
+
+_MAX_PRICED_STOPS = 32
 
 Incumbents: TypeAlias = str | IncumbentSource | Method | None
 
@@ -84,7 +88,13 @@ class BranchAndPrice:
 
 
 def default_method(problem: RoutingProblem) -> Method:
-    return BranchAndPrice()
+    """Routes as columns, unless a route can be so long that pricing would take most of the time."""
+    network = problem._network
+    most_stops = (np.sort(network.demand[1:]).cumsum() <= network.capacity).sum()
+    # Pricing meets half way by load, which does not halve the stops without demand.
+    most_stops += (network.demand[1:] == 0).sum()
+    has_long_routes = most_stops > _MAX_PRICED_STOPS and not network.has_length_limit
+    return BranchAndCut() if has_long_routes and network.is_symmetric else BranchAndPrice()
 
 
 def _check_driver(cutoff: float | None, incumbents: Incumbents) -> None:
@@ -107,6 +117,7 @@ def _sweep(
             message=reason,
             checkpoint={"proofs": []},
         )
-    is_named = isinstance(incumbents, str)
-    source = source_named(incumbents, cutoff) if is_named else as_source(incumbents)
+    source = (
+        source_named(incumbents, cutoff) if isinstance(incumbents, str) else as_source(incumbents)
+    )
     return run_sweep(Sweep(problem, objective_space(problem), engine, source, cutoff), run)

@@ -189,7 +189,9 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
         cuts = cuts or self._separator.separate(flow, self._edges.bound)
         if self.model.getDepth() == 0:
             self._root_cuts += cuts
-            near = (cut for cut in reversed(self._root_cuts) if cut.violation(flow) > -MIN_VIOLATION)
+            near = (
+                cut for cut in reversed(self._root_cuts) if cut.violation(flow) > -MIN_VIOLATION
+            )
             self.binding_cuts = list(near)
         return self._add(cuts, is_forced=False) if cuts else int(SCIP_RESULT.DIDNOTFIND)
 

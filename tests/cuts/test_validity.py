@@ -44,7 +44,9 @@ def degree_vertices(network, rng, count):
     bounds = [(0, 1 + (tail == 0)) for tail in tails]
     vertices = np.zeros((count, nodes, nodes))
     for vertex in vertices:
-        costs = network.distance[tails, heads] * rng.uniform(0.2, 2, len(tails)) + rng.random(len(tails))
+        costs = network.distance[tails, heads] * rng.uniform(0.2, 2, len(tails)) + rng.random(
+            len(tails)
+        )
         vertex[tails, heads] = linprog(costs, A_eq=incidence, b_eq=degrees, bounds=bounds).x
         vertex += vertex.T
     return [*vertices, *(np.tensordot(rng.dirichlet([0.4] * count), vertices, 1) for _ in range(8))]

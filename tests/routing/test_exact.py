@@ -14,8 +14,8 @@ from tests.routing.tiny import SORTS, exhaustive_front, tiny_problem
 ENGINES = ["branch-and-cut", "branch-and-price"]
 # Each setting takes away what normally closes a small node, so that the next resort must.
 HANDICAPS = {
-    "enumeration overflows": Tuning(enumeration_labels=0, first_memory=1, max_memory=3),
-    "branching alone": Tuning(enumeration_labels=0, first_memory=1, max_memory=1, hard_pricing=1),
+    "enumeration overflows": Tuning(enumeration_labels=0, first_memory=2, max_memory=4),
+    "branching alone": Tuning(enumeration_labels=0, first_memory=2, max_memory=2, hard_pricing=1),
     "pool without search": Tuning(partition_work=0, first_memory=2),
     "pool without cuts": Tuning(partition_work=0, max_pool_cuts=0, max_subset_cuts=0),
     "pool after branching": Tuning(enumeration_labels=40, hard_pricing=1, max_open_nodes=2),

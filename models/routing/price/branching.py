@@ -12,8 +12,8 @@ from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import Row, visit_counts
-from matheur.models.routing.price.prices import MAX_TRACKED
 from matheur.models.routing.price.master import Master, Solution
+from matheur.models.routing.price.prices import MAX_TRACKED
 from matheur.models.routing.price.tuning import Tuning
 
 # A sum nearer than this to a whole number is not branched on.
@@ -71,7 +71,10 @@ class Brancher:
         scored, count = [], 1 if is_quick else tuning.finalists
         for candidate in self._shortlist(solution, has_room, tuning.candidates // (1 + is_quick)):
             rows = self._rows(candidate)
-            values = [master.estimate_with(row, basis, tuning.candidate_iterations, budget) for row in rows]
+            values = [
+                master.estimate_with(row, basis, tuning.candidate_iterations, budget)
+                for row in rows
+            ]
             scored.append((score(values, solution.value, limit), Branch(candidate.key, rows)))
         scored.sort(key=lambda pair: -pair[0])
         for rough, branch in scored[count:]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import kernel
+from matheur.core.jit import as_int, kernel
 from matheur.cuts.inequality import ANY_BOUND, Inequality
 from matheur.cuts.network import Network
 
@@ -137,7 +137,7 @@ def _fill_coefficients(routes: Array, table: RowTable, is_odd: Array, entries: I
                 is_odd[row] = was_odd ^ is_member[row]
             if head == 0:
                 break
-            tail = np.int64(head)
+            tail = as_int(head)
         for row in range(count):
             if table.is_parity[row]:
                 line[row] = is_odd[row]
@@ -151,4 +151,4 @@ def _add_arcs(routes: Array, weights: Floats, sums: Floats) -> None:
             sums[index] += weights[tail, head]
             if head == 0:
                 break
-            tail = np.int64(head)
+            tail = as_int(head)

@@ -46,7 +46,9 @@ class PricingEngine:
         network, bound = self._network, length_bound(self._network, zone.bound)
         if self._separator is None:
             self._separator = Separator(network, _FAMILIES, run.rng, run.budget)
-        shop = Workshop(network, bound, zone, self._pricer, self._separator, self._tuning, run.budget)
+        shop = Workshop(
+            network, bound, zone, self._pricer, self._separator, self._tuning, run.budget
+        )
         tree = _Tree(self._root(zone, bound), self._tuning.max_open_nodes)
         branchings = 0
         while (node := tree.pop(shop.limit)) is not None:
@@ -92,14 +94,18 @@ class PricingEngine:
         best, best_score = [], -1.0
         # In a pool, nodes are so cheap that a long search for the best branch does not pay.
         is_quick = parent.pool is not None
-        for branch in self._brancher.finalists(master, stalled.solution, limit, is_quick, shop.budget):
+        for branch in self._brancher.finalists(
+            master, stalled.solution, limit, is_quick, shop.budget
+        ):
             children = [Relaxation(shop, replace(parent), row) for row in branch.rows]
             result = score([child.estimate() for child in children], solution.value, limit)
             self._brancher.record(branch, result)
             if result > best_score:
                 best, best_score = [child.snapshot() for child in children], result
         if not best:
-            cause = "rounding errors hide the bound" if relaxation.is_exact else "its labels overflow"
+            cause = (
+                "rounding errors hide the bound" if relaxation.is_exact else "its labels overflow"
+            )
             raise SolverError(f"a node has nothing left to branch on, and {cause}")
         return best
 

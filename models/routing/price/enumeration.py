@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Ints
-from matheur.core.jit import kernel, step
+from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import Graph
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.models.routing.price.labels import (
@@ -80,7 +80,7 @@ def enumerate_paths(
         number = paths.counts[1]
         paths.counts[1] += 1
         label, facts = paths.labels[number], paths.facts[number]
-        tail = np.int64(label.node)
+        tail = as_int(label.node)
         if tail == 0 and number > 0:
             continue
         for slot in range(graph.degree[tail]):
@@ -95,7 +95,10 @@ def enumerate_paths(
             if index >= 0:
                 work += 50 + (ends.end[head] - index) // 4
                 remembered = _visited_near(graph, facts, head)
-                if find_completion(graph, prices, ends, label, head, remembered, index, left)[0] >= 0:
+                if (
+                    find_completion(graph, prices, ends, label, head, remembered, index, left)[0]
+                    >= 0
+                ):
                     _enter(graph, prices, weights, paths, number, head)
     return DONE
 
@@ -132,7 +135,7 @@ def _enter(
     mask = len(paths.slots) - 1
     slot = (facts[_HASH] + (weights.node_hashes[head] >> 20)) & mask
     while paths.slots[slot] > 0:
-        rival = np.int64(paths.slots[slot])
+        rival = as_int(paths.slots[slot])
         theirs = paths.facts[rival]
         if _has_same_customers(facts, theirs) and paths.labels[rival].node == head:
             if (theirs[_TRAVEL], theirs[_TIE]) < (facts[_TRAVEL], facts[_TIE]):

@@ -58,6 +58,11 @@ def nearest_neighbourhoods(network: Network, size: int) -> Neighbourhoods:
         nearest = 1 + np.argsort(both_ways[customer, 1:], kind="stable")[:size]
         for other in [customer, *nearest]:
             _remember(memory, customer, other, size)
+    # The capacity hardly ends a cycle of customers without demand, so these remember each other.
+    weightless = 1 + np.flatnonzero(network.demand[1:] == 0)
+    for customer in weightless.tolist():
+        for other in weightless[np.argsort(both_ways[customer, weightless], kind="stable")]:
+            _remember(memory, customer, other, 2 * size)
     return memory
 
 
@@ -84,9 +89,7 @@ def is_ng_route(memory: Neighbourhoods, route: tuple[int, ...]) -> bool:
     return True
 
 
-def build_graph(
-    network: Network, bound: int, is_usable: Bools, memory: Neighbourhoods
-) -> Graph:
+def build_graph(network: Network, bound: int, is_usable: Bools, memory: Neighbourhoods) -> Graph:
     """A graph for forward labels. For backward ones, pass the reversed network and arcs."""
     # Every stop must take some load, or labels could circle for ever. The unit is made so small
     # that all stops without demand together weigh less than any demand.
@@ -100,10 +103,15 @@ def build_graph(
     if bound >= network.max_length and not network.has_length_limit:
         use[:, :, LENGTH] = own[:, LENGTH] = 0  # no route can exceed it, so labels need not differ
     limits = np.array([capacity, bound])
-    return Graph(*successors(is_usable), use, own, room, limits, LEVELS / (limits + 1.0), memory)
+    return Graph(*_successors(is_usable), use, own, room, limits, LEVELS / (limits + 1.0), memory)
 
 
-def successors(is_usable: Bools) -> tuple[Ints, Ints]:
+def with_arcs(graph: Graph, is_usable: Bools) -> Graph:
+    degree, heads = _successors(is_usable)
+    return graph._replace(degree=degree, heads=heads)
+
+
+def _successors(is_usable: Bools) -> tuple[Ints, Ints]:
     heads = np.argsort(~is_usable, axis=1, kind="stable")
     return is_usable.sum(axis=1), np.ascontiguousarray(heads)
 

@@ -1,9 +1,7 @@
 """Kernels that put forward and backward labels together."""
 
-import numpy as np
-
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import kernel
+from matheur.core.jit import as_int, kernel
 from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.labelling import WORK
 from matheur.models.routing.price.labels import (
@@ -37,7 +35,7 @@ def join(
         if work > WORK:
             return index
         label = starts.labels[index]
-        tail = np.int64(label.node)
+        tail = as_int(label.node)
         for slot in range(graph.degree[tail] if label.load > half else min(graph.degree[tail], 1)):
             head = graph.heads[tail, slot]
             so_far = label.cost + prices.arcs[tail, head]
@@ -49,7 +47,9 @@ def join(
             remembered = carry(graph.memory, label.memory, tail, head)
             while place >= 0:
                 most = costs[index] - so_far
-                place, cost = find_completion(graph, prices, ends, label, head, remembered, place, most)
+                place, cost = find_completion(
+                    graph, prices, ends, label, head, remembered, place, most
+                )
                 if place >= 0:
                     costs[index], partners[index] = so_far + cost, ends.labels[place].number
                     place += 1
@@ -72,7 +72,7 @@ def mark_arcs(
         if work > WORK:
             return index
         label = starts.labels[index]
-        tail = np.int64(label.node)
+        tail = as_int(label.node)
         for slot in range(graph.degree[tail]):
             head = graph.heads[tail, slot]
             if not is_needed[tail, head]:
@@ -91,9 +91,9 @@ def trace(forward: Array, backward: Array, starts: Ints, ends: Ints, routes: Arr
         if width > routes.shape[1]:
             continue
         for place in range(depth - 1, -1, -1):
-            routes[index, place], number = forward[number].node, np.int64(forward[number].parent)
+            routes[index, place], number = forward[number].node, as_int(forward[number].parent)
         number = ends[index]
         while number > 0:
-            routes[index, depth], number = backward[number].node, np.int64(backward[number].parent)
+            routes[index, depth], number = backward[number].node, as_int(backward[number].parent)
             depth += 1
     return width

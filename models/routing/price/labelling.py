@@ -10,11 +10,12 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import kernel, step
+from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import LENGTH, LOAD, Graph, carry
 from matheur.models.routing.price.labels import (
     LABEL,
     Completions,
+    Label,
     Store,
     can_complete,
     extend,
@@ -81,14 +82,19 @@ def settle(
             while True:
                 if work > WORK:
                     return PAUSED
-                room = min(len(store.labels) - store.progress[0], store.costs.shape[1] - LANES - store.size[head])
+                room = min(
+                    len(store.labels) - store.progress[0],
+                    store.costs.shape[1] - LANES - store.size[head],
+                )
                 if room <= 0:
                     return FULL
                 room = min(room, _BATCH)
                 size, tried = _pull(graph, prices, store, rules, batch, head, room)
                 for place in range(size):
                     label = batch.labels[batch.order[place]]
-                    if place == 0 or not _is_dominated(graph, prices, store, label, rules.dominance):
+                    if place == 0 or not _is_dominated(
+                        graph, prices, store, label, rules.dominance
+                    ):
                         _insert(graph, store, label)
                         _choose_heads(graph, prices, store, rules, ends, batch, label)
                 work += (tried + 10 * size) * (20 + store.size[head] // 16)
@@ -114,7 +120,10 @@ def _pull(
             if label.load > heaviest:
                 break
             extend(graph, prices, label, head, child)
-            child.memory = carry(graph.memory, label.memory, np.int64(label.node), head) | graph.memory.bit[head, head]
+            child.memory = (
+                carry(graph.memory, label.memory, as_int(label.node), head)
+                | graph.memory.bit[head, head]
+            )
             tried += 1
             if not _is_dominated(graph, prices, store, child, rules.dominance):
                 place = _open_place(batch.costs, size, child.cost)
@@ -133,13 +142,15 @@ def _choose_heads(
     rules: Rules,
     ends: Completions,
     batch: Batch,
-    label: Array,
+    label: Label,
 ) -> None:
     """Mark the nodes that a stored label is worth extending to."""
-    is_long, tail = label.load > rules.half, np.int64(label.node)
+    is_long, tail = label.load > rules.half, as_int(label.node)
     if is_long and rules.most == -np.inf:
         return
-    rivals = _find_rivals(graph, prices, store, label, batch.rivals) if rules.dominance == EXACT else 0
+    rivals = (
+        _find_rivals(graph, prices, store, label, batch.rivals) if rules.dominance == EXACT else 0
+    )
     for slot in range(graph.degree[tail]):
         head = graph.heads[tail, slot]
         is_useless = (head == 0) | (label.memory & graph.memory.bit[tail, head] != 0)
@@ -156,13 +167,13 @@ def _choose_heads(
 
 
 @step
-def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Array, rivals: Ints) -> int:
+def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Label, rivals: Ints) -> int:
     """A few cheaper labels that would dominate this one but for their memory and odd cuts.
 
     Each row gets those obstacles. Along an arc that forgets them all, the rival does dominate.
     """
     node, count = label.node, 0
-    minuend, mask = query(graph.scales, label.load, label.length, np.int64(0))
+    minuend, mask = query(graph.scales, label.load, label.length, as_int(0))
     for index in range(0, store.size[node], LANES):
         hits = passing(store.signatures[node], index, minuend, mask)
         while hits:
@@ -181,7 +192,7 @@ def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Array, rival
 
 
 @step
-def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Array, dominance: int) -> bool:
+def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Label, dominance: int) -> bool:
     """Whether a settled label can do all that this one can, at no greater cost."""
     node, cost, load = label.node, label.cost, label.load
     length = label.length if dominance > BY_COST else graph.limits[LENGTH]
@@ -200,7 +211,9 @@ def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Array, domi
                     return True
                 low = at_risk(prices, 0, other.odd_low, label.odd_low)
                 high = at_risk(prices, 1, other.odd_high, label.odd_high)
-                risk = penalty_of(prices.penalties, low, 0) + penalty_of(prices.penalties, high, WORD)
+                risk = penalty_of(prices.penalties, low, 0) + penalty_of(
+                    prices.penalties, high, WORD
+                )
                 if other.cost + risk <= cost:
                     return True
         index += LANES
@@ -208,8 +221,8 @@ def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Array, domi
 
 
 @step
-def _insert(graph: Graph, store: Store, label: Array) -> None:
-    node, size = label.node, store.size[label.node]
+def _insert(graph: Graph, store: Store, label: Label) -> None:
+    node, size = label.node, as_int(store.size[label.node])
     label.number = store.progress[0]
     store.labels[label.number] = label
     store.wanted[:, label.number] = 0

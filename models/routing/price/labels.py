@@ -1,12 +1,12 @@
 """Labels, the partial routes of the pricing, and the stores that hold them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import kernel, step
+from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.prices import WORD, Prices, due_at_join, penalty_of
 from matheur.models.routing.price.sieve import LANES, LEVELS, coarse, passing, query
@@ -22,6 +22,7 @@ LABEL = np.dtype(
         ("number", np.int64),
     ]
 )
+Label: TypeAlias = Any  # one record of that type
 # The grid of completions has one cell for this many levels of a signature.
 _CELL = 4
 _GRID = LEVELS // _CELL
@@ -105,7 +106,10 @@ def _index(store: Store, completions: Completions) -> None:
         for place in range(store.size[node] - 1, -1, -1):
             index, packed = end - store.size[node] + place, store.signatures[node, place]
             completions.labels[index] = store.labels[store.numbers[node, place]]
-            completions.costs[index], completions.signatures[index] = store.costs[node, place], packed
+            completions.costs[index], completions.signatures[index] = (
+                store.costs[node, place],
+                packed,
+            )
             grid[(packed >> 24) // _CELL, (packed >> 16 & 0xFF) // _CELL] = index
         for down in range(1, _GRID):
             for across in range(_GRID):
@@ -117,7 +121,7 @@ def _index(store: Store, completions: Completions) -> None:
 
 @step
 def first_completion(
-    graph: Graph, completions: Completions, label: Array, head: int, most: float
+    graph: Graph, completions: Completions, label: Label, head: int, most: float
 ) -> int:
     """Where to look for a way home from `head` that costs less than `most`, or -1 if nowhere."""
     load, length = _left_for_completion(graph, label, head)
@@ -133,7 +137,7 @@ def find_completion(
     graph: Graph,
     prices: Prices,
     completions: Completions,
-    label: Array,
+    label: Label,
     head: int,
     remembered: int,
     index: int,
@@ -166,7 +170,7 @@ def find_completion(
 
 
 @step
-def _left_for_completion(graph: Graph, label: Array, head: int) -> tuple[int, int]:
+def _left_for_completion(graph: Graph, label: Label, head: int) -> tuple[int, int]:
     """A completion counts its own node, so the arc's share of that is given back."""
     tail = label.node
     load = graph.limits[0] - label.load - graph.use[tail, head, 0] + graph.own[head, 0]
@@ -175,7 +179,7 @@ def _left_for_completion(graph: Graph, label: Array, head: int) -> tuple[int, in
 
 
 @step
-def extend(graph: Graph, prices: Prices, label: Array, head: int, child: Array) -> None:
+def extend(graph: Graph, prices: Prices, label: Label, head: int, child: Label) -> None:
     """Fill in the cost, resources and cut states of a label's extension, but not its memory."""
     tail = label.node
     odd_low = label.odd_low & prices.remembered[tail, head, 0]
@@ -194,7 +198,7 @@ def extend(graph: Graph, prices: Prices, label: Array, head: int, child: Array) 
 
 
 @step
-def fits(graph: Graph, label: Array, head: int) -> bool:
+def fits(graph: Graph, label: Label, head: int) -> bool:
     return bool(
         (label.load + graph.use[label.node, head, 0] <= graph.room[head, 0])
         & (label.length + graph.use[label.node, head, 1] <= graph.room[head, 1])
@@ -205,20 +209,18 @@ def fits(graph: Graph, label: Array, head: int) -> bool:
 def depth_of(labels: Array, number: int) -> int:
     depth = 0
     while number > 0:
-        depth, number = depth + 1, np.int64(labels[number].parent)
+        depth, number = depth + 1, as_int(labels[number].parent)
     return depth
 
 
 @step
 def can_complete(
-    graph: Graph, prices: Prices, ends: Completions, label: Array, head: int, most: float
+    graph: Graph, prices: Prices, ends: Completions, label: Label, head: int, most: float
 ) -> bool:
-    tail = np.int64(label.node)
+    tail = as_int(label.node)
     most -= label.cost + prices.arcs[tail, head]
     index = first_completion(graph, ends, label, head, most)
     if index < 0:
         return False
     remembered = carry(graph.memory, label.memory, tail, head)
     return find_completion(graph, prices, ends, label, head, remembered, index, most)[0] >= 0
-
-

@@ -107,11 +107,16 @@ class Master:
         value, primal, duals = self._lp.solve(budget)
         if not (np.isfinite(duals).all() and np.isfinite(primal).all()):
             raise SolverError("HiGHS returned values that are not finite")
-        duals[self._nodes :] = np.where(duals[self._nodes :] < -(ZERO**2), duals[self._nodes :], 0.0)
+        duals[self._nodes :] = np.where(
+            duals[self._nodes :] < -(ZERO**2), duals[self._nodes :], 0.0
+        )
         self._duals = duals
         prices = self._prices_at(duals)
         is_used = primal[self._artificials :] > ZERO
-        weights, is_artificial = primal[self._artificials :], primal[: self._artificials].max() > ZERO
+        weights, is_artificial = (
+            primal[self._artificials :],
+            primal[: self._artificials].max() > ZERO,
+        )
         return Solution(value, self.routes[is_used], weights[is_used], prices, is_artificial)
 
     def drop_slack_rows(self, solution: Solution) -> None:
@@ -122,7 +127,9 @@ class Master:
 
     def drop_idle_rows(self) -> None:
         """Drop the cuts without a dual value in the last solution."""
-        self.keep_rows((self._duals[self._nodes :] < 0) | np.array([row.is_branch for row in self.rows], bool))
+        self.keep_rows(
+            (self._duals[self._nodes :] < 0) | np.array([row.is_branch for row in self.rows], bool)
+        )
 
     def drop_dear_routes(self, prices: Prices, count: int) -> None:
         """Keep the `count` routes of least reduced cost, and all that may be in the basis."""

@@ -11,7 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
+from matheur.core.jit import as_int, kernel, step
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import arc_sums
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
@@ -60,7 +60,13 @@ class Partition(NamedTuple):
 
 
 def cheapest_partition(
-    network: Network, routes: Array, costs: Floats, base: float, limit: float, work: int, budget: Budget
+    network: Network,
+    routes: Array,
+    costs: Floats,
+    base: float,
+    limit: float,
+    work: int,
+    budget: Budget,
 ) -> Partition:
     """Search for plans that cost at most `limit`, given that each costs `base` plus its `costs`.
 
@@ -103,7 +109,7 @@ def cheapest_partition(
 def _set_bits(routes: Array, customers: Ints) -> None:
     for index in range(len(routes)):
         for stop in routes[index]:
-            customers[index, stop >> 6] |= np.int64(stop > 0) << (stop & 63)
+            customers[index, stop >> 6] |= as_int(stop > 0) << (stop & 63)
 
 
 @kernel
@@ -188,7 +194,7 @@ def _choose_customer(pool: _Pool, search: _Search, level: int) -> None:
 def _next_route(pool: _Pool, search: _Search, level: int) -> int:
     customer, left = search.customer[level], search.limit[0] - search.spent[level, 0]
     for place in range(search.cursor[level], search.begin[level + 1]):
-        route = np.int64(search.listed[place])
+        route = as_int(search.listed[place])
         if pool.reduced_cost[route] > left:
             break
         if pool.customers[route, customer >> 6] >> (customer & 63) & 1:

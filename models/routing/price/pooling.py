@@ -83,11 +83,20 @@ def search_pool(relaxation: Relaxation, prices: Prices) -> None:
     base = prices.base + shop.network.max_routes * relaxation.least
     # The work explodes with the limit. Low ones cost little, and find the optimum if it is there.
     for share in (0.25, 0.5, 1.0):
-        cost = min(math.floor(base + share * (shop.limit - base)) if share < 1 else math.inf, shop.zone.limit)
+        cost = min(
+            math.floor(base + share * (shop.limit - base)) if share < 1 else math.inf,
+            shop.zone.limit,
+        )
         if cost + shop.noise < node.lower:
             continue
         chosen, is_complete = cheapest_partition(
-            shop.network, node.pool, costs, base, cost + shop.noise, shop.tuning.partition_work, shop.budget
+            shop.network,
+            node.pool,
+            costs,
+            base,
+            cost + shop.noise,
+            shop.tuning.partition_work,
+            shop.budget,
         )
         if len(chosen):
             shop.offer(node.pool[chosen])

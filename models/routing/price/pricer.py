@@ -11,15 +11,21 @@ from matheur.cuts.network import Network
 from matheur.models.routing.price import enumeration, joining, labelling
 from matheur.models.routing.price.columns import STOP
 from matheur.models.routing.price.graph import (
-    LOAD,
     Graph,
     build_graph,
     nearest_neighbourhoods,
     reversed_network,
-    successors,
+    with_arcs,
 )
 from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
-from matheur.models.routing.price.labels import LABEL, Completions, Store, enlarged, freeze, new_store
+from matheur.models.routing.price.labels import (
+    LABEL,
+    Completions,
+    Store,
+    enlarged,
+    freeze,
+    new_store,
+)
 from matheur.models.routing.price.prices import MAX_TRACKED, WORD, Prices
 from matheur.models.routing.price.tuning import Tuning
 
@@ -103,7 +109,9 @@ class Pricer:
         # Rounding may tell an arc from its mirror image.
         return is_needed | is_needed.T if len(self._graphs) == 1 else is_needed
 
-    def routes_below(self, prices: Prices, most: float, capacity: int, budget: Budget) -> Array | None:
+    def routes_below(
+        self, prices: Prices, most: float, capacity: int, budget: Budget
+    ) -> Array | None:
         """All useful routes below `most`, or None if they overflow. It follows `needed_arcs`."""
         paths = enumeration.new_paths(self._nodes, capacity + self._nodes)
         arguments = self._graphs[0], prices, self._frozen[-1], self._weights, most, paths
@@ -129,7 +137,7 @@ class Pricer:
         is_cheap[0] = True
         arcs = (is_cheap | is_cheap.T) & self._is_usable
         return [
-            Graph(*successors(side), *graph[2:])
+            with_arcs(graph, side)
             for graph, side in zip(self._graphs, [arcs, arcs.T], strict=False)
         ]
 
@@ -147,7 +155,9 @@ class Pricer:
         ends: Completions,
         budget: Budget,
     ) -> None:
-        while state := labelling.settle(graph, prices, self._stores[side], rules, ends, self._batch):
+        while state := labelling.settle(
+            graph, prices, self._stores[side], rules, ends, self._batch
+        ):
             budget.check()
             if state == FULL:
                 if 2 * len(self._stores[side].labels) > self._tuning.max_labels:

@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import kernel, step
+from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.columns import RowTable
 
 WORD = 64
@@ -89,17 +89,17 @@ def at_risk(prices: Prices, word: int, mine: int, theirs: int) -> int:
 @kernel
 def _spread(table: RowTable, weights: Floats, sums: Ints, subsets: Ints, prices: Prices) -> None:
     for bit in range(len(subsets)):
-        prices.at_end[bit >> 6] |= np.int64(table.is_parity[subsets[bit]]) << (bit & 63)
+        prices.at_end[bit >> 6] |= as_int(table.is_parity[subsets[bit]]) << (bit & 63)
     for tail in range(len(prices.arcs)):
         for bit in range(len(subsets)):
-            is_member = np.int64(table.members[tail, subsets[bit]])
+            is_member = as_int(table.members[tail, subsets[bit]])
             prices.members[tail, bit // WORD] |= is_member << bit % WORD
         for head in range(len(prices.arcs)):
             on_arc = table.arcs[tail, head]
             for row in sums:
                 prices.arcs[tail, head] += weights[row] * on_arc[row]
             for bit in range(len(subsets)):
-                is_kept = np.int64(on_arc[subsets[bit]])
+                is_kept = as_int(on_arc[subsets[bit]])
                 prices.remembered[tail, head, bit >> 6] |= is_kept << (bit & 63)
 
 
@@ -119,6 +119,6 @@ def _price_routes(routes: Array, prices: Prices, costs: Floats) -> None:
                 due = odd & prices.members[head, word] & ~prices.at_end[word]
                 cost += penalty_of(prices.penalties, due, WORD * word)
                 odd ^= prices.members[head, word]
-                tail = np.int64(head)
+                tail = as_int(head)
             cost += penalty_of(prices.penalties, odd & prices.at_end[word], WORD * word)
         costs[index] = cost

@@ -45,7 +45,7 @@ class Relaxation:
         return self.least > -math.inf
 
     def gap(self, prices: Prices) -> float:
-        """The most reduced cost that a route of a plan of interest can have, at the last pricing."""
+        """The most reduced cost of any route in a plan of interest, at the last pricing."""
         # The plan's other routes may take back a little.
         return self.shop.limit - prices.base - (self.shop.network.max_routes - 1) * self.least
 

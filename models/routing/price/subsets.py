@@ -86,7 +86,11 @@ def _fives(
 ) -> None:
     """Extend each triple by the best pair of customers that share routes with it."""
     for index in triples:
-        first, second, third = found.customers[index, 0], found.customers[index, 1], found.customers[index, 2]
+        first, second, third = (
+            found.customers[index, 0],
+            found.customers[index, 1],
+            found.customers[index, 2],
+        )
         best, best_pair = max(found.violations[index], 0.0) + _MIN_VIOLATION, (0, 0)
         for fourth in range(1, len(visits)):
             near = together[first, fourth] + together[second, fourth] + together[third, fourth]
@@ -98,7 +102,9 @@ def _fives(
                 total = -2.0
                 for route in range(len(weights)):
                     met = visits[first, route] + visits[second, route] + visits[third, route]
-                    total += ((met + visits[fourth, route] + visits[fifth, route]) >> 1) * weights[route]
+                    total += ((met + visits[fourth, route] + visits[fifth, route]) >> 1) * weights[
+                        route
+                    ]
                 if total > best:
                     best, best_pair = total, (fourth, fifth)
         if best_pair[0]:
