@@ -8,13 +8,14 @@ from matheur.core.errors import InputError
 from matheur.core.files import PathLike
 from matheur.core.kind import Lazy, ProblemKind, resolve
 from matheur.core.text import read_bytes, read_json
-from matheur.instances import mip, routing
+from matheur.instances import mip, portfolio, routing
 
 KINDS: dict[str, ProblemKind] = {
     kind.name: kind
     for kind in [
         routing.KIND,
         mip.KIND,
+        portfolio.KIND,
     ]
 }
 

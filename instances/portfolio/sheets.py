@@ -1,0 +1,178 @@
+"""A portfolio as tables. They are read into the data of the JSON format."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from matheur.core.checks import suggest
+from matheur.instances.workbook import Layout, Row, key_of
+from matheur.models.portfolio.problem import PortfolioProblem
+from matheur.models.portfolio.validation import MAX_PERIODS, Place
+
+_WAGES = ("overtime_wage", "substitute_wage", "substitute_availability")
+_RATES = ("learning_rate", "depreciation_rate")
+_FACTORS = ("best", "likely", "worst")
+_SETTINGS = ("problem", "name", "periods", "logistic_a", "logistic_b")
+
+LAYOUTS = {
+    "settings": Layout(("setting", "value")),
+    "competencies": Layout(("name", *_RATES)),
+    "employees": Layout(("name", "capacity"), _WAGES),
+    "capacities": Layout(("employee", "period", "capacity"), required=False),
+    "efficiencies": Layout(("employee", "competency", "efficiency")),
+    "projects": Layout(("name",), _FACTORS),
+    "benefits": Layout(("project", "benefit", "value")),
+    "tasks": Layout(("project", "name", "ready", "due")),
+    "work": Layout(("project", "task", "competency", "work"), ("max_per_period",)),
+    "profiles": Layout(("profile", "competency", "weight")),
+    "interactions": Layout(("interaction", "project", "benefit", "value"), required=False),
+    "exclusive": Layout(("group", "project"), required=False),
+}
+
+
+class Sheets:
+    """`data` is the instance, and `rows` tells which row each of its places came from."""
+
+    def __init__(self, tables: Mapping[str, list[Row]]) -> None:
+        lists = ("competencies", "employees", "projects", "interactions", "exclusive")
+        self.data: dict[str, Any] = {key: [] for key in lists} | {"profiles": {}, "logistic": {}}
+        self.rows: dict[Place, Row] = {}
+        self._groups: dict[tuple[str, str], Place] = {}
+        for name in LAYOUTS:
+            for row in tables[name]:
+                getattr(self, f"_read_{name}")(row)
+
+    def _read_settings(self, row: Row) -> None:
+        if (key := key_of(row.text("setting"))) not in _SETTINGS:
+            raise row.error(f"the setting {key!r} is unknown. {suggest(key, _SETTINGS)}")
+        is_text = key in ("problem", "name")
+        self._put(row, tuple(key.split("_")), row.text("value") if is_text else row.number("value"))
+
+    def _read_competencies(self, row: Row) -> None:
+        rates = {key: row.number(key) for key in _RATES}
+        self._append(row, ("competencies",), {"name": row.text("name"), **rates})
+
+    def _read_employees(self, row: Row) -> None:
+        employee = {"name": row.text("name"), "capacity": row.number("capacity"), "efficiency": {}}
+        self._append(row, ("employees",), employee | row.numbers(*_WAGES))
+
+    def _read_capacities(self, row: Row) -> None:
+        place, periods = self._find(row, "employee", ("employees",)), self.data.get("periods", 0)
+        if periods not in range(1, MAX_PERIODS + 1):
+            return  # reported with the settings
+        if (period := row.number("period")) not in range(1, int(periods) + 1):
+            raise row.error(f"period is {period}. Give a whole number from 1 to {periods}.")
+        if not isinstance((employee := self._at(place))["capacity"], list):
+            employee["capacity"] = [employee["capacity"]] * int(periods)
+        self._put(row, (*place, "capacity", int(period) - 1), row.number("capacity"))
+
+    def _read_efficiencies(self, row: Row) -> None:
+        place = self._find(row, "employee", ("employees",))
+        self._put(row, (*place, "efficiency", row.text("competency")), row.number("efficiency"))
+
+    def _read_projects(self, row: Row) -> None:
+        project: dict[str, Any] = {"name": row.text("name"), "benefits": {}, "tasks": []}
+        if row.numbers(*_FACTORS):
+            project["effort_factor"] = [row.number(key) for key in _FACTORS]
+        self._append(row, ("projects",), project)
+
+    def _read_benefits(self, row: Row) -> None:
+        place = self._find(row, "project", ("projects",))
+        self._put(row, (*place, "benefits", row.text("benefit")), row.number("value"))
+
+    def _read_tasks(self, row: Row) -> None:
+        dates = {key: row.number(key) for key in ("ready", "due")}
+        task = {"name": row.text("name"), **dates, "work": {}, "max_per_period": {}}
+        self._append(row, (*self._find(row, "project", ("projects",)), "tasks"), task)
+
+    def _read_work(self, row: Row) -> None:
+        place = self._find(row, "task", (*self._find(row, "project", ("projects",)), "tasks"))
+        for key, value in ({"work": row.number("work")} | row.numbers("max_per_period")).items():
+            self._put(row, (*place, key, row.text("competency")), value)
+
+    def _read_profiles(self, row: Row) -> None:
+        self.data["profiles"].setdefault(name := row.text("profile"), {})
+        self.rows.setdefault(("profiles", name), row)
+        self._put(row, ("profiles", name, row.text("competency")), row.number("weight"))
+
+    def _read_interactions(self, row: Row) -> None:
+        place = self._group(row, "interaction", "interactions", {"projects": [], "benefits": {}})
+        if "project" in row.cells:
+            self._append(row, (*place, "projects"), row.text("project"))
+        if row.cells.keys() & {"benefit", "value"}:
+            self._put(row, (*place, "benefits", row.text("benefit")), row.number("value"))
+
+    def _read_exclusive(self, row: Row) -> None:
+        self._append(row, self._group(row, "group", "exclusive", []), row.text("project"))
+
+    def _at(self, place: Place) -> Any:
+        node: Any = self.data
+        for key in place:
+            node = node[key]
+        return node
+
+    def _put(self, row: Row, place: Place, value: object) -> None:
+        if place in self.rows:
+            raise row.error(f"this repeats {self.rows[place].place.split(', ')[-1]}. Keep one.")
+        self._at(place[:-1])[place[-1]], self.rows[place] = value, row
+
+    def _append(self, row: Row, place: Place, value: object) -> Place:
+        items = self._at(place)
+        items.append(value)
+        name = value.get("name") if isinstance(value, dict) else None
+        if name is not None and any(each["name"] == name for each in items[:-1]):
+            raise row.error(f"{name!r} stands twice. Rename or remove one.")
+        self.rows[*place, len(items) - 1] = row
+        return *place, len(items) - 1
+
+    def _find(self, row: Row, column: str, place: Place) -> Place:
+        names = [each["name"] for each in self._at(place)]
+        if (name := row.text(column)) not in names:
+            raise row.error(f"the {column} {name!r} is unknown. {suggest(name, names)}")
+        return *place, names.index(name)
+
+    def _group(self, row: Row, column: str, key: str, empty: object) -> Place:
+        if (label := (key, row.text(column))) not in self._groups:
+            self._groups[label] = self._append(row, (key,), empty)
+        return self._groups[label]
+
+
+def tables_of(problem: PortfolioProblem) -> dict[str, Iterable[Sequence[object]]]:
+    employees, projects, logistic = problem.employees, problem.projects, problem.logistic
+    settings = (problem.kind, problem.name, problem.periods, logistic.a, logistic.b)
+    capacities = {x.name: np.ravel(x.capacity).tolist() for x in employees}
+    tasks = [(project.name, task) for project in projects for task in project.tasks]
+    # A profile without weights still needs a row.
+    profiles = {x: y or {problem.competencies[0].name: 0} for x, y in problem.profiles.items()}
+    interactions: list[Sequence[object]] = []
+    for number, each in enumerate(problem.interactions, start=1):
+        interactions += [(number, name) for name in each.projects]
+        interactions += [(number, None, *benefit) for benefit in each.benefits.items()]
+    return {
+        "settings": zip(_SETTINGS, settings, strict=True),
+        "competencies": [
+            (x.name, x.learning_rate, x.depreciation_rate) for x in problem.competencies
+        ],
+        "employees": [
+            (x.name, capacities[x.name][0], *(getattr(x, key) for key in _WAGES)) for x in employees
+        ],
+        "capacities": [
+            (name, period, amount)
+            for name, amounts in capacities.items()
+            for period, amount in enumerate(amounts, start=1)
+            if amount != amounts[0]
+        ],
+        "efficiencies": [(x.name, *each) for x in employees for each in x.efficiency.items()],
+        "projects": [(x.name, *x.effort_factor) for x in projects],
+        "benefits": [(x.name, *each) for x in projects for each in x.benefits.items()],
+        "tasks": [(name, task.name, task.ready, task.due) for name, task in tasks],
+        "work": [
+            (name, task.name, competency, work, task.max_per_period.get(competency))
+            for name, task in tasks
+            for competency, work in task.work.items()
+        ],
+        "profiles": [(name, *each) for name, row in profiles.items() for each in row.items()],
+        "interactions": interactions,
+        "exclusive": [(i, name) for i, group in enumerate(problem.exclusive, 1) for name in group],
+    }

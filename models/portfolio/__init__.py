@@ -1,0 +1,1 @@
+"""Project portfolios with staffing and learning (Reiter, 2010, chapter 3)."""

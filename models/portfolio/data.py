@@ -1,0 +1,89 @@
+"""The parts of a portfolio problem, and its plans. Periods count from 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+
+class Part:
+    """Read from a file, a part refuses unknown keys and takes a number for a name."""
+
+    __pydantic_config__: ClassVar[Any] = {"extra": "forbid", "coerce_numbers_to_str": True}
+
+
+@dataclass(frozen=True)
+class Competency(Part):
+    """A score rises by `learning_rate` a unit of time worked, and falls each period."""
+
+    name: str
+    learning_rate: float
+    depreciation_rate: float
+
+
+@dataclass(frozen=True)
+class Employee(Part):
+    """`capacity` is working time: one number, or one a period. A missing efficiency is 0."""
+
+    name: str
+    capacity: float | tuple[float, ...]
+    efficiency: Mapping[str, float]
+    overtime_wage: float = 1.0
+    substitute_wage: float | None = None
+    substitute_availability: float = 1.0
+
+
+@dataclass(frozen=True)
+class Task(Part):
+    """`work` is the time that each competency takes at an efficiency of 1."""
+
+    name: str
+    ready: int
+    due: int
+    work: Mapping[str, float]
+    max_per_period: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Project(Part):
+    """`effort_factor` is the best, the likeliest and the worst multiple of the planned work."""
+
+    name: str
+    benefits: Mapping[str, float]
+    tasks: tuple[Task, ...]
+    effort_factor: tuple[float, float, float] = (1.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Interaction(Part):
+    """Benefits, of either sign, that arise when all of these projects are chosen."""
+
+    projects: tuple[str, ...]
+    benefits: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Logistic(Part):
+    """Efficiency is 1 / (1 + a exp(-b score))."""
+
+    a: float = 1.0
+    b: float = 1.0
+
+
+@dataclass(frozen=True)
+class Work:
+    """The real time that an employee spends on one competency of a task in a period."""
+
+    project: str
+    task: str
+    competency: str
+    employee: str
+    period: int
+    time: float
+
+
+@dataclass(frozen=True)
+class PortfolioPlan:
+    """The chosen projects, and who works on what."""
+
+    projects: tuple[str, ...]
+    work: tuple[Work, ...]

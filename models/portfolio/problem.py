@@ -1,0 +1,155 @@
+"""The portfolio problem."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from matheur.core.front import Objective, Values
+from matheur.core.problem import Problem
+from matheur.core.result import to_data
+from matheur.models.portfolio import referee
+from matheur.models.portfolio.arrays import Arrays
+from matheur.models.portfolio.data import (
+    Competency,
+    Employee,
+    Interaction,
+    Logistic,
+    Part,
+    PortfolioPlan,
+    Project,
+)
+from matheur.models.portfolio.learning import Replay, replay
+from matheur.models.portfolio.overtime import Estimate, Exposure, Importance
+from matheur.models.portfolio.validation import validate
+
+if TYPE_CHECKING:
+    from matheur.core.encoding import Encoding
+    from matheur.core.method import Method
+    from matheur.core.schedule import Schedule
+    from matheur.heuristics.aps import Sampler
+    from matheur.heuristics.genes import Genes
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PortfolioProblem(Problem, Part):
+    """Choose projects, and staff them within the employees' capacities.
+
+    The objectives are the benefits, then the gain in competence under each of the `profiles`.
+    Of each `exclusive` group, at most one project is chosen. If `stochastic`, the objectives are
+    the sum of benefit and competence gain, and the expected cost of overtime.
+    """
+
+    kind = "portfolio"
+    solution_type = PortfolioPlan
+
+    periods: int
+    competencies: Sequence[Competency]
+    employees: Sequence[Employee]
+    projects: Sequence[Project]
+    profiles: Mapping[str, Mapping[str, float]]
+    interactions: Sequence[Interaction] = ()
+    exclusive: Sequence[tuple[str, ...]] = ()
+    logistic: Logistic = field(default_factory=Logistic)
+    name: str = "portfolio"
+    stochastic: bool = False
+
+    def __post_init__(self) -> None:
+        # Copies, so that a caller's later changes cannot get past the checks.
+        for each in fields(self):
+            object.__setattr__(self, each.name, copy.deepcopy(getattr(self, each.name)))
+        validate(self)
+
+    @cached_property
+    def benefit_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for each in self.projects for name in each.benefits))
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        if self.stochastic:
+            return Objective("gain", "max"), Objective("overtime_cost", "min")
+        return tuple(Objective(name, "max") for name in (*self.benefit_names, *self.profiles))
+
+    def evaluate(self, solution: PortfolioPlan) -> Values:
+        referee.check(self, solution)
+        values = (*referee.benefits(self, solution), *referee.gains(self, solution))
+        return (float(sum(values)), self.overtime(solution).mean) if self.stochastic else values
+
+    def overtime(
+        self,
+        plan: PortfolioPlan,
+        *,
+        samples: int = 10_000,
+        seed: int = 0,
+        importance: Importance = "auto",
+    ) -> Estimate:
+        """The expected cost of a plan's overtime, from scenarios that no search ever sees."""
+        return Exposure.of_plan(self._arrays, plan).estimate(samples, seed, importance)
+
+    def replay(self, plan: PortfolioPlan) -> Replay:
+        """How a plan fares under the true learning and forgetting."""
+        referee.check(self, plan)
+        return replay(self, plan)
+
+    def unstaffable(self) -> dict[str, str]:
+        """The projects that cannot be staffed even on their own, each with the reason."""
+        from matheur.models.portfolio.staffing import Staffing
+
+        staffing = Staffing(self)
+        reasons = {each.name: staffing.obstacle([each.name]) for each in self.projects}
+        return {name: reason for name, reason in reasons.items() if reason is not None}
+
+    def schedule(self, solution: PortfolioPlan) -> "Schedule":
+        from matheur.models.portfolio.schedule import schedule
+
+        return schedule(self, solution)
+
+    def fingerprint(self) -> str:
+        data = to_data(self) | {"name": "", "objectives": to_data(self.objectives)}
+        # Read back as floats, so that 1 and 1.0 give one hash.
+        text = json.dumps(json.loads(json.dumps(data), parse_int=float), sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def options(self) -> Mapping[str, Any]:
+        return {"stochastic": self.stochastic}
+
+    def describe(self) -> list[str]:
+        counts = f"{len(self.projects)} projects, {len(self.employees)} employees"
+        lines = [f"{self.name}: {counts}, {self.periods} periods."]
+        for name, reason in self.unstaffable().items():
+            lines.append(f"Project {name!r} can never be staffed: {reason}.")
+        if self.stochastic and all(x.effort_factor[2] <= 1 for x in self.projects):
+            lines.append("No project has an effort_factor above 1, so there is never overtime.")
+        return lines
+
+    def default_method(self) -> "Method":
+        from matheur.heuristics.aps import APS
+        from matheur.models.portfolio.benders import Benders
+
+        return APS() if self.stochastic else Benders()
+
+    @property
+    def genes(self) -> "Genes":
+        from matheur.models.portfolio.encoding import genes_of
+
+        return genes_of(self._arrays)
+
+    def encoding(self) -> "Encoding":
+        from matheur.models.portfolio.encoding import portfolio_encoding
+        from matheur.models.portfolio.sampling import PortfolioSampler
+
+        if self.stochastic:
+            return PortfolioSampler(self).fixed_encoding()
+        return portfolio_encoding(self._arrays)
+
+    def sampler(self) -> "Sampler":
+        from matheur.models.portfolio.sampling import PortfolioSampler
+
+        return PortfolioSampler(self)
+
+    @cached_property
+    def _arrays(self) -> Arrays:
+        return Arrays(self)

@@ -1,0 +1,145 @@
+"""Gain against overtime on a sample of scenarios, for Adaptive Pareto Sampling."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from matheur.core.archive import nondominated
+from matheur.core.arrays import Array, Bools, Floats
+from matheur.core.budget import Budget
+from matheur.core.errors import InvalidSolutionError
+from matheur.core.front import Objective, Values
+from matheur.core.problem import Problem
+from matheur.core.result import to_data
+from matheur.heuristics.gene_encoding import GeneEncoding
+from matheur.heuristics.genes import Bits
+from matheur.models.portfolio.data import PortfolioPlan
+from matheur.models.portfolio.overtime import Exposure, draw_efforts
+from matheur.models.portfolio.plans import assignments, plan_of
+from matheur.models.portfolio.screen import Screen
+from matheur.models.portfolio.slave import slaves_of
+
+if TYPE_CHECKING:
+    from matheur.models.portfolio.problem import PortfolioProblem
+
+Genome: TypeAlias = Sequence[int]
+
+_FIXED_SAMPLES = 1000
+# Each sample lets the screen pass portfolios that look so many deviations worse.
+_OPTIMISM_PER_DRAW = 0.125
+
+
+class PortfolioSampler:
+    """Keeps each portfolio's plan from one sample to the next, since no scenario changes it.
+
+    The LP is the cost of a run, so searches skip portfolios that look dominated. The screen opens
+    with each sample, and in the end every portfolio gets its turn.
+    """
+
+    def __init__(self, problem: "PortfolioProblem") -> None:
+        self.problem, self._arrays = problem, problem._arrays
+        (self.slave,) = slaves_of(arrays := self._arrays)
+        self._valued: dict[bytes, tuple[float, Exposure]] = {}
+        self._screen = Screen(arrays.sizes)
+        self._efforts = draw_efforts(arrays.factors, _FIXED_SAMPLES, np.random.default_rng(0))
+        self._optimism = 0.0
+
+    def draw(self, size: int, rng: Generator, known: Sequence[Genome]) -> "SampledPortfolios":
+        self._optimism += _OPTIMISM_PER_DRAW
+        return SampledPortfolios(self, draw_efforts(self._arrays.factors, size, rng), known)
+
+    def solution(self, found: Genome) -> PortfolioPlan:
+        staffed = self.slave.staff_afresh(np.array(found) > 0, Budget())
+        assert staffed is not None
+        return plan_of(self._arrays, staffed)
+
+    def details(self, solution: PortfolioPlan) -> Mapping[str, Any]:
+        return {"overtime_cost": to_data(self.problem.overtime(solution))}
+
+    def fixed_encoding(self) -> GeneEncoding:
+        """One sample for a whole run, for a method that knows nothing of sampling."""
+        self._optimism = math.inf
+        sample = SampledPortfolios(self, self._efforts, ())
+        return replace(
+            sample.encoding(), solution=lambda x: self.solution(x.tolist()), is_exact=False
+        )
+
+    def is_promising(self, chosen: Bools) -> bool:
+        if chosen.tobytes() in self._valued or self._optimism == math.inf:
+            return True
+        gain = float(self._arrays.benefits(chosen)[0] + self.slave.bounds.least(chosen))
+        return self._screen.is_promising(chosen, gain, self._optimism)
+
+    def valued(self, chosen: Bools) -> tuple[float, Exposure] | None:
+        """The gain of a portfolio and its exposure to overtime, if it can be staffed."""
+        if (key := chosen.tobytes()) not in self._valued:
+            # The search looks at the clock between two portfolios.
+            if (staffed := self.slave.staff_afresh(chosen, Budget())) is None:
+                return None
+            package, employee, period, times = assignments(self._arrays, staffed)
+            owner = self._arrays.owner[package]
+            exposure = Exposure.of(self._arrays, owner, employee, period, times)
+            gain = float(self._arrays.benefits(chosen)[0]) + staffed.gain
+            self._valued[key] = gain, exposure
+            self._screen.add(chosen, gain, float(exposure.costs(self._efforts).mean()))
+        return self._valued[key]
+
+
+class SampledPortfolios(Problem):
+    """The sample average problem. A solution is one bit a project."""
+
+    def __init__(self, sampler: PortfolioSampler, efforts: Floats, known: Sequence[Genome]) -> None:
+        self._sampler, self._efforts, self._known = sampler, efforts, known
+        self._values: dict[bytes, Values] = {}
+        self.genes = Bits(efforts.shape[1])
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return self._sampler.problem.objectives
+
+    def evaluate(self, solution: Genome) -> Values:
+        chosen = np.array(solution) > 0
+        if (key := chosen.tobytes()) not in self._values:
+            if (valued := self._sampler.valued(chosen)) is None:
+                raise InvalidSolutionError("the portfolio cannot be staffed")
+            self._values[key] = valued[0], float(valued[1].costs(self._efforts).mean())
+        return self._values[key]
+
+    def encoding(self) -> GeneEncoding:
+        return GeneEncoding(
+            self.genes, self._score, admits=self._admits, start=self._start, batch=2, is_exact=True
+        )
+
+    def _score(self, genomes: Array) -> tuple[Floats, Floats]:
+        """A portfolio that the screen holds back counts as infeasible."""
+        values, violations = np.zeros((len(genomes), 2)), np.ones(len(genomes))
+        for row, chosen in enumerate(genomes > 0):
+            if self._sampler.is_promising(chosen) and self._sampler.valued(chosen) is not None:
+                values[row], violations[row] = self.evaluate(chosen), 0
+        return values * [-1, 1], violations
+
+    def _admits(self, genomes: Array) -> Bools:
+        """Spends no LP on a portfolio that will not be scored."""
+        sampler, known = self._sampler, self._sampler.slave.known
+        return np.array(
+            [
+                known.admits(x, Budget()) if sampler.is_promising(x) else not known.is_refuted(x)
+                for x in genomes > 0
+            ]
+        )
+
+    def _start(self, count: int, rng: Generator) -> Array:
+        """The portfolios known so far, and random ones of every size."""
+        genomes = (rng.random((count, self.genes.size)) < rng.random((count, 1))).astype(np.int64)
+        for row, index in enumerate(rng.permutation(len(self._known))[:count]):
+            genomes[row] = self._known[index]
+        return genomes
+
+
+def undominated(found: Sequence[tuple[Genome, Values]]) -> list[tuple[Genome, float]]:
+    values = np.array([values for _, values in found]) * [-1, 1]
+    return [(found[row][0], 0.0) for row in nondominated(values)]

@@ -1,0 +1,77 @@
+"""A plan as a manager reads it."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from matheur.core.arrays import Floats
+from matheur.core.schedule import Bar, Load, Schedule
+from matheur.models.portfolio.data import PortfolioPlan
+
+if TYPE_CHECKING:
+    from matheur.models.portfolio.problem import PortfolioProblem
+
+_WORK_COLUMNS = ("period", "employee", "project", "task", "competency", "time")
+
+
+def schedule(problem: "PortfolioProblem", plan: PortfolioPlan) -> Schedule:
+    """On the charts, period t reaches half a unit to either side of t."""
+    notes = _notes(problem, plan)
+    chosen = [each for each in problem.projects if each.name in plan.projects]
+    active = sorted({(each.project, each.task, each.period) for each in plan.work})
+    work = sorted([getattr(each, column) for column in _WORK_COLUMNS] for each in plan.work)
+    projects = [
+        [
+            each.name,
+            *(each.benefits.get(name, 0) for name in problem.benefit_names),
+            sum(x.time for x in plan.work if x.project == each.name),
+        ]
+        for each in chosen
+    ]
+    return Schedule(
+        bars=[Bar(f"{name}: {task}", t - 0.5, t + 0.5, name) for name, task, t in active],
+        windows=[
+            Bar(f"{each.name}: {task.name}", task.ready - 0.5, task.due + 0.5, each.name)
+            for each in chosen
+            for task in each.tasks
+        ],
+        loads=_loads(problem, plan),
+        tables={
+            "projects": [["project", *problem.benefit_names, "time"], *projects],
+            "work": [_WORK_COLUMNS, *work],
+        },
+        notes=notes,
+        time_label="period",
+    )
+
+
+def _loads(problem: "PortfolioProblem", plan: PortfolioPlan) -> list[Load]:
+    times: dict[str, dict[str, Floats]] = defaultdict(dict)
+    for work in plan.work:
+        row = times[work.employee].setdefault(work.project, np.zeros(problem.periods))
+        row[work.period - 1] += work.time
+    edges = [period + 0.5 for period in range(problem.periods + 1)]
+    return [
+        Load(each.name, edges, {x: row.tolist() for x, row in times[each.name].items()}, capacity)
+        for each, capacity in zip(problem.employees, problem._arrays.capacity.tolist(), strict=True)
+    ]
+
+
+def _notes(problem: "PortfolioProblem", plan: PortfolioPlan) -> list[str]:
+    replay = problem.replay(plan)
+    notes = [f"Projects: {', '.join(plan.projects) or 'none'}."]
+    for name, true in replay.true_gains.items():
+        gains = (
+            f"{replay.linear_gains[name]:.4g} in the linear model and {true:.4g} in the true one"
+        )
+        notes.append(f"Net of forgetting, {name!r} gains {gains}.")
+    shares = list(replay.delivered.values())
+    if shares:
+        span = f"{min(shares):.1%} to {max(shares):.1%}"
+        notes.append(f"With true learning and forgetting, work packages get {span} of their work.")
+    if problem.stochastic:
+        cost = problem.overtime(plan)
+        interval = f"95% confidence: {cost.low:.4g} to {cost.high:.4g}"
+        notes.append(f"Overtime is expected to cost {cost.mean:.4g} ({interval}).")
+    return notes

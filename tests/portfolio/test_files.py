@@ -1,0 +1,129 @@
+import csv
+import json
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+
+import matheur
+from matheur.api.problems import example_path
+from tests.heuristics.manual import blocks
+
+EXAMPLE = example_path("portfolio")
+
+
+@pytest.fixture
+def book(tmp_path):
+    """Read the example from a workbook, after a change to it."""
+
+    def read(change):
+        matheur.write(matheur.example("portfolio"), path := tmp_path / "plan.xlsx")
+        workbook = openpyxl.load_workbook(path)
+        change(workbook)
+        workbook.save(path)
+        return matheur.read(path)
+
+    return read
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_a_written_instance_reads_back_the_same(suffix, tmp_path):
+    generated = matheur.generate("portfolio", projects=4, employees=3, tasks=3)
+    first, *others = generated.employees
+    generated = replace(generated, employees=[replace(first, name="=1+1 é"), *others])
+    for problem in (matheur.example("portfolio"), generated):
+        matheur.write(problem, path := tmp_path / f"x.{suffix}")
+        assert matheur.read(path).fingerprint() == problem.fingerprint()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"due": 4', '"dew": 4', r"projects\[0\].tasks\[0\].dew: the key 'dew' is unknown"),
+        ('"ready": 1, "due": 4', '"ready": 5, "due": 4', r"tasks\[0\].due: .* before it is ready"),
+        ('"due": 4', '"due": 7', r"tasks\[0\].due: due is 7"),
+        ('"db": 2.5', '"dbs": 2.5', r"work.dbs: 'dbs' is unknown. Did you mean 'db'"),
+        ('"db": 0.9', '"db": 90', r"employees\[0\].efficiency.db: .* from 0 to 1"),
+        ('"db": 0.9', '"db": true', r"efficiency.db: true is no number"),
+        ("[1, 1, 1, 0.5, 1, 1]", "[1, 1]", "2 capacities for 6 periods"),
+        ("[1, 1, 1, 0.5, 1, 1]", '"full"', r"employees\[0\].capacity: this is no capacity"),
+        ('"name": "E2"', '"name": "E1"', r"employees\[1\]: 'E1' stands twice"),
+        ('"profit": 70', '"proft": 70', r"projects\[2\].benefits.proft: .* looks like 'profit'"),
+        ('["shop", "portal"]', '["shop", "port"]', r"interactions\[1\].projects\[1\]"),
+        ("[0.6, 0.9, 1.5]", "[1.5, 0.9, 0.6]", "rising order"),
+        ('"periods": 6,', "", "periods: this is missing"),
+    ],
+)
+def test_a_fault_in_json_is_reported_with_its_place(old, new, message, tmp_path):
+    (path := tmp_path / "x.json").write_text(EXAMPLE.read_text().replace(old, new))
+    with pytest.raises(matheur.InputError, match=message):
+        matheur.read(path)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "value", "message"),
+    [
+        ("tasks", "C2", 5, "'tasks', row 2: .* before it is ready"),
+        ("tasks", "D2", None, "'tasks', row 2: due is empty"),
+        ("tasks", "D1", "dew", "'tasks', row 1: the column 'dew' is unknown"),
+        ("work", "A3", "shoq", "'work', row 3: the project 'shoq' is unknown"),
+        ("work", "C3", "wep", "'work', row 3: 'wep' is unknown"),
+        ("work", "C3", "db", "'work', row 3: this repeats row 2"),
+        ("work", "D3", "1,250", "'work', row 3: work is '1,250'"),
+        ("work", "E3", "=1+1", "'work', row 3: the formula .* has no value"),
+        ("work", "H3", 4, "'work', row 3: 4 has no heading"),
+        ("capacities", "B2", 9, "'capacities', row 2: period is 9"),
+    ],
+)
+def test_a_fault_in_a_workbook_is_reported_with_its_row(sheet, cell, value, message, book):
+    with pytest.raises(matheur.InputError, match=message):
+        book(lambda workbook: workbook[sheet].__setitem__(cell, value))
+
+
+def test_files_as_people_keep_them_read_like_clean_ones(book, tmp_path):
+    def untidy(workbook):
+        sheet = workbook["work"]
+        sheet["E1"], sheet["A2"], sheet["D2"] = "Max per period ", " shop ", "2,5"
+        sheet["G1"], sheet["G4"] = "Notes", "to be confirmed"
+        sheet.insert_rows(3)
+        sheet.insert_rows(1)
+        sheet.insert_cols(1)
+        sheet.title = "Work "
+        workbook.create_sheet("Sheet1")
+
+    text = EXAMPLE.read_text().replace('"ready"', '"Ready "').replace('"due": 4', '"due": 4.0')
+    (path := tmp_path / "X.JSON").write_text(text, encoding="utf-16", newline="\r\n")
+    clean = matheur.example("portfolio").fingerprint()
+    assert book(untidy).fingerprint() == matheur.read(path).fingerprint() == clean
+
+
+@pytest.mark.parametrize(("capacity", "load"), [("tight", 1.25), ("loose", 1)])
+def test_the_generator_follows_the_thesis(capacity, load):
+    problem = matheur.generate("portfolio", capacity=capacity, weights="counter-economic", tasks=3)
+    work = sum(sum(task.work.values()) for each in problem.projects for task in each.tasks)
+    assert work == pytest.approx(24 * 20 * load, rel=1e-4)
+    assert np.allclose([sum(each.effort_factor) for each in problem.projects], 3)
+    assert 0 < np.count_nonzero(list(problem.profiles["competence"].values())) < 20
+
+
+def test_a_manager_gets_tables_and_charts(cli, tmp_path):
+    (tmp_path / "x.json").write_text(EXAMPLE.read_text().replace('"shop"', r'"=$\\shop$"'))
+    assert cli("solve", "x.json", "--stochastic", "--evaluations", 300, "-o", "r.json").status == 0
+    assert cli("verify", "x.json", "r.json").status == 0
+    assert "95% confidence" in cli("plan", "x.json", "r.json", "-o", "out").out
+    rows = list(csv.DictReader((tmp_path / "out/work.csv").read_text().splitlines()))
+    work = json.loads((tmp_path / "r.json").read_text())["points"][0]["solution"]["work"]
+    assert sorted(float(row["time"]) for row in rows) == sorted(each["time"] for each in work)
+    assert "'=$\\shop$" in {row["project"] for row in rows}
+    for name in ("gantt.png", "load.png"):
+        assert (tmp_path / "out" / name).read_bytes().startswith(b"\x89PNG")
+    assert cli("plan", "x.json", "r.json", "-o", "out", "--point", 99).status == 2
+    assert cli("plan", EXAMPLE, "r.json", "-o", "out").status == 2
+
+
+def test_the_manual_runs(cli, tmp_path):
+    (tmp_path / "team.json").write_text(blocks("portfolio.md", "json")[0])
+    for line in "".join(blocks("portfolio.md", "sh")).splitlines():
+        assert cli(*line.split()[1:]).status == 0, line
+    exec("".join(blocks("portfolio.md", "python")), {})
