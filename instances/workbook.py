@@ -2,20 +2,25 @@
 
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
 from matheur.core.files import write_atomically
 from matheur.core.text import MAX_FILE_BYTES, read_bytes
 
+_Line: TypeAlias = tuple[int, dict[int, Any]]
+
 # With a comma before three digits, nobody can tell a decimal from a thousand.
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+|0,\d+|\d+,(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
+# Sheets and columns of these names are the user's own.
+_NOTES = ("notes", "remarks", "comments", "description", "read_me", "readme")
 
 
 class Layout(NamedTuple):
@@ -63,11 +68,11 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_workbook(path: Path, layouts: Mapping[str, Layout]) -> dict[str, list[Row]]:
-    """The rows of each sheet. Empty ones, and sheets or columns named "notes", are skipped."""
+    """The rows of each sheet. Empty ones, and sheets or columns of notes, are skipped."""
     tables: dict[str, list[Row]] = {}
     for title, grid in _grids(path).items():
         name, place = key_of(title), f"{path}, sheet {title!r}"
-        if name == "notes" or not grid:
+        if name in _NOTES or not grid:
             continue
         if name in tables:
             raise InputError(f"{place}: there are two sheets of this name. Merge them.")
@@ -107,14 +112,19 @@ def write_workbook(
     write_atomically(path, stream.getvalue())
 
 
+def tidy(text: str) -> str:
+    """A name without stray spaces, and with one encoding of its accents."""
+    return unicodedata.normalize("NFC", text).strip()
+
+
 def key_of(heading: object) -> str:
     """A key or heading, whatever its case and spacing."""
     return re.sub(r"[\s_-]+", "_", str(heading).strip().lower())
 
 
 def _rows(place: str, grid: dict[int, dict[int, Any]], layout: Layout) -> Iterator[Row]:
-    (first, headings), *lines = grid.items()
-    header = {column: key_of(heading) for column, heading in headings.items()}
+    (first, headings), *lines = _without_title(list(grid.items()), layout)
+    header = {x: "notes" if key_of(y) in _NOTES else key_of(y) for x, y in headings.items()}
     names, known = list(header.values()), [*layout.columns, *layout.optional, "notes"]
     for name in names:
         if name not in known:
@@ -132,6 +142,16 @@ def _rows(place: str, grid: dict[int, dict[int, Any]], layout: Layout) -> Iterat
             yield row
 
 
+def _without_title(lines: list[_Line], layout: Layout) -> list[_Line]:
+    """From the header on, if only short lines stand above it."""
+    for index, (_, cells) in enumerate(lines):
+        if set(layout.columns) <= set(map(key_of, cells.values())):
+            return lines[index:]
+        if len(cells) > 2:
+            break
+    return lines
+
+
 def _grids(path: Path) -> dict[str, dict[int, dict[int, Any]]]:
     """The filled cells by sheet, row and column. A formula gives its last computed value."""
     data, grids = read_bytes(path), {}
@@ -142,12 +162,12 @@ def _grids(path: Path) -> dict[str, dict[int, dict[int, Any]]]:
         raise InputError.at(path, None, message) from error
     for title, cells in values.items():
         for row, column in sorted(formulas[title].keys() - cells.keys()):
-            if key_of(title) != "notes":
+            if key_of(title) not in _NOTES:
                 fault = f"the formula in column {column} has no value. Save it from a spreadsheet."
                 raise InputError(f"{path}, sheet {title!r}, row {row}: {fault}")
         grid: dict[int, dict[int, Any]] = {}
         for (row, column), value in cells.items():
-            if (content := value.strip() if isinstance(value, str) else value) != "":
+            if (content := tidy(value) if isinstance(value, str) else value) != "":
                 grid.setdefault(row, {})[column] = content
         grids[title] = grid
     return grids

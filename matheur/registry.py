@@ -22,6 +22,7 @@ KINDS: dict[str, ProblemKind] = {
 METHODS: dict[str, Lazy] = {
     "epsilon-constraint": "matheur.exact.epsilon:EpsilonConstraint",
     "search-region": "matheur.exact.region_search:SearchRegion",
+    "aps": "matheur.heuristics.aps:APS",
     **heuristics.METHODS,
 }
 

@@ -25,6 +25,5 @@ KIND = ProblemKind(
     methods={
         "benders": "matheur.models.portfolio.benders:Benders",
         "enumerate": "matheur.models.portfolio.enumeration:Enumerate",
-        "aps": "matheur.heuristics.aps:APS",
     },
 )

@@ -13,7 +13,7 @@ from matheur.core.files import write_atomically
 from matheur.core.result import to_data
 from matheur.core.text import read_json
 from matheur.instances.portfolio.sheets import LAYOUTS, Sheets, tables_of
-from matheur.instances.workbook import Row, is_workbook, key_of, read_workbook, write_workbook
+from matheur.instances.workbook import Row, is_workbook, key_of, read_workbook, tidy, write_workbook
 from matheur.models.portfolio import data as parts
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.validation import Place, PlacedError
@@ -100,10 +100,10 @@ def _tidied(node: Any, place: Place) -> Any:
     if isinstance(node, list):
         return [_tidied(each, (*place, index)) for index, each in enumerate(node)]
     if not isinstance(node, dict):
-        return node.strip() if isinstance(node, str) else node
+        return tidy(node) if isinstance(node, str) else node
     is_named, members = any(key in _NAMED for key in place), {}
     for given, value in node.items():
-        if (key := given.strip() if is_named else key_of(given)) in members:
+        if (key := tidy(given) if is_named else key_of(given)) in members:
             raise PlacedError((*place, key), f"the key {key!r} stands twice. Keep one.")
         if value is not None or is_named:
             members[key] = _tidied(value, (*place, key))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # Benefits are counted in whole steps, at most this many in all, so that floats add them exactly.
 _MAX_LEVEL = 1e12
 # The share by which a sum of floats may be off.
-ROUNDING = 1e-11
+ROUNDING = 1e-13
 
 
 class Package(NamedTuple):

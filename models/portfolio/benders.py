@@ -11,7 +11,7 @@ from matheur.core.problem import Problem
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.named import metaheuristic_named
 from matheur.models.portfolio.master import Master
-from matheur.models.portfolio.outcomes import outcome_of, stop_of
+from matheur.models.portfolio.outcomes import Reserve, outcome_of, stop_of
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import slaves_of
 
@@ -43,9 +43,11 @@ class Benders:
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, PortfolioProblem)
         masters: list[Master] = []
+        reserve = Reserve(problem, run.budget)
 
         def report() -> None:
             points = sum(len(master.archive) for master in masters)
+            reserve.hold([master.archive for master in masters])
             run.emit(Progress(points, evaluations=run.budget.evaluations))
 
         def outcome(reason: StopReason, message: str = "") -> Outcome:

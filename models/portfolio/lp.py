@@ -12,14 +12,15 @@ from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.exact import gateway
 from matheur.models.portfolio.arrays import Arrays
 
+TOLERANCE = 1e-9
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
     "simplex_update_limit": 50,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": TOLERANCE,
+    "dual_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
 }
 _PRIMAL = 4

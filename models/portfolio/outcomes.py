@@ -17,6 +17,25 @@ from matheur.models.portfolio.slave import Slave, Staffed
 
 # The slave's tolerance is spent in its proof, in the archive and in the last filter.
 _TOLERANCES = 3
+# So much of the final checks may fall after the deadline.
+_GRACE_SECONDS = 0.4
+
+
+class Reserve:
+    """Brings the deadline forward by the time that writing out and checking the plans will take."""
+
+    def __init__(self, problem: PortfolioProblem, budget: Budget) -> None:
+        self._problem, self._budget, self._limit = problem, budget, budget.max_seconds
+        self._timed_at, self._seconds_per_point = 1, 0.0
+
+    def hold(self, archives: Sequence[Archive]) -> None:
+        points = sum(map(len, archives))
+        if points >= 2 * self._timed_at and self._limit < np.inf:
+            began = self._budget.elapsed
+            _checked(self._problem, archives[0].front()[:1])
+            self._timed_at, self._seconds_per_point = points, self._budget.elapsed - began
+        needed = max(0, points * self._seconds_per_point - _GRACE_SECONDS)
+        self._budget.max_seconds = self._limit - needed
 
 
 def stop_of(error: BudgetSpentError | SolverError, budget: Budget) -> tuple[StopReason, str]:

@@ -15,13 +15,13 @@ class Screen:
     """Predicts the root of the overtime cost by Gaussian process regression."""
 
     def __init__(self, sizes: Floats) -> None:
-        self._weights = np.sqrt(sizes / (sizes.sum() or 1))
+        self._weights: Floats = np.sqrt(sizes / (sizes.sum() or 1))
         self._places: list[Floats] = []
         self._values: list[tuple[float, float]] = []
         self._fitted_at = 0
 
     def add(self, chosen: Bools, gain: float, cost: float) -> None:
-        self._places.append(chosen * self._weights)
+        self._places.append(self._weights * chosen)
         self._values.append((gain, cost**0.5))
 
     def is_promising(self, chosen: Bools, gain: float, optimism: float) -> bool:
@@ -30,7 +30,7 @@ class Screen:
             return True
         if len(self._values) >= self._fitted_at + _REFIT_EVERY:
             self._fit()
-        place = (chosen * self._weights)[None, :]
+        place = (self._weights * chosen)[None, :]
         likeness = _covariance(self._known, place)[:, 0]
         doubt = _covariance(place, place)[0, 0] + _NOISE - likeness @ self._inverse @ likeness
         deviation = self._spread * max(doubt, _NOISE) ** 0.5

@@ -8,9 +8,9 @@ import numpy as np
 from matheur.core.arrays import Bools, Floats
 from matheur.core.budget import Budget
 from matheur.models.portfolio.arrays import Arrays
-from matheur.models.portfolio.bounds import Cuts, priced_cut
+from matheur.models.portfolio.bounds import Cut, Cuts, priced_cut
 from matheur.models.portfolio.feasibility import Feasibility
-from matheur.models.portfolio.lp import Allocation, StaffingLP, UnprovenError
+from matheur.models.portfolio.lp import TOLERANCE, Allocation, StaffingLP, UnprovenError
 
 # Gains that differ by less than this share of the most that could be gained count as equal.
 _GAIN_TOLERANCE = 1e-8
@@ -79,11 +79,16 @@ class Slave:
         self.solves += 1
         staffed = self._valued(chosen, lp.allocation(chosen))
         if self.rates.any():
-            cut = priced_cut(self.arrays, prices, self.rates)
-            if not abs(cut.at(chosen) - staffed.gain) <= self.tolerance:
-                raise UnprovenError("HiGHS calls a staffing best, and its proof does not hold")
-            self.bounds.add(cut)
+            self.bounds.add(self._proof(staffed, prices))
         return staffed
+
+    def _proof(self, staffed: Staffed, prices: Floats) -> Cut:
+        # A tiny efficiency magnifies a price that is too low by the solver's tolerance.
+        for surcharge in (0, TOLERANCE * np.abs(self.rates).max()):
+            cut = priced_cut(self.arrays, prices + surcharge, self.rates)
+            if abs(cut.at(staffed.chosen) - staffed.gain) <= self.tolerance:
+                return cut
+        raise UnprovenError("HiGHS calls a staffing best, and its proof does not hold")
 
     def _valued(self, chosen: Bools, allocation: Allocation) -> Staffed:
         employee, competency, _ = np.unravel_index(allocation.places, self.arrays.is_able.shape)

@@ -89,8 +89,10 @@ def test_files_as_people_keep_them_read_like_clean_ones(book, tmp_path):
         sheet.insert_rows(3)
         sheet.insert_rows(1)
         sheet.insert_cols(1)
+        sheet["A1"] = "Work by task"
         sheet.title = "Work "
         workbook.create_sheet("Sheet1")
+        workbook.create_sheet("Read me")["A1"] = "Times are in months."
 
     text = EXAMPLE.read_text().replace('"ready"', '"Ready "').replace('"due": 4', '"due": 4.0')
     (path := tmp_path / "X.JSON").write_text(text, encoding="utf-16", newline="\r\n")

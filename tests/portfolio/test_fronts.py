@@ -5,6 +5,7 @@ import pytest
 
 import matheur
 from matheur.models.portfolio import tree
+from matheur.models.portfolio.lp import StaffingLP
 from tests.portfolio.cases import brute_front, small, solo
 
 SHAPES = [{}, {"benefits": 2}, {"benefits": 3}, {"benefits": 2, "profiles": 0}]
@@ -32,6 +33,31 @@ def test_a_tree_that_forgets_cuts_equals_enumeration(seed, monkeypatch):
     )
 
 
+@pytest.mark.parametrize("seed", [111, 141])
+def test_tiny_efficiencies_do_not_spoil_the_proof(seed):
+    problem = small(seed, projects=8, benefits=2, periods=6)
+    employees = [
+        replace(each, efficiency={name: x or 1e-5 for name, x in each.efficiency.items()})
+        for each in problem.employees
+    ]
+    problem = replace(problem, employees=employees)
+    first, second = matheur.solve(problem, incumbents="none"), matheur.solve(problem, "enumerate")
+    assert first.status == second.status == "complete"
+    np.testing.assert_allclose(first.values, second.values, atol=1e-8)
+
+
+def test_a_wrong_optimum_from_the_solver_is_not_believed(monkeypatch):
+    solve = StaffingLP.solve
+
+    def overpriced(*arguments):
+        cost, prices = solve(*arguments)
+        return cost, prices * 1.5
+
+    monkeypatch.setattr(StaffingLP, "solve", overpriced)
+    result = matheur.solve(matheur.example("portfolio"))
+    assert result.status == "partial" and "proof does not hold" in result.message
+
+
 def test_the_values_do_not_depend_on_the_seed():
     problem = matheur.generate("portfolio", projects=8, employees=5, competencies=6, periods=10)
     first, second = (matheur.solve(problem, seed=seed).values.tolist() for seed in (1, 2))
@@ -52,8 +78,9 @@ def test_decimal_benefits_tie_exactly():
 
 @pytest.mark.parametrize("method", ["benders", "enumerate"])
 def test_no_failed_solver_call_leaves_a_front_complete(method, solver_calls):
-    problem = matheur.example("portfolio")
+    problem = solo(work=0.2, projects=3, efficiency=0.5)
     matheur.solve(problem, method)
+    assert solver_calls.count > 2
     for call in range(1, solver_calls.count + 1):
         solver_calls.count, solver_calls.fail_at = 0, call
         result = matheur.solve(problem, method)
