@@ -76,6 +76,11 @@ def usable_arcs(network: Network, bound: int) -> Bools:
     return is_usable
 
 
+def light_customers(network: Network) -> Ints:
+    """Those whose demand is so small that the capacity hardly counts their visits."""
+    return 1 + np.flatnonzero(4 * len(network.demand) * network.demand[1:] < network.capacity)
+
+
 def _from_depot(distance: Ints) -> Ints:
     """Dijkstra's algorithm."""
     reached: Ints = distance[0].copy()

@@ -8,6 +8,9 @@ from matheur.cuts.network import Network
 from matheur.exact.zone import ObjectiveSpace
 from matheur.models.routing.problem import RoutingProblem
 
+# Beyond this, SCIP's tolerances no longer tell two costs that lie 1 apart.
+MAX_CUT_COST = 10**8
+
 
 def objective_space(problem: RoutingProblem) -> ObjectiveSpace:
     network, scale = problem._network, problem._scale

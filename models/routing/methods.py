@@ -12,15 +12,19 @@ from matheur.core.checks import check_choice
 from matheur.core.method import Method, Outcome, Run, Status
 from matheur.core.problem import Problem
 from matheur.cuts.families import FAMILIES
+from matheur.cuts.network import light_customers
 from matheur.exact.epsilon import check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import Subproblem
-from matheur.models.routing.bounds import objective_space, plain_infeasibility
+from matheur.heuristics.nsga2 import NSGA2
+from matheur.models.routing.bounds import MAX_CUT_COST, objective_space, plain_infeasibility
 from matheur.models.routing.incumbents import source_named
 from matheur.models.routing.problem import RoutingProblem
 
 _MAX_PRICED_STOPS = 32
+# Far beyond any proof. Larger models would outgrow the memory, and steps the deadline.
+_MAX_PRICED_CUSTOMERS, _MAX_CUT_CUSTOMERS = 500, 1000
 
 Incumbents: TypeAlias = str | IncumbentSource | Method | None
 
@@ -48,10 +52,9 @@ class BranchAndCut:
             check_choice("a family of cuts", family, FAMILIES)
 
     def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, RoutingProblem):
-            return "it is written for routing"
-        is_symmetric = problem._network.is_symmetric
-        return None if is_symmetric else "its edges have no direction, and the matrix is asymmetric"
+        if isinstance(problem, RoutingProblem) and not problem._network.is_symmetric:
+            return "its edges have no direction, and the matrix is asymmetric"
+        return _misfit(problem, _MAX_CUT_CUSTOMERS)
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         from matheur.models.routing.two_index import TwoIndexEngine
@@ -77,7 +80,7 @@ class BranchAndPrice:
         _check_driver(self.cutoff, self.incumbents)
 
     def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, RoutingProblem) else "it is written for routing"
+        return _misfit(problem, _MAX_PRICED_CUSTOMERS)
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         from matheur.models.routing.price.engine import PricingEngine
@@ -91,10 +94,20 @@ def default_method(problem: RoutingProblem) -> Method:
     """Routes as columns, unless a route can be so long that pricing would take most of the time."""
     network = problem._network
     most_stops = (np.sort(network.demand[1:]).cumsum() <= network.capacity).sum()
-    # Pricing meets half way by load, which does not halve the stops without demand.
-    most_stops += (network.demand[1:] == 0).sum()
+    # Pricing meets half way by load, which does not halve the light stops.
+    most_stops += len(light_customers(network))
     has_long_routes = most_stops > _MAX_PRICED_STOPS and not network.has_length_limit
-    return BranchAndCut() if has_long_routes and network.is_symmetric else BranchAndPrice()
+    has_small_costs = network.distance.max() * 2 * problem.num_customers <= MAX_CUT_COST
+    engines: list[Method] = [BranchAndPrice(), BranchAndCut()]
+    if has_long_routes and has_small_costs:
+        engines.reverse()
+    return next((each for each in engines if each.misfit(problem) is None), NSGA2())
+
+
+def _misfit(problem: Problem, most: int) -> str | None:
+    if not isinstance(problem, RoutingProblem):
+        return "it is written for routing"
+    return f"it takes at most {most} customers" if problem.num_customers > most else None
 
 
 def _check_driver(cutoff: float | None, incumbents: Incumbents) -> None:

@@ -17,11 +17,9 @@ from matheur.cuts.network import Network, usable_arcs
 from matheur.cuts.separator import Separator
 from matheur.exact.scip import ScipSession
 from matheur.exact.zone import Zone
-from matheur.models.routing.bounds import length_bound
+from matheur.models.routing.bounds import MAX_CUT_COST, length_bound
 from matheur.models.routing.problem import RoutingPlan
 
-# Beyond this, SCIP's tolerances no longer tell two costs that lie 1 apart.
-_MAX_COST = 10**8
 _CARRIED_CUTS = 300
 _SETTINGS = {
     "presolving/maxrestarts": 0,
@@ -44,7 +42,7 @@ class TwoIndexEngine:
 
     def minimise(self, zone: Zone, run: Run) -> None:
         network, bound = self._network, length_bound(self._network, zone.bound)
-        if zone.limit > _MAX_COST:
+        if zone.limit > MAX_CUT_COST:
             raise SolverError("costs are too large for branch-and-cut. Lower the precision")
         if self._separator is None:
             self._separator = Separator(network, self._families, run.rng, run.budget)

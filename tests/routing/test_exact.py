@@ -170,6 +170,23 @@ def test_customers_beyond_one_machine_word():
     assert_exact(problem, front, "branch-and-price", incumbents="none")
 
 
+@pytest.mark.parametrize("method", ENGINES)
+def test_service_that_exceeds_all_routes_together_is_infeasible(method):
+    options = {"vehicles": 1, "service_times": [0, 10, 10, 10], "length_limit": 15}
+    assert_exact(matheur.RoutingProblem(1 - np.eye(4), [0, 1, 1, 1], 3, **options), [], method)
+
+
+@pytest.mark.parametrize(("unit", "is_provable"), [(10**7, True), (10**9, False)])
+def test_large_costs_are_proven_or_refused_with_a_cure(unit, is_provable):
+    for seed in range(0, 72, 12):
+        small = tiny_problem(seed)
+        distances = small.distances * unit + np.add.outer(*[np.arange(len(small.demands))] * 2)
+        problem = matheur.RoutingProblem(distances, small.demands, small.capacity)
+        result = matheur.solve(problem)
+        assert_honest(result, exhaustive_front(problem))
+        assert result.status == "complete" or ("precision" in result.message and not is_provable)
+
+
 def test_two_workers_prove_the_same_front():
     assert_exact(*case(0, 11), "branch-and-price", workers=2)
 

@@ -29,6 +29,10 @@ DEFAULT_TUNING = Tuning()
 # Routes that keep the length bound already satisfy the path cuts and the multistars.
 _FAMILIES = ("capacity", "distance-capacity", "distance-components", "distance-greedy")
 _ANNEALING_ITERATIONS = 30_000
+# Beyond this, the allowance for rounding errors in a bound nears a whole step.
+_MAX_COST = 10**11
+# Each open node may hold a few hundred rows of its own, of one byte an arc.
+_OPEN_ROW_BYTES = 2**30 // 200
 
 
 class PricingEngine:
@@ -44,12 +48,15 @@ class PricingEngine:
 
     def minimise(self, zone: Zone, run: Run) -> None:
         network, bound = self._network, length_bound(self._network, zone.bound)
+        if zone.limit > _MAX_COST:
+            raise SolverError("costs are too large for branch-and-price. Lower the precision")
         if self._separator is None:
             self._separator = Separator(network, _FAMILIES, run.rng, run.budget)
         shop = Workshop(
             network, bound, zone, self._pricer, self._separator, self._tuning, run.budget
         )
-        tree = _Tree(self._root(zone, bound), self._tuning.max_open_nodes)
+        most = min(self._tuning.max_open_nodes, _OPEN_ROW_BYTES // network.distance.size)
+        tree = _Tree(self._root(zone, bound), most)
         branchings = 0
         while (node := tree.pop(shop.limit)) is not None:
             first = Relaxation(shop, node)
@@ -70,7 +77,7 @@ class PricingEngine:
             routes = stacked(as_routes(list(zone.start.routes)), routes)
         routes = routes[lengths(self._network, routes) <= bound]
         rows = [row for row in self._rows if row.bound >= bound and row.members is None]
-        return Node(zone.lower, usable_arcs(self._network, bound), routes, rows)
+        return Node(max(zone.lower, 0), usable_arcs(self._network, bound), routes, rows)
 
     def _seek_plans(self, stalled: Stalled, rng: Generator) -> None:
         """A better plan narrows the gap, which pays back many times in a tree."""
@@ -86,6 +93,8 @@ class PricingEngine:
     def _branch(self, stalled: Stalled) -> list[Node]:
         relaxation = stalled.relaxation
         shop, master, limit = relaxation.shop, relaxation.master, relaxation.shop.zone.limit
+        if stalled.solution.is_artificial:  # a branch might leave such a solution as it is
+            raise SolverError("a node has no feasible relaxation, and its labels overflow")
         solution = master.solve(shop.budget)
         master.drop_idle_rows()
         master.drop_dear_routes(solution.prices, self._tuning.max_columns)

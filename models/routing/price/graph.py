@@ -7,7 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.jit import step
-from matheur.cuts.network import Network
+from matheur.cuts.network import Network, light_customers
 from matheur.models.routing.price.sieve import LEVELS
 
 LOAD, LENGTH = 0, 1
@@ -58,10 +58,10 @@ def nearest_neighbourhoods(network: Network, size: int) -> Neighbourhoods:
         nearest = 1 + np.argsort(both_ways[customer, 1:], kind="stable")[:size]
         for other in [customer, *nearest]:
             _remember(memory, customer, other, size)
-    # The capacity hardly ends a cycle of customers without demand, so these remember each other.
-    weightless = 1 + np.flatnonzero(network.demand[1:] == 0)
-    for customer in weightless.tolist():
-        for other in weightless[np.argsort(both_ways[customer, weightless], kind="stable")]:
+    # The capacity hardly ends a cycle of light customers, so these remember each other.
+    light = light_customers(network)
+    for customer in light.tolist():
+        for other in light[np.argsort(both_ways[customer, light], kind="stable")]:
             _remember(memory, customer, other, 2 * size)
     return memory
 
@@ -70,9 +70,10 @@ def forbid_cycles(memory: Neighbourhoods, routes: list[tuple[int, ...]], most: i
     """Enlarge neighbourhoods so that they exclude the routes' cycles. Say whether any grew."""
     before = memory.size.sum()
     for route in routes:
+        last_seen: dict[int, int] = {}
         for end, customer in enumerate(route):
-            if customer in route[:end]:
-                begin = max(index for index in range(end) if route[index] == customer)
+            begin, last_seen[customer] = last_seen.get(customer), end
+            if begin is not None:
                 between = route[begin + 1 : end]
                 if all(memory.bit[stop, customer] or memory.size[stop] < most for stop in between):
                     for stop in between:

@@ -13,7 +13,10 @@ from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import LENGTH, LOAD, Graph, carry
 from matheur.models.routing.price.labels import (
+    CHOSEN,
+    COUNT,
     LABEL,
+    REACHED,
     Completions,
     Label,
     Store,
@@ -59,31 +62,43 @@ def new_batch() -> Batch:
     return Batch(np.zeros(_BATCH, LABEL), np.zeros(_BATCH), order, rivals)
 
 
+def rewind(store: Store) -> None:
+    """Let the next `settle` go over the stored labels again."""
+    store.cursor[:] = store.progress[REACHED] = store.progress[CHOSEN] = 0
+
+
+def restart(store: Store) -> None:
+    """Leave only the depot's label."""
+    store.labels[0] = np.zeros(1, LABEL)[0]
+    store.size[:] = store.costs[0, 0] = store.signatures[0, 0] = store.numbers[0, 0] = 0
+    store.size[0] = store.progress[COUNT] = 1
+    rewind(store)
+
+
 @kernel
 def settle(
     graph: Graph, prices: Prices, store: Store, rules: Rules, ends: Completions, batch: Batch
 ) -> int:
-    """Extend labels until none is left, the work is done, or the store is full.
-
-    A load reached of -1 starts from the depot's label. One of -2 takes up the labels beyond the
-    half, which rules without `most` have left alone.
-    """
-    if store.progress[1] < 0:
-        for number in range(store.progress[0]):
-            label = store.labels[number]
-            store.wanted[:, number] = 0
-            if store.progress[1] == -1 or label.load > rules.half:
-                _choose_heads(graph, prices, store, rules, ends, batch, label)
-        store.cursor[:], store.progress[1] = 0, 0
+    """Extend labels until none is left, the work is done, or the store is full."""
     work, is_waiting = 0, True
+    # A start has the depot's label to take up. A second half has those that the first left alone.
+    while store.progress[CHOSEN] < store.progress[COUNT]:
+        if work > WORK:
+            return PAUSED
+        label = store.labels[store.progress[CHOSEN]]
+        store.wanted[:, label.number] = 0
+        if rules.most == -np.inf or label.load > rules.half:
+            _choose_heads(graph, prices, store, rules, ends, batch, label)
+        store.progress[CHOSEN] += 1
+        work += 20 * len(store.size) + store.progress[COUNT] // 32
     while is_waiting:
-        count, is_waiting = store.progress[0], False
+        count, is_waiting = store.progress[COUNT], False
         for head in range(1, len(store.size)):
             while True:
                 if work > WORK:
                     return PAUSED
                 room = min(
-                    len(store.labels) - store.progress[0],
+                    len(store.labels) - store.progress[COUNT],
                     store.costs.shape[1] - LANES - store.size[head],
                 )
                 if room <= 0:
@@ -97,12 +112,12 @@ def settle(
                     ):
                         _insert(graph, store, label)
                         _choose_heads(graph, prices, store, rules, ends, batch, label)
-                work += (tried + 10 * size) * (20 + store.size[head] // 16)
+                work += (tried + len(store.size) * size) * (20 + store.size[head] // 16)
                 if size < room:
                     break
-            is_waiting |= store.cursor[head] < store.progress[0]
-        is_waiting |= store.progress[0] > count
-        store.progress[1] += graph.limits[LOAD] // LEVELS + 1
+            is_waiting |= store.cursor[head] < store.progress[COUNT]
+        is_waiting |= store.progress[COUNT] > count
+        store.progress[REACHED] += graph.limits[LOAD] // LEVELS + 1
     return DONE
 
 
@@ -112,9 +127,9 @@ def _pull(
 ) -> tuple[int, int]:
     """Collect the extensions to a node that no stored label dominates. Count them, and all."""
     wanted, bit = store.wanted[head >> 6], 1 << (head & 63)
-    heaviest = store.progress[1] - graph.own[head, LOAD]
+    heaviest = store.progress[REACHED] - graph.own[head, LOAD]
     number, size, tried = store.cursor[head], 0, 0
-    while number < store.progress[0] and size < room and tried < 50 * _BATCH:
+    while number < store.progress[COUNT] and size < room and tried < 50 * _BATCH:
         if wanted[number] & bit:
             label, child = store.labels[number], batch.labels[size]
             if label.load > heaviest:
@@ -223,7 +238,7 @@ def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Label, domi
 @step
 def _insert(graph: Graph, store: Store, label: Label) -> None:
     node, size = label.node, as_int(store.size[label.node])
-    label.number = store.progress[0]
+    label.number = store.progress[COUNT]
     store.labels[label.number] = label
     store.wanted[:, label.number] = 0
     place = _open_place(store.costs[node], size, label.cost)
@@ -232,7 +247,8 @@ def _insert(graph: Graph, store: Store, label: Label) -> None:
     store.numbers[node, place] = label.number
     store.signatures[node, place] = signature(graph.scales, label.load, label.length, label.memory)
     store.size[node] += 1
-    store.progress[0] += 1
+    store.progress[COUNT] += 1
+    store.progress[CHOSEN] += 1
 
 
 @step

@@ -33,7 +33,7 @@ class Store(NamedTuple):
 
     Each node lists its own, cheapest first, by their `costs`, `signatures` and `numbers`.
     `wanted[word, number]` has a bit for each node that a label is to be extended to, and each node
-    has taken up those before its `cursor`. `progress` is the count of labels and the load reached.
+    has taken up those before its `cursor`. `progress` is indexed by the names below.
     """
 
     labels: Array
@@ -60,6 +60,10 @@ class Completions(NamedTuple):
     cheapest: Array
 
 
+# How many labels there are, the load reached, and how many labels have had their heads chosen.
+COUNT, REACHED, CHOSEN = range(3)
+
+
 def new_store(nodes: int, capacity: int) -> Store:
     shape = nodes, 4 * capacity // nodes + LANES + 1
     return Store(
@@ -70,12 +74,12 @@ def new_store(nodes: int, capacity: int) -> Store:
         np.zeros(nodes, np.int64),
         np.empty((1 + nodes // WORD, capacity), np.int64),
         np.zeros(nodes, np.int64),
-        np.zeros(2, np.int64),
+        np.zeros(3, np.int64),
     )
 
 
 def enlarged(store: Store) -> Store:
-    larger, count = new_store(len(store.size), 2 * len(store.labels)), store.progress[0]
+    larger, count = new_store(len(store.size), 2 * len(store.labels)), store.progress[COUNT]
     larger.labels[:count], larger.wanted[:, :count] = store.labels[:count], store.wanted[:, :count]
     for node, size in enumerate(store.size):
         for name in ("costs", "signatures", "numbers"):

@@ -24,6 +24,8 @@ from matheur.models.routing.price.prices import Prices, make_prices, reduced_cos
 # Values of the LP below this count as zero.
 ZERO = 1e-6
 _MAX_PRICE_RISES = 8
+# Large duals bring large rounding errors, which each bound gives away in advance.
+_ROUNDING = 1e-15
 
 
 class Solution(NamedTuple):
@@ -158,6 +160,7 @@ class Master:
         fleet = network.min_routes if node_duals[0] > 0 else network.max_routes
         uppers = np.array([row.upper for row in self.rows])
         base = float(fleet * node_duals[0] + node_duals[1:].sum() - weights @ uppers)
+        base -= _ROUNDING * self._nodes * float(np.abs(duals).sum())
         return make_prices(network.distance, node_duals, weights, self._table, base)
 
     def _add_to_lp(self, rows: list[Row]) -> None:

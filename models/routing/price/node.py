@@ -50,7 +50,7 @@ class Workshop:
     @property
     def noise(self) -> float:
         """Far more than the rounding error in any bound, and far less than a step in cost."""
-        return 1e-6 + 1e-10 * abs(self.zone.limit)
+        return 1e-6 + 1e-12 * abs(self.zone.limit)
 
     @property
     def limit(self) -> float:

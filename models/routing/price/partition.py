@@ -17,7 +17,7 @@ from matheur.models.routing.price.columns import arc_sums
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.models.routing.price.prices import WORD
 
-_LISTED_PER_ROUTE = 4
+_MAX_LISTED = 30_000_000
 _SEEN_SLOTS = 2**15
 # Sums of the same reduced costs in another order differ by less than this.
 _ROUNDING = 1e-10
@@ -84,7 +84,7 @@ def cheapest_partition(
     _set_bits(routes, pool.customers)
     begin, cursor, customer, chosen, best = np.zeros((5, levels), np.int64)
     search = _Search(
-        np.empty(_LISTED_PER_ROUTE * len(routes) + 1000, np.int32),
+        np.empty(len(routes) + min(levels * len(routes), _MAX_LISTED) + 1, np.int32),
         begin,
         cursor,
         customer,

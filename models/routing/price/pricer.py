@@ -19,9 +19,7 @@ from matheur.models.routing.price.graph import (
 )
 from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
 from matheur.models.routing.price.labels import (
-    LABEL,
     Completions,
-    Store,
     enlarged,
     freeze,
     new_store,
@@ -77,7 +75,7 @@ class Pricer:
         both = self._both_ways(prices)
         rules = Rules(dominance, self._half, -np.inf)
         for side, graph in enumerate(graphs):
-            self._restart(self._stores[side])
+            labelling.restart(self._stores[side])
             self._settle(side, graph, both[side], rules, self._no_ends, budget)
         self._frozen = frozen = self._freeze()
         starts, ends = frozen[0], frozen[-1]
@@ -98,7 +96,7 @@ class Pricer:
         """The arcs of the routes below `most`. It goes on from an exact pricing at these prices."""
         both, halves = self._both_ways(prices), self._frozen
         for side, graph in enumerate(self._graphs):
-            self._stores[side].progress[1] = -2
+            labelling.rewind(self._stores[side])
             rules = Rules(EXACT, self._half, most)
             self._settle(side, graph, both[side], rules, halves[-1 - side], budget)
         self._frozen = frozen = self._freeze()
@@ -140,11 +138,6 @@ class Pricer:
             with_arcs(graph, side)
             for graph, side in zip(self._graphs, [arcs, arcs.T], strict=False)
         ]
-
-    def _restart(self, store: Store) -> None:
-        store.labels[0] = np.zeros(1, LABEL)[0]
-        store.size[:], store.progress[:] = 0, (1, -1)
-        store.size[0], store.costs[0, 0], store.signatures[0, 0], store.numbers[0, 0] = 1, 0, 0, 0
 
     def _settle(
         self,
