@@ -7,7 +7,9 @@ from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.heuristics.genes import Bits, Genes, Integers
+from matheur.models.portfolio.archive import Archive
 from matheur.models.portfolio.arrays import Arrays
+from matheur.models.portfolio.data import PortfolioPlan
 from matheur.models.portfolio.plans import plan_of
 from matheur.models.portfolio.slave import Staffed, slaves_of, weightings
 
@@ -19,34 +21,74 @@ def genes_of(arrays: Arrays) -> Genes:
 
 
 def portfolio_encoding(arrays: Arrays) -> GeneEncoding:
-    slaves, count = slaves_of(arrays), len(arrays.project_names)
-    # The search looks at the clock between two genomes.
-    known, budget = slaves[0].known, Budget()
-
-    def staff(genome: Array) -> Staffed:
-        staffed = slaves[int(genome[count:].sum())].staff(genome[:count] > 0, budget)
-        assert staffed is not None
-        return staffed
-
-    def admits(genomes: Array) -> Bools:
-        return np.array([known.admits(genome[:count] > 0, budget) for genome in genomes])
-
-    def repair(genomes: Array, rng: Generator) -> Array:
-        """Drop random projects until the rest can be staffed, as Reiter (2010) does."""
-        for genome in genomes:
-            while not known.admits(genome[:count] > 0, budget):
-                genome[rng.choice(np.flatnonzero(genome[:count]))] = 0
-        return genomes
-
-    def score(genomes: Array) -> tuple[Floats, Floats]:
-        gains = np.array([staff(genome).gains for genome in genomes])
-        return -np.hstack([arrays.benefits(genomes[:, :count]), gains]), np.zeros(len(genomes))
-
+    scorer = _Scorer(arrays)
     return GeneEncoding(
         genes_of(arrays),
-        score,
-        solution=lambda genome: plan_of(arrays, staff(genome)),
-        repair=repair,
-        admits=admits,
+        scorer.score,
+        solution=scorer.plan,
+        repair=scorer.repair,
+        admits=scorer.admits,
         batch=2,
     )
+
+
+class _Scorer:
+    """Spends no LP on a portfolio that the cuts show to be dominated, and scores it by its bound.
+
+    A cut bounds only one weighting, so with several profiles every portfolio gets its LP.
+    """
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays, self._count = arrays, len(arrays.project_names)
+        self._slaves = slaves_of(arrays)
+        self._known, self._archive = self._slaves[0].known, Archive(self._slaves[0])
+        self._gains: dict[bytes, Floats] = {}
+        # The search looks at the clock between two genomes.
+        self._budget = Budget()
+
+    def admits(self, genomes: Array) -> Bools:
+        return np.array([self._admits(genome[: self._count] > 0) for genome in genomes])
+
+    def repair(self, genomes: Array, rng: Generator) -> Array:
+        """Drop random projects until the rest can be staffed, as Reiter (2010) does."""
+        for bits in genomes[:, : self._count]:
+            while not self._admits(bits > 0):
+                bits[rng.choice(np.flatnonzero(bits))] = 0
+        return genomes
+
+    def score(self, genomes: Array) -> tuple[Floats, Floats]:
+        gains = np.array([self._gains_of(genome) for genome in genomes])
+        benefits = self._arrays.benefits(genomes[:, : self._count])
+        return -np.hstack([benefits, gains]), np.zeros(len(genomes))
+
+    def plan(self, genome: Array) -> PortfolioPlan:
+        staffed = self._staff(genome)
+        return PortfolioPlan((), ()) if staffed is None else plan_of(self._arrays, staffed)
+
+    def _admits(self, chosen: Bools) -> bool:
+        if self._known.is_refuted(chosen):
+            return False
+        return self._dominated_bound(chosen) is not None or self._known.admits(chosen, self._budget)
+
+    def _gains_of(self, genome: Array) -> Floats:
+        if (key := genome.tobytes()) not in self._gains:
+            if (bound := self._dominated_bound(genome[: self._count] > 0)) is not None:
+                # Below the tolerance, so that it cannot displace the portfolio that dominates it.
+                return np.full(len(self._arrays.rates), bound - 2 * self._slaves[0].tolerance)
+            staffed = self._staff(genome)
+            assert staffed is not None
+            self._archive.add(staffed, 0.0)
+            self._gains[key] = staffed.gains
+        return self._gains[key]
+
+    def _dominated_bound(self, chosen: Bools) -> float | None:
+        if len(self._slaves) > 1:
+            return None
+        bound = float(self._slaves[0].bounds.least(chosen))
+        return (
+            None if self._archive.is_new(np.append(self._arrays.levels(chosen), bound)) else bound
+        )
+
+    def _staff(self, genome: Array) -> Staffed | None:
+        slave = self._slaves[int(genome[self._count :].sum())]
+        return slave.staff(genome[: self._count] > 0, self._budget)
