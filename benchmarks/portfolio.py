@@ -55,7 +55,8 @@ def share(result: matheur.Result, reference: matheur.Result) -> str:
 def proof(case: str, projects: int, **options: Any) -> list[object]:
     result, seconds = timed(instance(case, projects), **options)
     solves = f"{result.details['staffing_lps']} + {result.details['feasibility_lps']}"
-    status = result.status if result.status == "complete" else f"partial: {result.message}"
+    has_note = result.status != "complete" and result.message
+    status = f"{result.status}: {result.message}" if has_note else result.status
     return [case, projects, status, len(result.points), solves, seconds]
 
 
