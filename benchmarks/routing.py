@@ -131,7 +131,9 @@ def optima(bench: Bench) -> Iterator[Row]:
     for name in bench.chosen(bench.thesis):
         result = matheur.solve(matheur.read(bench.path(name)), evaluations=1)
         stated = re.search(r"(?:Optimal|Best) value: (\d+)", bench.path(name).read_text())
-        cost, published = result.points[0].values[0], stated and int(stated[1])
+        if stated is None:
+            continue
+        cost, published = result.points[0].values[0], int(stated[1])
         yield [name, cost, published, "equal" if cost == published else "DIFFERENT"]
 
 

@@ -1,4 +1,5 @@
 from . import assess as assess
+from . import portfolio as portfolio
 from . import study as study
 from .api.fronts import reference_front as reference_front
 from .api.methods import methods as methods
@@ -70,12 +71,7 @@ from .models.mip.problem import MipSolution as MipSolution
 from .models.mip.selected import Lexicographic as Lexicographic
 from .models.mip.selected import PayoffTable as PayoffTable
 from .models.mip.selected import WeightedSum as WeightedSum
-from .models.portfolio.data import Competency as Competency
-from .models.portfolio.data import Employee as Employee
-from .models.portfolio.data import Interaction as Interaction
 from .models.portfolio.data import PortfolioPlan as PortfolioPlan
-from .models.portfolio.data import Project as Project
-from .models.portfolio.data import Task as Task
 from .models.portfolio.problem import PortfolioProblem as PortfolioProblem
 from .models.portfolio.staffing import Staffing as Staffing
 from .models.routing.methods import BranchAndCut as BranchAndCut

@@ -12,7 +12,12 @@ from matheur.exact import gateway
 
 _DUAL, _PRIMAL = 1, 4
 _NO_LIMIT = 2**31 - 1
-_OPTIONS = {"output_flag": False, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+}
 
 
 class LpSolution(NamedTuple):

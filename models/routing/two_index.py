@@ -11,6 +11,7 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 from matheur.core.arrays import Floats
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.method import Run
+from matheur.cuts.clusters import merges
 from matheur.cuts.inequality import MIN_VIOLATION, Inequality
 from matheur.cuts.integral import read_flow
 from matheur.cuts.network import Network, usable_arcs
@@ -28,6 +29,11 @@ _SETTINGS = {
     "conflict/enable": False,
     "separating/maxstallroundsroot": 20,
     "separating/maxstallrounds": 2,
+    # Separation is the dear part of a node, so more strong branching for fewer nodes pays.
+    "branching/relpscost/minreliable": 4,
+    "branching/relpscost/maxreliable": 10,
+    "branching/relpscost/maxlookahead": 20,
+    "branching/relpscost/sbiterquot": 2.0,
     "limits/memory": 3000,
 }
 
@@ -81,11 +87,17 @@ class _Edges:
             self.variables.append(model.addVar(vtype="I", ub=2 if is_round_trip else 1, obj=cost))
             at_node[tail].append(self.variables[-1])
             at_node[head].append(self.variables[-1])
-        # With the number of routes as a variable, SCIP can branch on it.
+        # The numbers of routes and of entries into clusters are variables, for SCIP to branch on.
         routes = model.addVar(vtype="I", lb=network.min_routes, ub=network.max_routes)
         model.addCons(pyscipopt.quicksum(at_node[0]) == 2 * routes)
         for incident in at_node[1:]:
             model.addCons(pyscipopt.quicksum(incident) == 2)
+        for one, other in merges(network):
+            if (cluster := one | other).sum() > 2:
+                inside = np.flatnonzero(cluster[self.tails] & cluster[self.heads])
+                entries = model.addVar(vtype="I", lb=1, ub=int(cluster.sum()))
+                edges = pyscipopt.quicksum(self.variables[index] for index in inside)
+                model.addCons(edges + entries == int(cluster.sum()))
 
     def flow(self, values: list[float]) -> Floats:
         flow = np.zeros(self.index.shape)

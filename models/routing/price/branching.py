@@ -10,6 +10,7 @@ import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
+from matheur.cuts.clusters import merges
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import Row, visit_counts
 from matheur.models.routing.price.master import Master, Solution
@@ -18,7 +19,6 @@ from matheur.models.routing.price.tuning import Tuning
 
 # A sum nearer than this to a whole number is not branched on.
 WHOLE = 1e-4
-_MAX_CLUSTER_NODES = 300
 
 
 class _Candidate(NamedTuple):
@@ -147,27 +147,12 @@ def _fractional(values: Floats) -> Array:
 
 
 def _cluster_sums(network: Network) -> tuple[Bools, Bools]:
-    """Sums over a hierarchy of clusters, after Silva, Uchoa and Subramanian's cluster branching.
-
-    They are the arcs inside each cluster, which count its vehicles, and those between it and
-    the depot or its sibling.
-    """
-    nodes = len(network.demand)
-    groups = list(np.eye(nodes, dtype=bool))
-    depot, everyone = groups[0], ~groups[0]
-    pairs = [(everyone, everyone)]
-    gaps = (network.distance + network.distance.T).astype(np.float64)
-    np.fill_diagonal(gaps, np.inf)
-    gaps[0] = gaps[:, 0] = np.inf
-    for _ in range(nodes - 3 if nodes <= _MAX_CLUSTER_NODES else 0):  # average linkage
-        kept, merged = np.unravel_index(gaps.argmin(), gaps.shape)
-        sizes = np.array([groups[kept].sum(), groups[merged].sum()])
-        cluster = groups[kept] | groups[merged]
-        pairs += [(cluster, cluster), (depot, cluster)]
-        if sizes.min() > 1:
-            pairs.append((groups[kept], groups[merged]))
-        gaps[kept] = gaps[:, kept] = sizes @ gaps[[kept, merged]] / sizes.sum()
-        gaps[merged] = gaps[:, merged] = np.inf
-        groups[kept] = cluster
+    """The arcs inside each cluster, which count its vehicles, and to the depot or a sibling."""
+    depot = np.arange(len(network.demand)) == 0
+    pairs = [(~depot, ~depot)]
+    for one, other in merges(network):
+        pairs += [(one | other, one | other), (depot, one | other)]
+        if min(one.sum(), other.sum()) > 1:
+            pairs.append((one, other))
     tails, heads = zip(*pairs, strict=True)
     return np.array(tails), np.array(heads)
