@@ -1,5 +1,6 @@
 """The `matheur` command. Commands import their work inside, so that `--help` stays fast."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -54,6 +55,9 @@ def main(arguments: list[str] | None = None) -> None:
 
 def run() -> None:
     """The entry point of a process, which need not wait for a solver stuck in one long LP."""
+    # Importing numba makes many objects that live to the end. Collecting them again and again,
+    # and once more on exit, would take a quarter of a short run.
+    gc.set_threshold(100_000)
     try:
         main()
     except SystemExit as stop:
@@ -62,4 +66,5 @@ def run() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(int(stop.code or 0))
+        gc.freeze()
         raise

@@ -1,6 +1,7 @@
 """Local worker processes that fail one at a time."""
 
 import contextlib
+import gc
 import os
 import signal
 import threading
@@ -87,6 +88,7 @@ def _start_pool() -> Any:
 
 def _become_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # imports are much faster with fewer collections
 
     def follow_parent() -> None:
         while os.getppid() == parent:

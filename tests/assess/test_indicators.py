@@ -7,8 +7,8 @@ import pytest
 
 import matheur
 from matheur import assess
-from tests.heuristics.manual import blocks
 from tests.heuristics.problems import run
+from tests.manual import blocks
 
 FRONT = np.array([[1, 5], [2, 3], [6, 2.0]])
 REFERENCE = np.array([[1, 4], [3, 3], [4, 1.0]])

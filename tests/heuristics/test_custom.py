@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import matheur
-from tests.heuristics.manual import blocks
 from tests.heuristics.problems import JOBS, PROBLEMS, PROFIT, WEIGHT
+from tests.manual import blocks
 from tests.oracles import pareto, values_of
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import matheur
 from matheur.api.problems import example_path
-from tests.heuristics.manual import blocks
+from tests.manual import blocks
 
 EXAMPLE = example_path("portfolio")
 

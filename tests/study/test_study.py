@@ -9,8 +9,8 @@ import pytest
 import matheur
 from matheur.study import Instance, Study, read_study, run_study, write_report, writing
 from tests.exact.listed import Listed
-from tests.heuristics.manual import blocks
 from tests.heuristics.problems import PROBLEMS
+from tests.manual import blocks
 from tests.oracles import pareto
 
 SMALL = Study({"bits": PROBLEMS["bits"]}, {"a": "nsga2"}, seeds=[0, 1], evaluations=200)

@@ -5,5 +5,5 @@ from pathlib import Path
 
 
 def blocks(page, language):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text()
+    text = (Path(__file__).parents[1] / "docs" / page).read_text()
     return re.findall(rf"```{language}\n(.*?)```", text, flags=re.DOTALL)
