@@ -8,6 +8,7 @@ import argparse
 import json
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -172,8 +173,8 @@ def startup(bench: Bench) -> Iterator[Row]:
     for method in bench.chosen(["branch-and-price", "branch-and-cut"]):
         with tempfile.TemporaryDirectory() as cache:
             words = "solve", bench.path("P-n16-k8"), "--method", method, "-q"
-            first, later = (command(*words, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
-            yield [f"P-n16-k8, {method}", f"{first:.1f}", f"{later:.2f}"]
+            first, *later = (command(*words, NUMBA_CACHE_DIR=cache)[0] for _ in range(6))
+            yield [f"P-n16-k8, {method}", f"{first:.1f}", f"{statistics.median(later):.2f}"]
             if method == "branch-and-price":
                 words = "solve", bench.path("B-n35-k5"), "--cutoff", "1.08", "-q"
                 first, later = (command(*words, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))

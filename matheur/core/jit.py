@@ -1,6 +1,8 @@
 """Compiled kernels, and notice of the moments when they are compiled."""
 
+import sys
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,6 +11,7 @@ from numba.core import event
 
 from matheur.core.compilation import COMPILATION
 
+_BLAS = "scipy.linalg"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # In a kernel, int() keeps a narrow or constant type, for which a callee would be compiled again.
 as_int: Callable[[Any], int] = cast(Any, np.int64)
@@ -40,4 +43,18 @@ class _Listener(event.Listener):  # type: ignore[misc]
         COMPILATION.end()
 
 
+def _load_array_maths() -> None:
+    """Do what numba does before its first kernel, but without importing scipy.linalg.
+
+    That takes a sixth of a short run, only to learn whether `np.correlate` may use BLAS.
+    """
+    if _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        try:
+            import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[_BLAS]
+
+
+_load_array_maths()
 event.register("numba:compile", _Listener())

@@ -1,15 +1,11 @@
-"""The heuristics that feed the exact engines."""
+"""The heuristics that feed the exact engines. The genetic ones are imported when asked for."""
 
 import math
 from collections.abc import Iterable
 from functools import partial
 
 from matheur.exact.incumbents import FrontFirst, IncumbentRequest, IncumbentSource
-from matheur.heuristics.ga import GeneticAlgorithm
-from matheur.heuristics.nsga2 import NSGA2
-from matheur.heuristics.search import Search
 from matheur.models.routing.annealer import Annealer
-from matheur.models.routing.encoding import GiantTours
 from matheur.models.routing.problem import RoutingPlan, RoutingProblem
 
 _FRONT_ITERATIONS_PER_CUSTOMER = 200
@@ -18,13 +14,13 @@ _ZONE_ITERATIONS_PER_CUSTOMER = 250
 
 def source_named(name: str, cutoff: float | None) -> IncumbentSource | None:
     """`ga`, `nsga2` and `none` are the thesis's EPSS, EPSN and EPS."""
-    sources: dict[str, IncumbentSource | None] = {
-        "anneal": partial(_anneal, cutoff=cutoff),
-        "ga": _evolve,
-        "nsga2": FrontFirst(NSGA2(generations=100, mutation=0.1, elitism=0.5, affinity=0)),
-        "none": None,
-    }
-    return sources[name]
+    if name == "nsga2":
+        from matheur.heuristics.nsga2 import NSGA2
+
+        return FrontFirst(NSGA2(generations=100, mutation=0.1, elitism=0.5, affinity=0))
+    if name == "anneal":
+        return partial(_anneal, cutoff=cutoff)
+    return _evolve if name == "ga" else None
 
 
 def _anneal(request: IncumbentRequest, cutoff: float | None) -> Iterable[RoutingPlan]:
@@ -39,6 +35,10 @@ def _anneal(request: IncumbentRequest, cutoff: float | None) -> Iterable[Routing
 
 
 def _evolve(request: IncumbentRequest) -> Iterable[RoutingPlan]:
+    from matheur.heuristics.ga import GeneticAlgorithm
+    from matheur.heuristics.search import Search
+    from matheur.models.routing.encoding import GiantTours
+
     if request.bounds is None:
         return ()
     problem, bound = _routing_terms(request)

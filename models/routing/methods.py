@@ -17,7 +17,6 @@ from matheur.exact.epsilon import check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import Subproblem
-from matheur.heuristics.nsga2 import NSGA2
 from matheur.models.routing.bounds import MAX_CUT_COST, objective_space, plain_infeasibility
 from matheur.models.routing.incumbents import source_named
 from matheur.models.routing.problem import RoutingProblem
@@ -90,7 +89,7 @@ class BranchAndPrice:
         return _sweep(problem, engine, self.incumbents, self.cutoff, run)
 
 
-def default_method(problem: RoutingProblem) -> Method:
+def default_method(problem: RoutingProblem) -> Method | None:
     """Routes as columns, unless a route can be so long that pricing would take most of the time."""
     network = problem._network
     most_stops = (np.sort(network.demand[1:]).cumsum() <= network.capacity).sum()
@@ -101,7 +100,7 @@ def default_method(problem: RoutingProblem) -> Method:
     engines: list[Method] = [BranchAndPrice(), BranchAndCut()]
     if has_long_routes and has_small_costs:
         engines.reverse()
-    return next((each for each in engines if each.misfit(problem) is None), NSGA2())
+    return next((each for each in engines if each.misfit(problem) is None), None)
 
 
 def _misfit(problem: Problem, most: int) -> str | None:

@@ -199,7 +199,7 @@ class RoutingProblem(Problem):
             lines.append("Warning: rounding wipes out the distances. Raise --precision.")
         return lines
 
-    def default_method(self) -> "Method":
+    def default_method(self) -> "Method | None":
         from matheur.models.routing.methods import default_method
 
         return default_method(self)
