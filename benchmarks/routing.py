@@ -32,7 +32,8 @@ CUTOFFS = {"A-n32-k5": 1.05, "A-n33-k5": 1.05, "A-n37-k5": 1.05, "E-n30-k4": 1.1
 
 
 class Bench:
-    def __init__(self, only: str, limit: float | None) -> None:
+    def __init__(self, only: str, limit: float | None, workers: int) -> None:
+        self.workers = workers
         self.data, self.only, self.limit = Path(os.environ["MATHEUR_DATA"]), only, limit
         self.thesis = json.loads((self.data / "fronts/routing.json").read_text())
 
@@ -49,9 +50,16 @@ class Bench:
         return result
 
     def prove(self, name: str, limit: float) -> tuple[matheur.Result, float, float]:
-        """A fresh `matheur reference` on two workers: the result, wall seconds and peak MiB."""
+        """A fresh `matheur reference`: the result, wall seconds and peak MiB."""
         (OUT / f"{name}.json").unlink(missing_ok=True)
-        flags = ["--metric-closure", "--workers", 2, "--time-limit", self.limit or limit, "-q"]
+        flags = [
+            "--metric-closure",
+            "--workers",
+            self.workers,
+            "--time-limit",
+            self.limit or limit,
+            "-q",
+        ]
         seconds, memory = command("reference", self.path(name), "-o", OUT, *flags)
         return matheur.load(OUT / f"{name}.json"), seconds, memory
 
@@ -194,9 +202,10 @@ def main() -> None:
     parser.add_argument("table", choices=tables)
     parser.add_argument("--only", default="", metavar="REGEX")
     parser.add_argument("--limit", type=float, metavar="SECONDS")
+    parser.add_argument("--workers", type=int, default=2, help="for fronts and rest")
     given = parser.parse_args()
     matheur.solve(matheur.generate("routing", customers=30, clusters=4), evaluations=3)  # compile
-    for index, row in enumerate(tables[given.table](Bench(given.only, given.limit))):
+    for index, row in enumerate(tables[given.table](Bench(given.only, given.limit, given.workers))):
         print(f"| {' | '.join(map(str, row))} |", flush=True)
         if index == 0:
             print("|" + " --- |" * len(row))
