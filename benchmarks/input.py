@@ -16,9 +16,9 @@ import numpy as np
 
 import matheur
 from matheur.assess.reading import read_fronts
-from matheur.core.files import csv_text
 from matheur.core.front import Objective, Point
 from matheur.instances.periodic.cordeau import read_plan
+from matheur.io.files import csv_text
 from matheur.study.reading import read_study
 
 _TINY = 4

@@ -23,7 +23,7 @@ from unittest import mock
 import matheur
 from benchmarks.mip_data import Case, cases
 from benchmarks.mip_plain import LOOPS
-from matheur.exact import gateway
+from matheur.solvers import gateway
 
 
 class Timing(NamedTuple):

@@ -3,7 +3,6 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
 from matheur.cuts.sets import (
@@ -16,6 +15,7 @@ from matheur.cuts.sets import (
     restart,
     vehicles_for_load,
 )
+from matheur.runtime.jit import kernel, step
 
 
 @kernel

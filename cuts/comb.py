@@ -8,10 +8,10 @@ Summed over the teeth, that bounds an even number. An odd bound can thus be rais
 import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.cuts.inequality import MIN_VIOLATION, Inequality
 from matheur.cuts.network import Network
 from matheur.cuts.sets import vehicles_for_load
+from matheur.runtime.jit import kernel, step
 
 _EPSILON = 1e-6
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.cuts.held_karp import Salesmen, routes_needed
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
 from matheur.cuts.sets import Found, Growth, flip, grow, most_linked, propose, restart
+from matheur.runtime.jit import kernel, step
 
 _EPSILON = 1e-6
 # The greedy search pays for a bound only where it would give at least this violation.

@@ -11,8 +11,8 @@ import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
 from matheur.cuts.network import Network, shortest_paths
+from matheur.runtime.jit import kernel, step
 
 _CACHE_SLOTS = 2**16
 _WORD = 62

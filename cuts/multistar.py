@@ -3,10 +3,10 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import kernel
 from matheur.cuts.inequality import MIN_VIOLATION, Inequality
 from matheur.cuts.network import Network
 from matheur.cuts.sets import Found, Growth, grow, most_linked, propose, restart
+from matheur.runtime.jit import kernel
 
 
 def multistar_cut(network: Network, members: Bools) -> Inequality:

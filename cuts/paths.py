@@ -3,9 +3,9 @@
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.jit import kernel
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
+from matheur.runtime.jit import kernel
 
 _MAX_STEPS = 2_000_000
 

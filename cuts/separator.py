@@ -7,7 +7,6 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Bools, Floats
 from matheur.core.budget import Budget
-from matheur.core.draws import new_stream
 from matheur.cuts.capacity import capacity_sets
 from matheur.cuts.comb import comb_cut, find_combs
 from matheur.cuts.distance import component_sets, greedy_sets
@@ -17,6 +16,7 @@ from matheur.cuts.multistar import multistar_cut, multistar_sets
 from matheur.cuts.network import Network
 from matheur.cuts.paths import infeasible_paths
 from matheur.cuts.sets import Found, best_sets, new_growth, no_sets, seeds_for
+from matheur.runtime.random_numbers import new_stream
 
 _PER_FAMILY = 15
 # Combs grow teeth in cubic time, which a deadline cannot wait for beyond this many nodes.

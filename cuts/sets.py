@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.draws import uniform
-from matheur.core.jit import step
 from matheur.cuts.network import Network
+from matheur.runtime.jit import step
+from matheur.runtime.random_numbers import uniform
 
 _MAX_SETS = 400
 # Seeds times nodes squared in one call, which keeps it to a fraction of a second.

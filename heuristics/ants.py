@@ -4,9 +4,9 @@ import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.draws import below, uniform
-from matheur.core.jit import kernel, step
 from matheur.heuristics.gene_encoding import GeneEncoding
+from matheur.runtime.jit import kernel, step
+from matheur.runtime.random_numbers import below, uniform
 
 
 @kernel

@@ -7,14 +7,14 @@ import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.core.checks import check_count, check_number
-from matheur.core.draws import below, new_stream, uniform
 from matheur.core.encoding import Population
-from matheur.core.jit import kernel
 from matheur.core.problem import Problem
 from matheur.heuristics.box import Box, needs_genes
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import beats, constrained_ranks, pruned
+from matheur.runtime.jit import kernel
+from matheur.runtime.random_numbers import below, new_stream, uniform
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from matheur.core.arrays import Array, Floats
 from matheur.core.checks import check_choice, check_count, check_number
-from matheur.core.draws import new_stream
 from matheur.core.errors import InputError
 from matheur.heuristics import variation
+from matheur.runtime.random_numbers import new_stream
 
 Crossover: TypeAlias = Literal["one-point", "two-point", "uniform"]
 

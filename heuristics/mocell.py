@@ -8,10 +8,10 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.checks import check_count
-from matheur.core.jit import kernel
 from matheur.heuristics.breeding import Breeder, Genetic, tournament
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import beats, crowded_order, leaders
+from matheur.runtime.jit import kernel
 
 
 @dataclass(frozen=True, kw_only=True)

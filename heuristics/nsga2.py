@@ -9,10 +9,10 @@ import numpy as np
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.checks import check_number
 from matheur.core.encoding import Population
-from matheur.core.jit import kernel
 from matheur.heuristics.breeding import Breeder, Genetic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import beats, constrained_ranks, crowding_distances, repeats
+from matheur.runtime.jit import kernel
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice, check_count, check_number
-from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
 from matheur.core.problem import Problem
 from matheur.heuristics import ants
@@ -16,6 +15,7 @@ from matheur.heuristics.genes import Integers, Permutations
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
 from matheur.heuristics.selection import spans
+from matheur.runtime.random_numbers import new_stream
 
 _MAX_TRAILS = 4_000_000
 # Breaks the ties of the Chebyshev distance in favour of nondominated points.

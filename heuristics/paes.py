@@ -7,10 +7,10 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.checks import check_count
-from matheur.core.jit import kernel, step
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
 from matheur.heuristics.selection import beats
+from matheur.runtime.jit import kernel, step
 
 # Rows of the table that the kernel works on. The archive's members follow them.
 _CURRENT, _MUTANT, _FIRST = 0, 1, 2

@@ -7,10 +7,10 @@ import numpy as np
 
 from matheur.core.arrays import Array, Bools, Ints
 from matheur.core.checks import check_count, check_number
-from matheur.core.jit import kernel
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import domination_matrix, spans
+from matheur.runtime.jit import kernel
 
 # A weight that sank without limit would take as long to recover.
 _LEAST_WEIGHT = 1e-3

@@ -5,7 +5,7 @@ import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.encoding import Population
-from matheur.core.jit import kernel, step
+from matheur.runtime.jit import kernel, step
 
 
 def dominates(first: Population, second: Population) -> Bools:

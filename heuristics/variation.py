@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.draws import below, uniform
-from matheur.core.jit import kernel, step
+from matheur.runtime.jit import kernel, step
+from matheur.runtime.random_numbers import below, uniform
 
 # Parents closer than this have no spread to scale.
 _SAME = 1e-14

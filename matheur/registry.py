@@ -5,11 +5,7 @@ from pathlib import Path
 from matheur import heuristics
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.json_text import is_json, read_json
 from matheur.core.kind import Lazy, ProblemKind, resolve
-from matheur.core.names import key_of
-from matheur.core.text import read_bytes, reading_once, suffix_of
 from matheur.instances import (
     allocation,
     crashing,
@@ -21,6 +17,10 @@ from matheur.instances import (
     scheduling,
 )
 from matheur.instances.input import TABLE_SUFFIXES
+from matheur.io.files import PathLike
+from matheur.io.json_text import is_json, read_json
+from matheur.io.names import key_of
+from matheur.io.text import read_bytes, reading_once, suffix_of
 
 KINDS: dict[str, ProblemKind] = {
     kind.name: kind

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Ints
-from matheur.core.places import Place, PlacedError, known_at, unique_at
+from matheur.io.places import Place, PlacedError, known_at, unique_at
 
 
 class Precedences(NamedTuple):

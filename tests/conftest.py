@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from matheur.cli.main import main
-from matheur.exact import gateway
+from matheur.solvers import gateway
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

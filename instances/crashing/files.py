@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.core.json_text import is_json
-from matheur.core.names import tidy
-from matheur.core.numerals import number_in
-from matheur.core.places import PlacedError
-from matheur.core.text import suffix_of
 from matheur.instances.crashing.psplib import is_psplib, read_psplib
 from matheur.instances.crashing.table import LAYOUT, modes_bytes, modes_text, read_modes
 from matheur.instances.input.documents import document_text, has_keys, problem_from, read_document
 from matheur.instances.input.tables import has_columns
 from matheur.instances.input.workbook import is_workbook
 from matheur.instances.input.writing import write_by_suffix
+from matheur.io.json_text import is_json
+from matheur.io.names import tidy
+from matheur.io.numerals import number_in
+from matheur.io.places import PlacedError
+from matheur.io.text import suffix_of
 from matheur.models.crashing.problem import CrashingProblem
 
 

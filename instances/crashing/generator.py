@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from matheur.core.checks import check_count, check_number, check_path
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.places import PlacedError
-from matheur.core.text import stem_of
 from matheur.instances.crashing.psplib import read_project
+from matheur.io.files import PathLike
+from matheur.io.places import PlacedError
+from matheur.io.text import stem_of
 from matheur.models.crashing.data import Activity, Mode
 from matheur.models.crashing.problem import CrashingProblem
 from matheur.models.crashing.validation import MAX_ACTIVITIES, MAX_COSTS

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from matheur.core.errors import InputError
-from matheur.core.places import Place
-from matheur.core.text import read_text
 from matheur.instances.input.lines import Line, filled_lines
+from matheur.io.places import Place
+from matheur.io.text import read_text
 from matheur.models.crashing.validation import MAX_ACTIVITIES
 
 _PRECEDENCES, _REQUESTS, _END = "PRECEDENCE RELATIONS", "REQUESTS/DURATIONS", "AVAILABILITIES"

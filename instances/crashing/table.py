@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.core.files import csv_text
-from matheur.core.names import is_total, key_of, tidy
-from matheur.core.places import Place
 from matheur.instances.crashing.names import AmbiguousNamesError, Names
 from matheur.instances.input.rows import Layout, Row
 from matheur.instances.input.tables import read_table
 from matheur.instances.input.workbook import workbook_bytes
+from matheur.io.files import csv_text
+from matheur.io.names import is_total, key_of, tidy
+from matheur.io.places import Place
 from matheur.models.crashing.problem import CrashingProblem
 from matheur.models.crashing.validation import MAX_COSTS
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from matheur.core.errors import InputError
-from matheur.core.json_text import check_values, is_json, read_json
-from matheur.core.names import key_of
-from matheur.core.places import Place, PlacedError
-from matheur.core.plain import PlainProblem
 from matheur.core.result import to_data
-from matheur.core.text import read_text, stem_of
 from matheur.instances.input.fields import built, tidied
+from matheur.io.json_text import check_values, is_json, read_json
+from matheur.io.names import key_of
+from matheur.io.places import Place, PlacedError
+from matheur.io.text import read_text, stem_of
+from matheur.models.plain import PlainProblem
 
 _Problem = TypeVar("_Problem", bound=PlainProblem)
 

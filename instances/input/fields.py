@@ -12,8 +12,8 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.core.names import key_of, tidy
-from matheur.core.places import Place, PlacedError
+from matheur.io.names import key_of, tidy
+from matheur.io.places import Place, PlacedError
 
 _HALF_LETTER = re.compile("[\ud800-\udfff]")
 

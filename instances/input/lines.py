@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.names import clipped
-from matheur.core.numerals import plain_numbers
-from matheur.core.text import read_lines
 from matheur.instances.input.rows import Row
+from matheur.io.files import PathLike
+from matheur.io.names import clipped
+from matheur.io.numerals import plain_numbers
+from matheur.io.text import read_lines
 
 
 class Line(NamedTuple):

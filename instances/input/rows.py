@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.core.names import clipped, is_total, key_of
-from matheur.core.numerals import decimal_mark, is_ambiguous, number_in
+from matheur.io.names import clipped, is_total, key_of
+from matheur.io.numerals import decimal_mark, is_ambiguous, number_in
 
 # Sheets and columns of these names are the user's own.
 NOTES = ("notes", "note", "remarks", "comments", "comment", "description", "read_me", "readme")

@@ -8,9 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.core.json_text import is_json
-from matheur.core.names import key_of, tidy
-from matheur.core.text import over_limit, read_lines
 from matheur.instances.input.rows import (
     MAX_COLUMNS,
     MAX_ROWS,
@@ -23,6 +20,9 @@ from matheur.instances.input.rows import (
     table_of,
 )
 from matheur.instances.input.workbook import grids_of, is_workbook
+from matheur.io.json_text import is_json
+from matheur.io.names import key_of, tidy
+from matheur.io.text import over_limit, read_lines
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 110

@@ -10,10 +10,10 @@ from typing import Any
 
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.names import key_of, tidy
-from matheur.core.text import MAX_VALUES, once, over_limit, read_bytes, suffix_of
 from matheur.instances.input.rows import MAX_ROWS, NOTES, Grid, Layout, Row, table_of
+from matheur.io.files import PathLike
+from matheur.io.names import key_of, tidy
+from matheur.io.text import MAX_VALUES, once, over_limit, read_bytes, suffix_of
 
 _MAX_UNPACKED_BYTES = 50 * 2**20
 _FORMULA = re.compile(rb"[<:]f[\s/>]")

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from matheur.core.errors import InputError
-from matheur.core.files import write_atomically
-from matheur.core.json_text import check_values
-from matheur.core.text import MAX_FILE_BYTES, check_lines, over_limit, suffix_of
 from matheur.instances.input import TABLE_SUFFIXES
+from matheur.io.files import write_atomically
+from matheur.io.json_text import check_values
+from matheur.io.text import MAX_FILE_BYTES, check_lines, over_limit, suffix_of
 
 # A file with one of these is taken for that format, so it must not get another.
 _TELLING = (

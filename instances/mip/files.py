@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.core.places import product_at
-from matheur.core.text import check_lines, read_text, stem_of, suffix_of
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.mip.lp import LpReader
 from matheur.instances.mip.mps import read_mps
 from matheur.instances.mip.writer import lp_text, mps_text
+from matheur.io.places import product_at
+from matheur.io.text import check_lines, read_text, stem_of, suffix_of
 from matheur.models.mip.problem import MipProblem
 
 _MPS = re.compile(r"^[ \t]*+ROWS[ \t:]*+$", re.IGNORECASE | re.MULTILINE)

@@ -3,7 +3,7 @@
 from numpy.random import Generator
 
 from matheur.core.checks import check_count
-from matheur.core.places import product_at
+from matheur.io.places import product_at
 from matheur.models.mip.problem import MipProblem
 
 

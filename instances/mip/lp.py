@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.core.text import MAX_LINES, over_limit
 from matheur.instances.mip.lp_tokens import Tokens, sections
+from matheur.io.text import MAX_LINES, over_limit
 from matheur.models.mip.draft import Draft, Row, Variable
 from matheur.models.mip.numbers import INFINITY
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from matheur.core.errors import InputError
-from matheur.core.numerals import DECIMAL
+from matheur.io.numerals import DECIMAL
 
 NAME = r"[^\s\d.+\-*^<>=:\[\]\\](?:\[[^\s\[\]\\]*+\]|[^\s+\-*^<>=:\\])*+"
 # Without a limit, the search for a colon would be quadratic on a-b-c-...

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.core.names import clipped
-from matheur.core.numerals import DECIMAL
+from matheur.io.names import clipped
+from matheur.io.numerals import DECIMAL
 from matheur.models.mip.draft import Draft, Row
 from matheur.models.mip.numbers import INFINITY
 

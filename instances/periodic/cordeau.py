@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.numerals import decimal_mark
-from matheur.core.places import Place
 from matheur.instances.input.lines import filled_lines
 from matheur.instances.input.rows import Row
+from matheur.io.files import PathLike
+from matheur.io.numerals import decimal_mark
+from matheur.io.places import Place
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.problem import PeriodicProblem
 from matheur.models.periodic.validation import MAX_CUSTOMERS, MAX_DAYS, MAX_VEHICLES

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.checks import check_flag
-from matheur.core.json_text import is_json
 from matheur.instances.input.documents import document_text, has_keys, problem_from, read_document
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.periodic.cordeau import is_cordeau, read_cordeau
+from matheur.io.json_text import is_json
 from matheur.models.periodic.problem import PeriodicProblem
 
 

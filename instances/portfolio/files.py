@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from matheur.core.names import key_of
 from matheur.instances.input.documents import document_text, has_keys, problem_from, read_document
 from matheur.instances.input.workbook import grids_of, is_workbook, read_workbook
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.portfolio.sheets import LAYOUTS, Sheets, sheets_bytes
+from matheur.io.names import key_of
 from matheur.models.portfolio.problem import PortfolioProblem
 
 

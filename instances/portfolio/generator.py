@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice, check_count
-from matheur.core.places import product_at
+from matheur.io.places import product_at
 from matheur.models.portfolio.data import Competency, Employee, Project, Task
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.validation import MAX_PERIODS, check_size

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from matheur.core.checks import suggest
-from matheur.core.names import key_of
-from matheur.core.places import Place
 from matheur.instances.input.rows import Layout, Row
 from matheur.instances.input.workbook import workbook_bytes
+from matheur.io.names import key_of
+from matheur.io.places import Place
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.validation import MAX_PERIODS
 

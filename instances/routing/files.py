@@ -4,14 +4,14 @@ from pathlib import Path
 
 from matheur.core.checks import check_flag
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.text import suffix_of
 from matheur.instances.input import TABLE_SUFFIXES
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.routing.stops import has_stops, read_stops
 from matheur.instances.routing.tsplib import is_tsplib
 from matheur.instances.routing.vrp import read_vrp
 from matheur.instances.routing.writer import vrp_text
+from matheur.io.files import PathLike
+from matheur.io.text import suffix_of
 from matheur.models.routing.data import Fleet
 from matheur.models.routing.problem import RoutingProblem
 

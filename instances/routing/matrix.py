@@ -8,10 +8,10 @@ import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.core.errors import InputError
-from matheur.core.numerals import decimal_mark, number_in
 from matheur.instances.input.rows import CellError, Cells, Grid, Layout, number_of, text_of
 from matheur.instances.input.tables import has_columns, read_grid, read_table
 from matheur.instances.routing import MAX_NUMBER
+from matheur.io.numerals import decimal_mark, number_in
 
 _PAIRS = Layout(
     ("from", "to", "distance"),

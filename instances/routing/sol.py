@@ -3,8 +3,8 @@
 import re
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike, write_atomically
 from matheur.instances.input.lines import filled_lines
+from matheur.io.files import PathLike, write_atomically
 from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.problem import RoutingProblem
 

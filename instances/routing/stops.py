@@ -13,13 +13,13 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_path, suggest
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.names import key_of, tidy
-from matheur.core.text import stem_of
 from matheur.instances.input.rows import Layout, Row, Table
 from matheur.instances.input.tables import has_columns, read_table
 from matheur.instances.routing import MAX_NUMBER
 from matheur.instances.routing.matrix import read_matrix
+from matheur.io.files import PathLike
+from matheur.io.names import key_of, tidy
+from matheur.io.text import stem_of
 from matheur.models.routing.problem import MAX_NODES, RoutingProblem
 from matheur.models.routing.units import digits_of, euclidean, great_circle
 

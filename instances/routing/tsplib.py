@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.core.text import read_text
 from matheur.instances.input.lines import Line, filled_lines
 from matheur.instances.input.workbook import is_workbook
 from matheur.instances.routing import MAX_NUMBER
+from matheur.io.text import read_text
 
 _HEADING = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*[:=]?\s*(.*)")
 _DEMANDS = re.compile(r"^[ \t]*+DEMAND_SECTION", re.IGNORECASE | re.MULTILINE)

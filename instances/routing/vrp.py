@@ -10,9 +10,9 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.core.text import stem_of
 from matheur.instances.routing.tsplib import Document, bounded_numbers, parse
 from matheur.instances.routing.weights import read_geometry
+from matheur.io.text import stem_of
 from matheur.models.routing.data import Fleet
 from matheur.models.routing.problem import MAX_NODES, RoutingProblem
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from matheur.core.json_text import is_json
 from matheur.instances.input.documents import document_text, has_keys, problem_from, read_document
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.scheduling.properties import Properties, is_properties, properties_text
+from matheur.io.json_text import is_json
 from matheur.models.scheduling.problem import SchedulingProblem
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.core.names import tidy
-from matheur.core.numerals import decimal_mark
-from matheur.core.places import Place
-from matheur.core.text import read_text
 from matheur.instances.input.lines import filled_lines
 from matheur.instances.input.rows import Row
+from matheur.io.names import tidy
+from matheur.io.numerals import decimal_mark
+from matheur.io.places import Place
+from matheur.io.text import read_text
 from matheur.models.scheduling.problem import SchedulingProblem
 from matheur.models.scheduling.validation import MAX_EMPLOYEES, MAX_TASKS
 

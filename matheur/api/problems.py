@@ -8,10 +8,10 @@ from typing import Any
 from matheur import instances
 from matheur.core.checks import check_count, check_keywords
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
 from matheur.core.kind import resolve
 from matheur.core.problem import Problem
-from matheur.core.text import reading_once
+from matheur.io.files import PathLike
+from matheur.io.text import reading_once
 from matheur.registry import kind_named, kind_of_file
 
 

@@ -10,11 +10,11 @@ from typing import Any
 from matheur.api.results import is_made_for, load, verify
 from matheur.api.solving import solve
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike, check_writable, make_folder, write_atomically
-from matheur.core.json_text import read_json
 from matheur.core.method import SETTLED, Method
 from matheur.core.problem import Problem
 from matheur.core.result import Result
+from matheur.io.files import PathLike, check_writable, make_folder, write_atomically
+from matheur.io.json_text import read_json
 
 MANIFEST = "manifest.json"
 _MANIFEST_FORMAT = 1

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from pydantic import ValidationError
 
+from matheur.api.verification import faults
 from matheur.core.errors import InputError, InvalidSolutionError, VerificationError
-from matheur.core.files import PathLike
 from matheur.core.kind import resolve
-from matheur.core.loading import as_solution, first_fault, read_result
 from matheur.core.problem import Problem
 from matheur.core.result import Result
-from matheur.core.verification import faults
+from matheur.io.files import PathLike
+from matheur.io.loading import as_solution, first_fault, read_result
 from matheur.registry import KINDS, methods_for
 
 

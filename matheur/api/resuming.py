@@ -4,13 +4,14 @@ import json
 from pathlib import Path
 
 from matheur.api.results import with_solutions
+from matheur.api.verification import faults
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.loading import read_result
 from matheur.core.method import SETTLED
 from matheur.core.problem import Problem
-from matheur.core.result import Result, is_table, to_data
-from matheur.core.verification import faults
+from matheur.core.result import Result, to_data
+from matheur.io.files import PathLike
+from matheur.io.loading import read_result
+from matheur.io.results import is_table
 
 _CURE = "Repeat the first run's instance and options, or start afresh without resume."
 

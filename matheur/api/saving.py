@@ -6,8 +6,9 @@ from pathlib import Path
 from matheur.core.budget import UNFINISHED
 from matheur.core.errors import InputError
 from matheur.core.events import Notice, Observer
-from matheur.core.files import PathLike, check_writable, is_stream, keep_copy
-from matheur.core.result import Result, is_table
+from matheur.core.result import Result
+from matheur.io.files import PathLike, check_writable, is_stream, keep_copy
+from matheur.io.results import is_table
 
 
 class UnsavedResultError(InputError):

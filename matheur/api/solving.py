@@ -17,13 +17,13 @@ from matheur.core.checks import check_count, check_number, parameters_of
 from matheur.core.compilation import COMPILATION
 from matheur.core.errors import InputError
 from matheur.core.events import Notice, Observer, ignore
-from matheur.core.files import PathLike
 from matheur.core.front import minimised
 from matheur.core.method import SETTLED, Method, Outcome, Run, Status
 from matheur.core.problem import Problem
 from matheur.core.result import InstanceRecord, MethodRecord, Result, to_data
-from matheur.core.signals import calling_on_signal
 from matheur.core.version import VERSION
+from matheur.io.files import PathLike
+from matheur.runtime.signals import calling_on_signal
 
 _COMPILING = Notice("Compiling kernels. This happens once per installation, and takes a while.")
 _STOPPING = Notice("The run stops when this kernel is compiled. Ctrl-C again quits at once.")

@@ -11,10 +11,10 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.names import is_total, key_of, tidy
-from matheur.core.numerals import decimal_mark, is_ambiguous, number_in
-from matheur.core.text import MAX_VALUES, over_limit, read_lines, suffix_of
+from matheur.io.files import PathLike
+from matheur.io.names import is_total, key_of, tidy
+from matheur.io.numerals import decimal_mark, is_ambiguous, number_in
+from matheur.io.text import MAX_VALUES, over_limit, read_lines, suffix_of
 
 # Neither a column named # nor a spreadsheet's error, such as #DIV/0!, starts a comment.
 _COMMENT = re.compile(r"\s*(#(?![,;\t]|N/A|[A-Z/0]+[!?])|%|sep=)")

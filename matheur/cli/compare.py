@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from matheur.core.errors import InputError
-from matheur.core.files import check_apart
+from matheur.io.files import check_apart
 
 _SHOWN = "points,hypervolume,hypervolume_ratio,epsilon_additive,igd_plus,spacing,coverage"
 

@@ -7,7 +7,7 @@ import typer
 
 import matheur
 from matheur.cli import flags as shared
-from matheur.core.files import check_apart, check_writable
+from matheur.io.files import check_apart, check_writable
 
 
 @shared.with_flags_of("generator_options")

@@ -13,8 +13,8 @@ from typing import Any
 from matheur.cli.exits import Exit
 from matheur.cli.streams import guard
 from matheur.core.errors import InputError, MatheurError
-from matheur.core.signals import ABORT
-from matheur.core.wording import printable
+from matheur.report.wording import printable
+from matheur.runtime.signals import ABORT
 
 _REPEAT_SECONDS = 0.02
 
@@ -44,7 +44,7 @@ def run() -> None:
     if output.failure is not None:
         print(f"matheur: standard output cannot be written ({output.failure}).", file=sys.stderr)
         status = status or Exit.BAD_INPUT
-    gateway = sys.modules.get("matheur.exact.gateway")
+    gateway = sys.modules.get("matheur.solvers.gateway")
     if gateway is not None and gateway.is_solver_running():
         sys.stderr.flush()
         os._exit(status)

@@ -28,9 +28,9 @@ def plan(
 ) -> None:
     """Write one point's plan for a manager: tables, and charts of its schedule or routes."""
     from matheur.api.results import instance_of
-    from matheur.core.verification import point_fault
-    from matheur.core.wording import printable
+    from matheur.api.verification import point_fault
     from matheur.report.handout import write_plan
+    from matheur.report.wording import printable
 
     *given, result_file = files
     if len(given) > 1:

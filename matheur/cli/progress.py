@@ -8,7 +8,7 @@ from rich.live import Live
 from rich.text import Text
 
 from matheur.core.events import Event, Notice, Progress
-from matheur.core.wording import number
+from matheur.report.wording import number
 
 _LOG_EVERY_SECONDS = 5.0
 

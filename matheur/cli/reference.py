@@ -12,7 +12,7 @@ from matheur.cli.exits import Exit
 from matheur.cli.rescue import rescuing
 from matheur.cli.solve import exit_status
 from matheur.core.errors import InputError
-from matheur.core.files import check_apart
+from matheur.io.files import check_apart
 
 
 @shared.with_flags_of("options", "method_options")

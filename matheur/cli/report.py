@@ -7,7 +7,7 @@ import typer
 
 import matheur
 from matheur.cli.plan import read_instance
-from matheur.core.files import check_apart, check_writable
+from matheur.io.files import check_apart, check_writable
 
 
 def report(
@@ -21,8 +21,8 @@ def report(
     ] = None,
 ) -> None:
     """Write a page on which to explore a front and its plans. It works offline."""
-    from matheur.core.wording import printable
     from matheur.report.page import write_report
+    from matheur.report.wording import printable
 
     check_apart([result_file, instance], [output])
     check_writable(output)

@@ -14,7 +14,7 @@ from matheur.cli.rescue import rescue, rescuing
 from matheur.cli.study import SchedulerFlag
 from matheur.core.checks import check_keywords, check_number
 from matheur.core.errors import InputError
-from matheur.core.files import check_apart, check_writable
+from matheur.io.files import check_apart, check_writable
 
 if TYPE_CHECKING:
     from matheur.core.result import Result

@@ -1,7 +1,7 @@
 """A result on the terminal: a table, and what it proves."""
 
 from matheur.core.result import Result
-from matheur.core.wording import number, open_regions, printable, sample, verdict
+from matheur.report.wording import number, open_regions, printable, sample, verdict
 
 _MAX_ROWS = 200
 

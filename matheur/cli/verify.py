@@ -22,8 +22,8 @@ def verify(
 
     The instance is read with the options that the result records, unless flags replace them.
     """
-    from matheur.core.loading import read_result
-    from matheur.core.wording import printable
+    from matheur.io.loading import read_result
+    from matheur.report.wording import printable
 
     result = read_result(result_file)
     check_keywords(f"the {result.problem} problem", result.options.keys() & {"path", "problem"}, ())

@@ -1,1 +1,1 @@
-"""What every layer shares: fronts, results, budgets, events, errors and the protocols."""
+"""The vocabulary: front, problem, method, result, budget, events and errors."""

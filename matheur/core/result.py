@@ -1,17 +1,19 @@
-"""The result of a run, and how it is written."""
+"""The result of a run, and its JSON text.
+
+Its shortcuts to files and notebooks are bound by name, since core imports no other layer.
+"""
 
 import dataclasses
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from matheur.core.files import PathLike, csv_text, write_atomically
 from matheur.core.front import Objective
+from matheur.core.kind import resolve
 from matheur.core.method import Outcome
-from matheur.core.wording import counted
 
 if TYPE_CHECKING:
     from matheur.core.arrays import Floats
@@ -70,13 +72,11 @@ class Result(Outcome):
 
     def __repr__(self) -> str:
         proven = sum(point.proven for point in self.points)
-        size = f"{counted(len(self.points))}, {proven} proven"
+        size = f"{len(self.points)} point{'s' * (len(self.points) != 1)}, {proven} proven"
         return f"<Result {self.instance.name or self.problem}: {self.status}, {size}>"
 
     def _repr_html_(self) -> str:
-        from matheur.core.notebook import result_html
-
-        return result_html(self)
+        return str(resolve("matheur.report.notebook:result_html")(self))
 
     @property
     def values(self) -> "Floats":
@@ -99,21 +99,11 @@ class Result(Outcome):
 
     def to_csv(self) -> str:
         """The front as a table, with each solution as JSON in one cell."""
-        header = [*(each.name for each in self.objectives), "proven", "status", "solution"]
-        rows = [
-            [*point.values, as_json(point.proven), self.status, as_json(point.solution)]
-            for point in self.points
-        ]
-        return csv_text([header, *rows])
+        return str(resolve("matheur.io.results:result_csv")(self))
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: str | PathLike[str]) -> None:
         """Write the result atomically: as a table to a `.csv`, else as JSON."""
-        write_atomically(path, self.to_csv() if is_table(path) else self.to_json())
-
-
-def is_table(path: PathLike) -> bool:
-    """Whether a result saved here becomes a table, which cannot be loaded again."""
-    return Path(path).suffix.lower() == ".csv"
+        resolve("matheur.io.results:save_result")(self, path)
 
 
 def to_data(value: Any) -> Any:

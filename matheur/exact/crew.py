@@ -14,11 +14,11 @@ from matheur.core.budget import StopReason
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.events import Notice
 from matheur.core.method import Run
-from matheur.core.recall import lease
-from matheur.core.workers import executor_for
 from matheur.exact.book import Book
 from matheur.exact.piece import Order, Piece, Report, prepare, run_piece
 from matheur.exact.steps import Steps
+from matheur.runtime.cancellation import lease
+from matheur.runtime.workers import executor_for
 
 # A task is a tuple that starts with the first bound of its piece.
 _Task = TypeVar("_Task", bound=tuple[Any, ...])

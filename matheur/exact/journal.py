@@ -8,10 +8,10 @@ from matheur.core.budget import StopReason
 from matheur.core.errors import BudgetSpentError, InputError, SolverError
 from matheur.core.events import Progress
 from matheur.core.method import Outcome, Run, Status
-from matheur.core.reserve import has_time_to_save
 from matheur.exact.book import Book
 from matheur.exact.steps import Steps
 from matheur.exact.zone import Box, Zone
+from matheur.runtime.reserve import has_time_to_save
 
 # Saving and showing take time in proportion to the front. One that took longer than _QUICK is
 # followed by a pause, so that thousands of fast solves do not spend their time on it.

@@ -12,8 +12,8 @@ import numpy as np
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.method import Run
-from matheur.core.recall import interrupted_on_recall
 from matheur.exact.steps import Steps
+from matheur.runtime.cancellation import interrupted_on_recall
 
 # A worker reports after its first solve past this time, so that points are saved as they come.
 _SLICE_SECONDS = 0.25

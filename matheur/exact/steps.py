@@ -7,11 +7,11 @@ from matheur.core.errors import InvalidSolutionError, SolverError
 from matheur.core.events import Notice
 from matheur.core.method import Run
 from matheur.core.problem import Problem
-from matheur.core.reserve import hold_time
 from matheur.exact.book import Book
 from matheur.exact.incumbents import IncumbentRequest, IncumbentSource
 from matheur.exact.survey import Survey, Surveyor
 from matheur.exact.zone import Box, Zone
+from matheur.runtime.reserve import hold_time
 
 # Under a time limit, a heuristic leaves most of the time to the proofs.
 _INCUMBENT_SHARE = 0.5

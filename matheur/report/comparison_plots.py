@@ -15,7 +15,7 @@ from matheur.assess.eaf import attainment_surface
 from matheur.assess.fronts import best_known
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice
-from matheur.core.files import PathLike
+from matheur.io.files import PathLike
 from matheur.report.colours import PALETTE
 from matheur.report.figures import new_figure, save_figure, shortened
 from matheur.report.fronts import axis_label

@@ -14,9 +14,9 @@ from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
 from matheur.core.front import Objective
-from matheur.core.loading import read_result
 from matheur.core.result import Result
-from matheur.core.text import read_text
+from matheur.io.loading import read_result
+from matheur.io.text import read_text
 from matheur.report.tables import Cell, Table
 
 

@@ -11,8 +11,8 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike, check_writable, write_atomically
-from matheur.core.wording import printable
+from matheur.io.files import PathLike, check_writable, write_atomically
+from matheur.report.wording import printable
 
 MAX_INCHES = 60
 

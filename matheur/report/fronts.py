@@ -9,9 +9,9 @@ from matplotlib.ticker import MaxNLocator
 from matheur.core.arrays import Bools
 from matheur.core.front import Objective
 from matheur.core.result import Result
-from matheur.core.wording import aim, counted, numbers
 from matheur.report.colours import PROVEN, UNPROVEN
 from matheur.report.figures import shortened
+from matheur.report.wording import aim, counted, numbers
 
 
 def draw_front(result: Result, axes: Axes) -> None:

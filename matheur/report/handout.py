@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike, check_writable, csv_text, make_folder, write_atomically
 from matheur.core.maps import RouteMap
 from matheur.core.problem import Problem
 from matheur.core.schedule import Schedule
+from matheur.io.files import PathLike, check_writable, csv_text, make_folder, write_atomically
 from matheur.report.figures import save_figure
 from matheur.report.gantt import gantt_chart, load_chart
 from matheur.report.routes import route_chart

@@ -7,12 +7,12 @@ import time
 from dataclasses import is_dataclass
 from typing import Any
 
+from matheur.api.verification import point_fault
 from matheur.core.front import Point
-from matheur.core.loading import as_solution
 from matheur.core.problem import Drawable, Problem
 from matheur.core.result import Result, to_data
 from matheur.core.schedule import Schedule
-from matheur.core.verification import point_fault
+from matheur.io.loading import as_solution
 from matheur.report.colours import colours_of, ink_on
 from matheur.report.views import extremes, groups_of, rows_of, solution_tables, view_of
 

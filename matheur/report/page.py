@@ -10,13 +10,13 @@ from typing import Any
 
 from matheur.core.checks import check_count
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike, check_writable, write_atomically
 from matheur.core.problem import Problem
 from matheur.core.result import Result
-from matheur.core.wording import aim, open_regions, value_texts, verdict
+from matheur.io.files import PathLike, check_writable, write_atomically
 from matheur.report.colours import PROVEN, STRONG, UNPROVEN
 from matheur.report.packing import packed_plans
 from matheur.report.views import problem_to_show
+from matheur.report.wording import aim, open_regions, value_texts, verdict
 
 _SCRIPTS = "common tables points bounds scatter parallel front schedule routes plan page"
 _MAX_REGIONS = 200

@@ -5,20 +5,20 @@ import textwrap
 
 from matplotlib.figure import Figure
 
-from matheur.core.files import PathLike
-from matheur.core.loading import as_solution
+from matheur.api.verification import point_fault
 from matheur.core.maps import RouteMap
 from matheur.core.problem import Drawable, Problem
 from matheur.core.result import Result
 from matheur.core.schedule import Schedule
-from matheur.core.verification import point_fault
-from matheur.core.wording import value_texts
+from matheur.io.files import PathLike
+from matheur.io.loading import as_solution
 from matheur.report.colours import colours_of
 from matheur.report.figures import new_figure, save_figure, shortened
 from matheur.report.fronts import draw_front
 from matheur.report.gantt import draw_gantt
 from matheur.report.routes import draw_map, draw_routes
 from matheur.report.views import extremes, groups_of, problem_to_show, rows_of, view_of
+from matheur.report.wording import value_texts
 
 _MAX_PLANS = 5
 

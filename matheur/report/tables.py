@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike, check_writable, csv_text, write_atomically
-from matheur.core.wording import printable
+from matheur.io.files import PathLike, check_writable, csv_text, write_atomically
+from matheur.report.wording import printable
 
 _LATEX = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},

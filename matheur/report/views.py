@@ -8,11 +8,11 @@ from matheur.api.results import instance_of, is_made_for
 from matheur.core.errors import InputError
 from matheur.core.front import minimised
 from matheur.core.kind import resolve
-from matheur.core.loading import as_solution
 from matheur.core.maps import Mapped, RouteMap
 from matheur.core.problem import Drawable, Problem
 from matheur.core.result import Result, to_data
 from matheur.core.schedule import Schedule, Scheduled
+from matheur.io.loading import as_solution
 from matheur.registry import KINDS
 
 VIEWABLE = (Scheduled, Mapped, Drawable)

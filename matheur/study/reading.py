@@ -15,12 +15,12 @@ from matheur.assess.fronts import Front
 from matheur.assess.reading import read_fronts
 from matheur.core.checks import check_count, check_keywords
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.json_text import TOO_DEEP, is_too_deep
-from matheur.core.loading import read_result
-from matheur.core.names import clipped, key_of, tidy
 from matheur.core.problem import Problem
-from matheur.core.text import over_limit, read_text, stem_of, suffix_of
+from matheur.io.files import PathLike
+from matheur.io.json_text import TOO_DEEP, is_too_deep
+from matheur.io.loading import read_result
+from matheur.io.names import clipped, key_of, tidy
+from matheur.io.text import over_limit, read_text, stem_of, suffix_of
 from matheur.study.design import Instance, Study
 
 _SETTINGS = ("seeds", "evaluations", "time_limit", "indicators", "margin")

@@ -19,12 +19,12 @@ from matheur.core.budget import UNFINISHED
 from matheur.core.checks import check_count, parameters_of
 from matheur.core.errors import InputError, MatheurError, SolverError
 from matheur.core.events import ignore
-from matheur.core.files import PathLike, check_writable, keep_copy, make_folder, write_atomically
-from matheur.core.loading import read_result
 from matheur.core.method import Method
 from matheur.core.problem import Problem
 from matheur.core.result import Result, to_data
-from matheur.core.workers import executor_for
+from matheur.io.files import PathLike, check_writable, keep_copy, make_folder, write_atomically
+from matheur.io.loading import read_result
+from matheur.runtime.workers import executor_for
 from matheur.study.design import Study
 
 _MAX_ATTEMPTS = 2

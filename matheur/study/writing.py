@@ -7,9 +7,9 @@ from pathlib import Path
 from matheur.api.fronts import reference_front
 from matheur.assess.comparison import INDICATORS, Comparison, compare
 from matheur.assess.fronts import Front, best_known, is_whole_front
-from matheur.core.files import PathLike, check_writable, make_folder, write_atomically
-from matheur.core.loading import read_result
 from matheur.core.result import Result
+from matheur.io.files import PathLike, check_writable, make_folder, write_atomically
+from matheur.io.loading import read_result
 from matheur.report import comparison_tables
 from matheur.report.comparison_plots import plot_attainment, plot_boxes
 from matheur.report.tables import WRITERS, Cell, Table

@@ -11,16 +11,16 @@ from matheur.core.archive import representatives
 from matheur.core.arrays import Bools
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
-from matheur.core.draws import new_stream
 from matheur.core.events import Progress
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
-from matheur.core.reserve import hold_time
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.simulation import new_staffing, score
 from matheur.models.allocation.staircase import Front, Staircase, best_rows
 from matheur.models.allocation.walks import new_walk, wander
+from matheur.runtime.random_numbers import new_stream
+from matheur.runtime.reserve import hold_time
 
 # A step takes time in proportion to the genes, at worst.
 _GENES_PER_CALL = 5_000_000

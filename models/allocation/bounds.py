@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.jit import kernel
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.teams import Teams
+from matheur.runtime.jit import kernel
 
 # More than any plan costs, and few enough that one for each task adds up within 64 bits.
 UNREACHABLE = 2**55

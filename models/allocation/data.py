@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from matheur.core.plain import Part
+from matheur.models.plain import Part
 
 # Time and money are whole numbers, so that a tie in a queue is a tie in any order of summing.
 # This many ticks divide a day evenly by 100, and by every number up to 16.

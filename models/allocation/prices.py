@@ -9,9 +9,9 @@ from scipy.optimize import linprog
 from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
-from matheur.exact import gateway
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.teams import Teams
+from matheur.solvers import gateway
 
 # What it costs to miss the deadline by its own length, in units of the dearest team.
 _LATENESS = 1000.0

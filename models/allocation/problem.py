@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from matheur.core.front import Objective, Values
-from matheur.core.plain import PlainProblem
 from matheur.models.allocation import referee
 from matheur.models.allocation.arrays import Network
 from matheur.models.allocation.data import AllocationPlan, Employee, Project
 from matheur.models.allocation.validation import validate
+from matheur.models.plain import PlainProblem
 
 if TYPE_CHECKING:
     from matheur.core.encoding import Encoding

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Ints
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.data import TICKS_PER_DAY
+from matheur.runtime.jit import as_int, kernel, step
 
 
 class Staffing(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 from matheur.core.archive import nondominated
 from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.core.front import Point
-from matheur.core.jit import step
 from matheur.models.allocation.arrays import Network, in_units
+from matheur.runtime.jit import step
 
 _SPARE_ROWS = 256
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Bools, Ints
-from matheur.core.jit import kernel
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.simulation import Staffing, new_staffing, staff
+from matheur.runtime.jit import kernel
 
 
 class Teams(NamedTuple):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Bools, Ints
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.bounds import SLACK, UNREACHABLE, Bounds, Chains
 from matheur.models.allocation.staircase import Staircase, offer, steps_up_to
 from matheur.models.allocation.teams import Teams
+from matheur.runtime.jit import as_int, kernel, step
 
 _STAFFED = -1
 # More than any plan costs, but well below what a table answers for a chain that does not fit.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from matheur.core.checks import check_flag, suggest
-from matheur.core.places import Place, PlacedError, count_at, number_at, size_at, unique_at
+from matheur.io.places import Place, PlacedError, count_at, number_at, size_at, unique_at
 from matheur.models.allocation.data import Task
 from matheur.models.precedence import precedences
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.draws import below, uniform
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.simulation import Staffing, simulate, staff
 from matheur.models.allocation.staircase import Staircase, offer
+from matheur.runtime.jit import as_int, kernel, step
+from matheur.runtime.random_numbers import below, uniform
 
 _STEPS_PER_TASK = 25
 _HEAT = 0.03  # the hottest start, as a share of the mean task's weighted value

@@ -15,9 +15,9 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
 from matheur.models.crashing.network import Network
 from matheur.models.crashing.prices import Messages, exchange, first_end
+from matheur.runtime.jit import kernel, step
 
 # With these limits, and at most 2**17 arcs, every sum stays far within 64 bits.
 _COST_BITS, _WEIGHTED_TOTAL, _MAX_PRICE = 28, 2**38, 2**42

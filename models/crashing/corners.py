@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
+from matheur.runtime.jit import kernel, step
 
 # Known plans are ignored beyond this, which leaves the boxes larger than they need be.
 _MAX_CORNERS = 10_000

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from matheur.core.plain import Part
+from matheur.models.plain import Part
 
 
 @dataclass(frozen=True)

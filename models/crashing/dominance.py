@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
+from matheur.runtime.jit import kernel, step
 
 _COMPARISONS_PER_CALL = 5_000_000
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Ints
-from matheur.core.jit import kernel
 from matheur.models.crashing.arrays import Modes
 from matheur.models.precedence import Precedences
+from matheur.runtime.jit import kernel
 
 
 @kernel

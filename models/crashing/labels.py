@@ -10,10 +10,10 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
 from matheur.models.crashing.bounds import Bounds
 from matheur.models.crashing.dominance import undominated
 from matheur.models.crashing.network import Network
+from matheur.runtime.jit import kernel, step
 
 # The columns of `Labels.links`. Only the boxes from _FIRST to _LAST are still within reach.
 _PARENT, _MODE, _FIRST, _LAST = range(4)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Ints
-from matheur.core.jit import kernel
 from matheur.models.crashing.arrays import Modes
 from matheur.models.precedence import Precedences
+from matheur.runtime.jit import kernel
 
 
 class Network(NamedTuple):

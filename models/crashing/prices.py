@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.models.crashing.network import Network
+from matheur.runtime.jit import kernel, step
 
 
 class Messages(NamedTuple):

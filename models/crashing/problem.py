@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from matheur.core.front import Objective, Values
-from matheur.core.plain import PlainProblem
 from matheur.models.crashing import referee
 from matheur.models.crashing.arrays import Arrays
 from matheur.models.crashing.data import Activity, CrashingPlan
 from matheur.models.crashing.measures import DIGITS, Measure, measure
 from matheur.models.crashing.validation import validate
+from matheur.models.plain import PlainProblem
 from matheur.models.precedence import Precedences, precedences
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from matheur.core.places import Place, PlacedError, known_at, number_at, size_at, unique_at
+from matheur.io.places import Place, PlacedError, known_at, number_at, size_at, unique_at
 
 if TYPE_CHECKING:
     from matheur.models.crashing.problem import CrashingProblem

@@ -9,7 +9,6 @@ import numpy as np
 
 from matheur.core.archive import Archive, representatives
 from matheur.core.arrays import Array, Floats
-from matheur.core.draws import new_stream
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
 from matheur.heuristics.metaheuristic import Metaheuristic
@@ -19,6 +18,7 @@ from matheur.models.inspection.baseline import baseline_of, savings
 from matheur.models.inspection.problem import InspectionProblem
 from matheur.models.inspection.simulation import new_office
 from matheur.models.inspection.walks import Aim, new_ledger, walk
+from matheur.runtime.random_numbers import new_stream
 
 _DIRECTIONS = 10  # new ones in a generation
 _NEAR_BALANCE = 3  # walks in a generation for plans that beat the baseline in all objectives

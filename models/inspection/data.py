@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from matheur.core.plain import Part
+from matheur.models.plain import Part
 
 Scheduling: TypeAlias = Literal["priority", "fcfs", "mixed"]
 SCHEDULINGS = ("priority", "fcfs", "mixed")

@@ -8,7 +8,6 @@ from numpy.random import Generator
 from matheur.core.arrays import Array, Floats
 from matheur.core.budget import Budget, StopReason
 from matheur.core.checks import check_choice
-from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
 from matheur.models.inspection.arrays import (
     AUTHOR,
@@ -31,6 +30,7 @@ from matheur.models.inspection.simulation import (
     new_office,
     simulate_all,
 )
+from matheur.runtime.random_numbers import new_stream
 
 _MODES = {"priority": BY_PRIORITY, "mixed": MIXED, "fcfs": FIRST_COME}
 # Standard deviations of a mutation.

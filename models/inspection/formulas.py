@@ -3,8 +3,8 @@
 import math
 
 from matheur.core.arrays import Array
-from matheur.core.jit import inlined
 from matheur.models.inspection.arrays import AUTHOR, INSPECTORS, TEAM_SIZE, TESTER, Process
+from matheur.runtime.jit import inlined
 
 
 @inlined

@@ -1,8 +1,6 @@
 """Random changes to a genome that keep it valid."""
 
 from matheur.core.arrays import Array
-from matheur.core.draws import below, uniform
-from matheur.core.jit import as_int, inlined, kernel
 from matheur.models.inspection.arrays import (
     AUTHOR,
     CODING_RANK,
@@ -14,6 +12,8 @@ from matheur.models.inspection.arrays import (
     TESTER,
     Process,
 )
+from matheur.runtime.jit import as_int, inlined, kernel
+from matheur.runtime.random_numbers import below, uniform
 
 # The kinds of move. The swaps change two items, and the last two kinds only an order.
 _AUTHOR, _TESTER, _INSPECTOR, _LARGER_TEAM, _SMALLER_TEAM, _TEST_TIME = range(6)

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from matheur.core.front import Objective, Values
-from matheur.core.plain import PlainProblem
 from matheur.models.inspection import referee
 from matheur.models.inspection.arrays import Arrays
 from matheur.models.inspection.data import InspectionPlan, Item, Person, Scheduling
 from matheur.models.inspection.validation import validate
+from matheur.models.plain import PlainProblem
 
 if TYPE_CHECKING:
     from matheur.core.method import Method, Outcome

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import as_int, inlined, kernel
 from matheur.models.inspection.arrays import (
     AUTHOR,
     CODING_RANK,
@@ -22,6 +21,7 @@ from matheur.models.inspection.arrays import (
 )
 from matheur.models.inspection.data import SAME_TIME
 from matheur.models.inspection.formulas import inspected, tested
+from matheur.runtime.jit import as_int, inlined, kernel
 
 # The stages, in the order in which a person prefers them. Inspections stand apart.
 _CODING, _REWORK, _TEST, _FINAL_REWORK = range(4)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from matheur.core.places import MAX_AMOUNT, PlacedError, count_at, number_at, size_at, unique_at
+from matheur.io.places import MAX_AMOUNT, PlacedError, count_at, number_at, size_at, unique_at
 
 if TYPE_CHECKING:
     from matheur.models.inspection.problem import InspectionProblem

@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Floats
-from matheur.core.draws import below, uniform
-from matheur.core.jit import as_int, inlined, kernel
 from matheur.models.inspection.arrays import (
     AUTHOR,
     INSPECTORS,
@@ -25,6 +23,8 @@ from matheur.models.inspection.arrays import (
 from matheur.models.inspection.formulas import inspected, tested
 from matheur.models.inspection.moves import ALL_KINDS, ASSIGNING_KINDS, is_swap, move
 from matheur.models.inspection.simulation import BY_PRIORITY, Office, simulate
+from matheur.runtime.jit import as_int, inlined, kernel
+from matheur.runtime.random_numbers import below, uniform
 
 # The rows of the loads: hours before the tests, from the tests on, and all with any waiting.
 _EARLY, _LATE, _TOTAL = range(3)

@@ -9,8 +9,8 @@ import numpy as np
 
 from matheur.core.arrays import Array, Floats
 from matheur.core.front import Scale
-from matheur.exact.program import Program
 from matheur.models.mip.numbers import WHOLE_FLOATS, common_step, rational, whole_dot
+from matheur.solvers.program import Program
 
 # Values of a continuous objective that are closer than this count as equal.
 GRAIN = 1e-6

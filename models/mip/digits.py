@@ -17,7 +17,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from matheur.core.arrays import Array
-from matheur.exact.program import Program
+from matheur.solvers.program import Program
 
 _BASE = 1000
 # Up to here, a tolerance that solvers handle well is enough.

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.exact.program import Program
 from matheur.models.mip.criteria import Form
 from matheur.models.mip.digits import MAX_PLAIN_COEFFICIENT, Extension, Inequality
 from matheur.models.mip.rows import Rows
+from matheur.solvers.program import Program
 
 
 def formulate(rows: Rows, forms: Sequence[Form]) -> tuple[Program, list[Inequality]]:

@@ -11,9 +11,9 @@ from scipy.sparse import csr_array, issparse
 from matheur.core.arrays import Floats
 from matheur.core.errors import InputError
 from matheur.core.front import Objective
-from matheur.exact.program import Program
 from matheur.models.mip.numbers import INFINITY
 from matheur.models.mip.problem import MipProblem
+from matheur.solvers.program import Program
 
 _Names: TypeAlias = Sequence[str] | None
 

@@ -10,7 +10,6 @@ from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.epsilon import check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
-from matheur.exact.program import SOLVERS
 from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import ObjectiveSpace
@@ -19,6 +18,7 @@ from matheur.models.mip.engine import Engine
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.sampling import sample_front
 from matheur.models.mip.view import View, ViewSource
+from matheur.solvers.program import SOLVERS
 
 _GENERATIONS = 100
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.jit import kernel, step
+from matheur.runtime.jit import kernel, step
 
 
 class Columns(NamedTuple):

@@ -9,11 +9,11 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, InputError, SolverError
-from matheur.exact.highs_mip import HighsMip
-from matheur.exact.program import Answer, MipSolver, open_solver
 from matheur.models.mip.criteria import Form
 from matheur.models.mip.formulation import formulate
 from matheur.models.mip.problem import MipProblem
+from matheur.solvers.highs import HighsMip
+from matheur.solvers.program import Answer, MipSolver, open_solver
 
 # How far a continuous objective may move when its solution is cleaned: in levels, and relative.
 _DRIFT_LEVELS, _RELATIVE_DRIFT = 10, 1e-9

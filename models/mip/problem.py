@@ -14,9 +14,9 @@ from matheur.core.checks import parameters_of
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Objective, Values
 from matheur.core.problem import Problem
-from matheur.exact.program import USUAL_TOLERANCE, Program
 from matheur.models.mip.criteria import Criterion, criterion
 from matheur.models.mip.rows import Rows, whole_rows
+from matheur.solvers.program import USUAL_TOLERANCE, Program
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from matheur.core.arrays import Bools, Floats
-from matheur.exact.program import USUAL_TOLERANCE, Program
 from matheur.models.mip.numbers import WHOLE_FLOATS, common_step, rational, whole_dot
+from matheur.solvers.program import USUAL_TOLERANCE, Program
 
 # A row with more digits than this holds rounded numbers, for which a tolerance is meant.
 _MAX_SCALED_COEFFICIENT = 10**9

@@ -7,8 +7,6 @@ neighbours. Every feasible plan that is met, accepted or not, is offered to the 
 import math
 from typing import NamedTuple
 
-from matheur.core.draws import uniform
-from matheur.core.jit import kernel, step
 from matheur.models.periodic.archive import Archive, offer
 from matheur.models.periodic.recreate import recreate, sort_removed
 from matheur.models.periodic.ruin import ruin
@@ -21,6 +19,8 @@ from matheur.models.periodic.walk import (
     refresh,
     stock_out_price,
 )
+from matheur.runtime.jit import kernel, step
+from matheur.runtime.random_numbers import uniform
 
 
 class Stretch(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.models.periodic.data import VALUE_TOLERANCE
 from matheur.models.periodic.walk import Instance, Plan, Walk, copy_touched, refresh
+from matheur.runtime.jit import kernel, step
 
 
 class Archive(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Ints
-from matheur.core.jit import kernel, step
 from matheur.models.periodic.arrays import Schedules
+from matheur.runtime.jit import kernel, step
 
 
 @kernel

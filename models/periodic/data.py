@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from matheur.core.plain import Part
+from matheur.models.plain import Part
 
 # Loads and lengths are sums of floats, so they may pass their limit by this share of it.
 LIMIT_TOLERANCE = 1e-9

@@ -7,13 +7,13 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
 from matheur.core.errors import InputError
 from matheur.models.periodic.arrays import Arrays, routes_in
 from matheur.models.periodic.crossover import periodic_crossover
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.days import DayRouter, Routed
+from matheur.runtime.random_numbers import new_stream
 
 _EXCHANGE_RATE = 0.01
 _MAX_REMEMBERED_STOPS = 10**6

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from matheur.core.front import Objective, Values
 from matheur.core.maps import RouteMap
-from matheur.core.plain import PlainProblem
 from matheur.models.periodic import referee
 from matheur.models.periodic.arrays import Arrays
 from matheur.models.periodic.data import Customer, Day, Depot, Estimate, PeriodicPlan
@@ -16,6 +15,7 @@ from matheur.models.periodic.demand import Demand
 from matheur.models.periodic.maps import route_map
 from matheur.models.periodic.simulation import simulate
 from matheur.models.periodic.validation import validate
+from matheur.models.plain import PlainProblem
 
 if TYPE_CHECKING:
     from matheur.core.encoding import Encoding

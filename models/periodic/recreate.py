@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from matheur.core.draws import below, uniform
-from matheur.core.jit import step
 from matheur.models.periodic.walk import Aim, Instance, Walk, stock_out_price
+from matheur.runtime.jit import step
+from matheur.runtime.random_numbers import below, uniform
 
 _BLINK_RATE = 0.01
 # How often the first customer gets a random schedule, which may draw its neighbours along, and

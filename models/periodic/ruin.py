@@ -1,8 +1,8 @@
 """The removal of strings of visits, after Christiaens and Vanden Berghe (2020), across days."""
 
-from matheur.core.draws import below, uniform
-from matheur.core.jit import step
 from matheur.models.periodic.walk import Instance, Walk, refresh
+from matheur.runtime.jit import step
+from matheur.runtime.random_numbers import below, uniform
 
 _MAX_STRING = 10
 _MAX_STRINGS = 3

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from matheur.core.places import (
+from matheur.io.places import (
     MAX_AMOUNT,
     Place,
     PlacedError,

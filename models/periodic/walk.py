@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import step
 from matheur.models.periodic.arrays import Arrays, Roads, Schedules
+from matheur.runtime.jit import step
 
 
 class Instance(NamedTuple):

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.draws import new_stream
 from matheur.core.events import Progress
 from matheur.core.method import Run
 from matheur.models.periodic.annealing import Stretch, anneal
@@ -13,6 +12,7 @@ from matheur.models.periodic.archive import empty_archive, restore
 from matheur.models.periodic.arrays import Arrays, routes_in
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.walk import Aim, empty_walk, instance_of
+from matheur.runtime.random_numbers import new_stream
 
 _STEPS_PER_STRETCH = 100
 _WORK_PER_STRETCH = 10**6

@@ -8,13 +8,13 @@ from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.events import Progress
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
-from matheur.core.reserve import has_time_to_save
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.named import metaheuristic_named
 from matheur.models.portfolio.master import Master
 from matheur.models.portfolio.outcomes import hold_time_for, outcome_of, stop_of
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import slaves_of
+from matheur.runtime.reserve import has_time_to_save
 
 # Coarse passes are quick, spread the points, and leave the exact pass little to improve.
 _SLACKS = (0.05, 0.01, 0.0)

@@ -9,8 +9,8 @@ import numpy as np
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
-from matheur.exact import gateway
 from matheur.models.portfolio.arrays import Arrays
+from matheur.solvers import gateway
 
 TOLERANCE = 1e-9
 _OPTIONS = {

@@ -10,11 +10,11 @@ from matheur.core.budget import Budget, StopReason
 from matheur.core.errors import BudgetSpentError, InvalidSolutionError, SolverError
 from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Status
-from matheur.core.reserve import hold_time
 from matheur.models.portfolio.archive import Archive
 from matheur.models.portfolio.plans import plan_of
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import Slave, Staffed
+from matheur.runtime.reserve import hold_time
 
 # The slave's tolerance is spent in its proof, in the archive and in the last filter.
 _TOLERANCES = 3

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from matheur.core.front import Objective, Values
-from matheur.core.plain import PlainProblem
+from matheur.models.plain import PlainProblem
 from matheur.models.portfolio import referee
 from matheur.models.portfolio.arrays import Arrays
 from matheur.models.portfolio.data import (

@@ -12,9 +12,9 @@ import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
 from matheur.models.portfolio.arrays import Arrays
 from matheur.models.portfolio.bounds import Cut
+from matheur.runtime.jit import kernel, step
 
 _BUCKETS = 256
 _MAX_CUTS = 512

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from matheur.core.places import (
+from matheur.io.places import (
     MAX_AMOUNT,
     Place,
     PlacedError,

@@ -5,7 +5,6 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Array, Ints
 from matheur.core.budget import Budget
-from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
 from matheur.core.front import Scale
 from matheur.cuts.network import Network
@@ -13,6 +12,7 @@ from matheur.models.routing import operators
 from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.local_search import descend
 from matheur.models.routing.routes import empty_routes, nearest_customers, plan_of, search_fleet
+from matheur.runtime.random_numbers import new_stream
 
 _NEIGHBOURS = 12
 _SAVINGS_NEIGHBOURS = 40

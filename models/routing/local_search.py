@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.draws import shuffle
-from matheur.core.jit import kernel, step
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import Routes, penalty, read_tour, refresh, write_tour
+from matheur.runtime.jit import kernel, step
+from matheur.runtime.random_numbers import shuffle
 
 _MAX_STRING = 2
 _MIN_GAIN = 1e-6

@@ -3,10 +3,10 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.draws import below, uniform
-from matheur.core.jit import kernel, step
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import penalty
+from matheur.runtime.jit import kernel, step
+from matheur.runtime.random_numbers import below, uniform
 
 _CANDIDATES = 8
 _EXCHANGE_RATE = 0.01

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import step
 from matheur.cuts.network import Network
 from matheur.models.routing.data import RoutingPlan
+from matheur.runtime.jit import step
 
 _BLOCK = 256
 

@@ -16,10 +16,10 @@ from matheur.cuts.inequality import MIN_VIOLATION, Inequality
 from matheur.cuts.integral import read_flow
 from matheur.cuts.network import Network, usable_arcs
 from matheur.cuts.separator import Separator
-from matheur.exact.scip import ScipSession
 from matheur.exact.zone import Zone
 from matheur.models.routing.bounds import MAX_CUT_COST, length_bound
 from matheur.models.routing.data import RoutingPlan
+from matheur.solvers.scip_session import ScipSession
 
 _CARRIED_CUTS = 300
 _SETTINGS = {

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice, check_count
 from matheur.core.errors import InputError
-from matheur.core.places import unique_at
+from matheur.io.places import unique_at
 from matheur.models.routing.data import Fleet
 from matheur.models.routing.units import amounts
 

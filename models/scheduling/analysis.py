@@ -8,8 +8,8 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
-from matheur.core.loading import as_solution
 from matheur.core.result import Result
+from matheur.io.loading import as_solution
 from matheur.models.scheduling.data import SchedulingPlan
 from matheur.models.scheduling.problem import SchedulingProblem
 

@@ -8,8 +8,6 @@ from numpy.random import Generator
 
 from matheur.core.archive import nondominated
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.draws import new_stream, uniform
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.scheduling.arrays import Arrays
 from matheur.models.scheduling.bound import Bound
 from matheur.models.scheduling.dispatch import (
@@ -22,6 +20,8 @@ from matheur.models.scheduling.dispatch import (
     new_plan,
 )
 from matheur.models.scheduling.moves import move
+from matheur.runtime.jit import as_int, kernel, step
+from matheur.runtime.random_numbers import new_stream, uniform
 
 # The slots reach to this multiple of the bound's longest duration. The last takes all beyond.
 _REACH = 2.0

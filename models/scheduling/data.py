@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from matheur.core.plain import Part
+from matheur.models.plain import Part
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import step
 from matheur.models.scheduling.arrays import ROUNDING, Arrays
+from matheur.runtime.jit import step
 
 # Each task leaves up to this part of what it takes beyond the smallest dedication. Tasks then
 # hardly ever end at one instant by chance, where rounding would decide whether there is overwork.

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.random import Generator
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.heuristics.genes import Reals
 from matheur.models.scheduling.arrays import ROUNDING, Arrays, plan_of
+from matheur.runtime.jit import kernel, step
 
 # Steps of the evaluation between two looks at the clock.
 _WORK = 20_000_000

@@ -13,8 +13,8 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import kernel, step
 from matheur.models.scheduling.arrays import Arrays
+from matheur.runtime.jit import kernel, step
 
 _PRECISION = 1e-9
 _SWEEPS_AT_ONCE = 5

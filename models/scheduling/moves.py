@@ -3,11 +3,11 @@
 import math
 
 from matheur.core.arrays import Array
-from matheur.core.draws import below, uniform
-from matheur.core.jit import step
 from matheur.models.precedence import Precedences
 from matheur.models.scheduling.arrays import Arrays
 from matheur.models.scheduling.dispatch import LIMIT, PINNED, TEAM, Plan
+from matheur.runtime.jit import step
+from matheur.runtime.random_numbers import below, uniform
 
 _UNLIMITED = 1e9
 _LOG_SMALLEST_STEP = math.log(0.004)

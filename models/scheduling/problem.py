@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from matheur.core.errors import InputError
 from matheur.core.front import Objective, Values
-from matheur.core.plain import PlainProblem
+from matheur.models.plain import PlainProblem
 from matheur.models.precedence import Precedences, precedences
 from matheur.models.scheduling import referee
 from matheur.models.scheduling.arrays import Arrays, arrays_of

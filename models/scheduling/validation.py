@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
-from matheur.core.places import Place, PlacedError, number_at, product_at, size_at, unique_at
+from matheur.io.places import Place, PlacedError, number_at, product_at, size_at, unique_at
 
 if TYPE_CHECKING:
     from matheur.models.scheduling.problem import SchedulingProblem

@@ -4,7 +4,7 @@ import os
 import pytest
 
 import matheur
-from matheur.core.files import csv_text, write_atomically
+from matheur.io.files import csv_text, write_atomically
 from tests.exact.listed import Listed
 
 

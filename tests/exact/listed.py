@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import matheur
-from matheur.exact import gateway
+from matheur.solvers import gateway
 
 
 class Listed(matheur.Problem):

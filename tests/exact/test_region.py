@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.exact import gateway
 from matheur.exact.region import RegionLedger
+from matheur.solvers import gateway
 from tests.oracles import assert_honest, pareto, values_of
 
 

@@ -42,7 +42,7 @@ def test_a_piece_on_this_machine_stops():
 
 def test_a_piece_on_dask_stops_without_a_shared_disk(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("matheur.core.recall._lease_sign", lambda _: None)
+    monkeypatch.setattr("matheur.runtime.cancellation._lease_sign", lambda _: None)
     options = {
         "host": "127.0.0.1",
         "protocol": "tcp://",

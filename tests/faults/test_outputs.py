@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import matheur
-from matheur.core.files import write_atomically
+from matheur.io.files import write_atomically
 from tests.exact.listed import Listed
 from tests.faults.cases import read, stored
 

@@ -134,7 +134,7 @@ sys.addaudithook(lambda event, details: event == "import" and details[0] == "{}"
         ("typer", "plainly"),
         ("numpy", "as_another_error"),
         ("numpy", "where_it_is_dropped"),
-        ("matheur.exact.scip", "twice"),
+        ("matheur.solvers.scip_session", "twice"),
     ],
 )
 def test_ctrl_c_before_the_search_ends_the_command_quietly(cli, module, how):

@@ -117,7 +117,7 @@ def test_ctrl_c_reaches_into_a_long_staffing_lp(monkeypatch):
         signal.raise_signal(signal.SIGINT)
         return action()
 
-    monkeypatch.setattr("matheur.exact.gateway.invoke", press_and_solve)
+    monkeypatch.setattr("matheur.solvers.gateway.invoke", press_and_solve)
     problem = matheur.generate("portfolio", projects=100, employees=50, tasks=3)
     result = matheur.solve(problem, "nsga2")
     assert (result.stop_reason, result.evaluations) == ("interrupted", 0)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.draws import new_stream
 from matheur.heuristics import ants
+from matheur.runtime.random_numbers import new_stream
 
 SPACES = [
     matheur.Reals([-1, 0, 5], [1, 1e-9, 5]),

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.draws import new_stream
 from matheur.core.encoding import Population
 from matheur.heuristics import gde3, mocell, paes, psa, spea2
 from matheur.heuristics.breeding import Breeder, couples, tournament
@@ -21,6 +20,7 @@ from matheur.heuristics.selection import (
     pruned,
     repeats,
 )
+from matheur.runtime.random_numbers import new_stream
 from tests.oracles import pareto
 
 

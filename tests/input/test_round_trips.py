@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import matheur
 from matheur.assess.reading import read_fronts
-from matheur.core.files import csv_text
 from matheur.core.front import Objective, Point
-from matheur.core.names import tidy
 from matheur.core.result import Result
 from matheur.instances.crashing.psplib import read_project
 from matheur.instances.periodic.cordeau import read_plan
+from matheur.io.files import csv_text
+from matheur.io.names import tidy
 from matheur.registry import KINDS
 from matheur.study.reading import read_study
 from tests.input.formats import matrix, saved

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.exact.highs_mip import HighsMip
-from matheur.exact.scip_mip import ScipMip
+from matheur.solvers.highs import HighsMip
+from matheur.solvers.scip import ScipMip
 from tests.mip.cases import SOLVERS, mixed_case, random_case
 from tests.oracles import assert_honest, values_of
 

@@ -3,9 +3,9 @@ import pytest
 
 import matheur
 from benchmarks.mip_data import cases
-from matheur.exact import scip_mip
 from matheur.models.mip import ties
 from matheur.models.mip.problem import MipProblem
+from matheur.solvers import scip as scip_mip
 from tests.mip.cases import SOLVERS, front_of, mixed_case, random_case
 from tests.oracles import values_of
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.exact import gateway
 from matheur.models.mip.problem import MipProblem
+from matheur.solvers import gateway
 from tests.mip.cases import SOLVERS, market_split, mixed_case, random_case
 from tests.oracles import assert_honest, values_of
 

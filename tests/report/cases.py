@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import matheur
 from matheur.core.maps import RouteMap
-from matheur.core.plain import PlainProblem
 from matheur.core.result import InstanceRecord
 from matheur.core.schedule import Bar, Load, Schedule
+from matheur.models.plain import PlainProblem
 
 NAMES = ("<b>x</b>", "</script>", "$a$", "=1+1", "a & b_%", "&lt;%{x}", "<!--<script>", "10", "2")
 

@@ -7,8 +7,8 @@ import pytest
 
 import matheur
 from matheur.api.problems import example_path
-from matheur.core.wording import numbers
 from matheur.report.tables import Table
+from matheur.report.wording import numbers
 from tests.report.cases import NAMES, Days, Rows, result_of, square
 
 AS_CSV = ["'=1+1" if name == "=1+1" else name for name in NAMES]

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.core.draws import new_stream
 from matheur.models.routing import operators
 from matheur.models.routing.local_search import descend
 from matheur.models.routing.routes import empty_routes, nearest_customers, plan_of
+from matheur.runtime.random_numbers import new_stream
 from tests.oracles import values_of
 from tests.routing.tiny import exhaustive_front, route_values, tiny_problem
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import matheur
-from matheur.core.files import csv_text
+from matheur.io.files import csv_text
 from tests.oracles import values_of
 from tests.routing.tiny import exhaustive_front
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import as_int, kernel
 from matheur.cuts.inequality import ANY_BOUND, Inequality
 from matheur.cuts.network import Network
+from matheur.runtime.jit import as_int, kernel
 
 # Routes are the rows of an array of this type. Each ends with at least one 0, the depot.
 STOP = np.uint16

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Ints
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import Graph
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.models.routing.price.labels import (
@@ -22,6 +21,7 @@ from matheur.models.routing.price.labels import (
     fits,
 )
 from matheur.models.routing.price.prices import WORD, Prices
+from matheur.runtime.jit import as_int, kernel, step
 
 _TRAVEL, _TIE, _HASH, _FIRST_STOP, _VISITED = range(5)
 

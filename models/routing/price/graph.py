@@ -6,9 +6,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Bools, Floats, Ints
-from matheur.core.jit import step
 from matheur.cuts.network import Network, light_customers
 from matheur.models.routing.price.sieve import LEVELS
+from matheur.runtime.jit import step
 
 LOAD, LENGTH = 0, 1
 _SLOTS = 32

@@ -1,7 +1,6 @@
 """Kernels that put forward and backward labels together."""
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import as_int, kernel
 from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.labelling import WORK
 from matheur.models.routing.price.labels import (
@@ -12,6 +11,7 @@ from matheur.models.routing.price.labels import (
     first_completion,
 )
 from matheur.models.routing.price.prices import Prices
+from matheur.runtime.jit import as_int, kernel
 
 
 @kernel

@@ -10,7 +10,6 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import LENGTH, LOAD, Graph, carry
 from matheur.models.routing.price.labels import (
     CHOSEN,
@@ -26,6 +25,7 @@ from matheur.models.routing.price.labels import (
 )
 from matheur.models.routing.price.prices import WORD, Prices, at_risk, penalty_of
 from matheur.models.routing.price.sieve import LANES, LEVELS, open_gap, passing, query, signature
+from matheur.runtime.jit import as_int, kernel, step
 
 DONE, PAUSED, FULL = 0, 1, 2
 # Steps in one call of a kernel: a few hundredths of a second.

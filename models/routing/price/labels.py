@@ -6,10 +6,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.prices import WORD, Prices, due_at_join, penalty_of
 from matheur.models.routing.price.sieve import LANES, LEVELS, coarse, passing, query
+from matheur.runtime.jit import as_int, kernel, step
 
 # `memory` holds the remembered customers, and the two words
 # `odd_low` and `odd_high` the subset cuts whose count of visits is odd.

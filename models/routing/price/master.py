@@ -8,7 +8,6 @@ from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
 from matheur.cuts.network import Network
-from matheur.exact.linear import LinearProgram
 from matheur.models.routing.price.columns import (
     STOP,
     Row,
@@ -20,6 +19,7 @@ from matheur.models.routing.price.columns import (
     table_of,
 )
 from matheur.models.routing.price.prices import Prices, make_prices, reduced_costs
+from matheur.solvers.incremental_lp import LinearProgram
 
 # Values of the LP below this count as zero.
 ZERO = 1e-6

@@ -11,11 +11,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.jit import as_int, kernel, step
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import arc_sums
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.models.routing.price.prices import WORD
+from matheur.runtime.jit import as_int, kernel, step
 
 _MAX_LISTED = 30_000_000
 _SEEN_SLOTS = 2**15

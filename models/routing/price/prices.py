@@ -6,8 +6,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.jit import as_int, kernel, step
 from matheur.models.routing.price.columns import RowTable
+from matheur.runtime.jit import as_int, kernel, step
 
 WORD = 64
 # A label tracks this many subset cuts, in two words. A pool of whole routes has no limit.

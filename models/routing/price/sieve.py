@@ -13,7 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from matheur.core.arrays import Floats
-from matheur.core.jit import step
+from matheur.runtime.jit import step
 
 # An array of signatures needs this many spare entries at its end.
 LANES = 32

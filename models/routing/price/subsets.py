@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.jit import kernel, step
 from matheur.models.routing.price.columns import Row, visit_counts
+from matheur.runtime.jit import kernel, step
 
 _MIN_VIOLATION = 0.03
 _MAX_CANDIDATES = 4000

@@ -7,11 +7,11 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
-from matheur.core.draws import new_stream
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import empty_routes, nearest_customers
 from matheur.models.routing.search.state import Front, Walk
 from matheur.models.routing.search.walk import ADAPT_EVERY, anneal
+from matheur.runtime.random_numbers import new_stream
 
 _FRONT_SIZE = 256
 _NEIGHBOURS = 100

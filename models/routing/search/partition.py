@@ -10,8 +10,8 @@ import numpy as np
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
-from matheur.exact import gateway
 from matheur.models.routing.search.pool import Column
+from matheur.solvers import gateway
 
 _MAX_COLUMNS = 300
 # About so many iterations of a walk take as long as one of the simplex method.

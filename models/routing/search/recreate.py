@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from matheur.core.draws import below, shuffle, uniform
-from matheur.core.jit import as_int, inlined, step
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import penalty
 from matheur.models.routing.search.state import Walk
+from matheur.runtime.jit import as_int, inlined, step
+from matheur.runtime.random_numbers import below, shuffle, uniform
 
 _BLINK_RATE = 0.01
 # A customer may go anywhere in the routes of so many neighbours, and at the ends of all others.

@@ -1,10 +1,10 @@
 """Taking customers out of a plan, after Christiaens and Vanden Berghe (2020)."""
 
-from matheur.core.draws import below, uniform
-from matheur.core.jit import as_int, inlined
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import refresh
 from matheur.models.routing.search.state import Walk
+from matheur.runtime.jit import as_int, inlined
+from matheur.runtime.random_numbers import below, uniform
 
 _MEAN_REMOVED = 10
 _MAX_STRING = 10

@@ -7,13 +7,13 @@ neighbours. Every feasible plan that is met, within the bound or not, is tried f
 import math
 
 from matheur.core.arrays import Ints
-from matheur.core.draws import uniform
-from matheur.core.jit import as_int, inlined, kernel, step
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import Routes, penalty, read_tour, refresh, write_tour
 from matheur.models.routing.search.recreate import recreate
 from matheur.models.routing.search.ruin import ruin
 from matheur.models.routing.search.state import Front, Walk
+from matheur.runtime.jit import as_int, inlined, kernel, step
+from matheur.runtime.random_numbers import uniform
 
 ADAPT_EVERY = 50
 _FEASIBLE_SHARE = 0.3

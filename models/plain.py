@@ -48,6 +48,6 @@ class PlainProblem(Problem, Part):
 
     @classmethod
     def _from_record(cls, record: Any) -> Self:
-        from matheur.core.loading import validator_of
+        from matheur.io.loading import validator_of
 
         return cast(Self, validator_of(cls).validate_python(record))

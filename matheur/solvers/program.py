@@ -63,10 +63,10 @@ class MipSolver(Protocol):
 
 def open_solver(name: str, program: Program, may_presolve: bool = True) -> MipSolver:
     if name == "highs":
-        from matheur.exact.highs_mip import HighsMip
+        from matheur.solvers.highs import HighsMip
 
         return HighsMip(program, may_presolve)
-    from matheur.exact.scip_mip import ScipMip
+    from matheur.solvers.scip import ScipMip
 
     return ScipMip(program, may_presolve)
 

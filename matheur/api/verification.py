@@ -9,10 +9,10 @@ from matheur.core.archive import nondominated
 from matheur.core.budget import StopReason
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Point
-from matheur.core.loading import as_solution
 from matheur.core.method import SETTLED, Status
 from matheur.core.problem import Problem
 from matheur.core.result import Result
+from matheur.io.loading import as_solution
 
 # Sums of floats differ in their last digits with the order of the terms. Integers must be equal.
 _FLOAT_TOLERANCE = 1e-9

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
+from matheur.io.files import PathLike
 
 MAX_FILE_BYTES = 256 * 2**20
 # In memory, a line or a value of two bytes takes hundreds. So these are limited, too.

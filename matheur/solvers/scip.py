@@ -10,8 +10,8 @@ from pyscipopt.scip import Term
 from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
-from matheur.exact.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
-from matheur.exact.scip import ScipSession
+from matheur.solvers.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
+from matheur.solvers.scip_session import ScipSession
 
 _PARAMETERS = {
     "limits/maxorigsol": 0,

@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.core.files import PathLike
-from matheur.core.text import once, over_limit, read_text, suffix_of
+from matheur.io.files import PathLike
+from matheur.io.text import once, over_limit, read_text, suffix_of
 
 _MAX_DEPTH = 100
 TOO_DEEP = f"is nested too deeply, past the limit of {_MAX_DEPTH} levels"

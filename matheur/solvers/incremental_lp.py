@@ -8,7 +8,7 @@ import numpy as np
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
-from matheur.exact import gateway
+from matheur.solvers import gateway
 
 _DUAL, _PRIMAL = 1, 4
 _NO_LIMIT = 2**31 - 1

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from matheur.core.arrays import Array
-from matheur.core.jit import step
+from matheur.runtime.jit import step
 
 
 def new_stream(rng: Generator) -> Array:

@@ -9,7 +9,7 @@ import pyscipopt
 
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
-from matheur.exact import gateway
+from matheur.solvers import gateway
 
 _Answer = TypeVar("_Answer")
 

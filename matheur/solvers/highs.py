@@ -10,8 +10,8 @@ import numpy as np
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
-from matheur.exact import gateway
-from matheur.exact.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
+from matheur.solvers import gateway
+from matheur.solvers.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
 
 _OPTIONS = {
     "output_flag": False,

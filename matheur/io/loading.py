@@ -9,9 +9,9 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import SchemaValidator
 
 from matheur.core.errors import InputError, InvalidSolutionError
-from matheur.core.files import PathLike
-from matheur.core.json_text import read_json
 from matheur.core.result import FORMAT, Result
+from matheur.io.files import PathLike
+from matheur.io.json_text import read_json
 
 # Pydantic lists all faults or none, with about a kilobyte for each.
 _MAX_LISTED_FAULTS = 100_000

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from matheur.core.checks import check_count, check_number, suggest
 from matheur.core.errors import InputError
-from matheur.core.names import clipped
+from matheur.io.names import clipped
 
 Place: TypeAlias = tuple[str | int, ...]
 

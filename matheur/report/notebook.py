@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from matheur.core.wording import aim, sample, value_texts, verdict
+from matheur.report.wording import aim, sample, value_texts, verdict
 
 if TYPE_CHECKING:
     from matheur.core.result import Result

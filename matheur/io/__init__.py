@@ -1,0 +1,1 @@
+"""Text, numbers, names, JSON and atomic files, for readers and results alike."""
