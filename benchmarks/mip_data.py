@@ -107,14 +107,14 @@ def _aira(path: Path) -> Case:
     if path.with_suffix(".mop").exists():
         return read_mip(path.with_suffix(".mop")), front
     # The last rows are the objectives, and the fronts are those of binary variables.
-    draft = LpReader(path).read(path.with_suffix(".lp").read_text())
-    count, sense = front.shape[1], draft.objectives[0].sense
-    draft.rows, draft.objectives = draft.rows[:-count], draft.rows[-count:]
-    for objective in draft.objectives:
+    builder = LpReader(path).read(path.with_suffix(".lp").read_text())
+    count, sense = front.shape[1], builder.objectives[0].sense
+    builder.rows, builder.objectives = builder.rows[:-count], builder.rows[-count:]
+    for objective in builder.objectives:
         objective.sense = sense
-    for variable in draft.variables:
+    for variable in builder.variables:
         variable.upper = 1
-    return draft.problem(), front
+    return builder.problem(), front
 
 
 def _boland(path: Path) -> Case:

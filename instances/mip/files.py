@@ -29,17 +29,19 @@ def read_mip(path: Path) -> MipProblem:
     text, suffix = read_text(path), suffix_of(path)
     check_lines(path, text)
     is_mps = suffix in (".mps", ".mop") or (suffix != ".lp" and _MPS.search(text))
-    draft = read_mps(path, text) if is_mps else LpReader(path).read(text)
-    draft.name = stem_of(path, "mip")
-    if len(draft.objectives) < 2:
-        found = "only one objective" if draft.objectives else "no objective"
+    builder = read_mps(path, text) if is_mps else LpReader(path).read(text)
+    builder.name = stem_of(path, "mip")
+    if len(builder.objectives) < 2:
+        found = "only one objective" if builder.objectives else "no objective"
         cure = (
             "Give each its own N row" if is_mps else "List them under 'Minimize multi-objectives'"
         )
         raise InputError.at(path, None, f"has {found}, and a front needs two or more. {cure}.")
     try:
-        product_at((), _MAX_COSTS, objectives=len(draft.objectives), variables=len(draft.variables))
-        return draft.problem()
+        product_at(
+            (), _MAX_COSTS, objectives=len(builder.objectives), variables=len(builder.variables)
+        )
+        return builder.problem()
     except InputError as error:
         raise InputError.at(path, None, str(error)) from error
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from matheur.core.errors import InputError
 from matheur.instances.mip.lp_tokens import Tokens, sections
 from matheur.io.text import MAX_LINES, over_limit
-from matheur.models.mip.draft import Draft, Row, Variable
+from matheur.models.mip.builder import ModelBuilder, Row, Variable
 from matheur.models.mip.numbers import INFINITY
 
 _SETTINGS = ("priority", "weight", "abstol", "reltol")
@@ -17,12 +17,12 @@ _NOTE = "The file's priorities, weights and tolerances do not change its front, 
 
 class LpReader:
     def __init__(self, path: Path) -> None:
-        self._path, self._draft = path, Draft(path.stem)
+        self._path, self._builder = path, ModelBuilder(path.stem)
         self._labels: set[tuple[str, str]] = set()
 
-    def read(self, text: str) -> Draft:
+    def read(self, text: str) -> ModelBuilder:
         binaries = []
-        for key, tokens in sections(self._path, text, self._draft.columns):
+        for key, tokens in sections(self._path, text, self._builder.columns):
             while tokens:
                 if key in ("min", "max"):
                     self._read_objective(tokens, key)
@@ -44,10 +44,10 @@ class LpReader:
                     binaries += [variable] if key == "binary" else []
         for variable in binaries:
             variable.lower, variable.upper = max(variable.lower, 0), min(variable.upper, 1)
-        return self._draft
+        return self._builder
 
     def _read_objective(self, tokens: Tokens, sense: str) -> None:
-        objectives = self._draft.objectives
+        objectives = self._builder.objectives
         name = self._label(tokens, "objective")
         if name is None and objectives:
             raise tokens.unexpected("a sign, or the name of an objective with a colon")
@@ -56,12 +56,12 @@ class LpReader:
             setting, _, value = tokens.expect("name"), tokens.expect("relation"), tokens.number()
             if setting.lower() == "weight" and value < 0:
                 row.sense = "max" if sense == "min" else "min"
-            self._draft.notes = [_NOTE]
+            self._builder.notes = [_NOTE]
         row.constant = self._read_sum(tokens, row)
         objectives.append(row)
 
     def _read_row(self, tokens: Tokens) -> None:
-        row = Row(self._label(tokens, "row") or f"row {len(self._draft.rows) + 1}")
+        row = Row(self._label(tokens, "row") or f"row {len(self._builder.rows) + 1}")
         constant = self._read_sum(tokens, row)
         relation = tokens.expect("relation")
         if not row.terms and tokens.peek(_signs(tokens) + 1).line == tokens.peek().line:
@@ -70,13 +70,13 @@ class LpReader:
                 side, constant = constant, self._read_sum(tokens, row)
                 _limit(row, relation, side - constant, is_reversed=True)
                 if (relation := tokens.accept("relation") or "") == "":
-                    self._draft.rows.append(row)
+                    self._builder.rows.append(row)
                     return
         line = tokens.peek().line
         _limit(row, relation, tokens.number() - constant)
         if tokens and tokens.peek().line == line and tokens.peek().kind != "label":
             raise tokens.unexpected("the end of the line")
-        self._draft.rows.append(row)
+        self._builder.rows.append(row)
 
     def _label(self, tokens: Tokens, noun: str) -> str | None:
         line = tokens.peek().line
@@ -125,18 +125,18 @@ class LpReader:
     def _check_is_known(self, tokens: Tokens) -> None:
         """Writers list unused variables too, but a misspelt title must not pass for one."""
         token = tokens.peek()
-        is_unknown = token.kind == "name" and token.text not in self._draft.columns
+        is_unknown = token.kind == "name" and token.text not in self._builder.columns
         if is_unknown and difflib.get_close_matches(token.text.lower(), _LIST_TITLES, cutoff=0.8):
             message = f"{token.text} is in no objective or row. If it is a title, correct it."
             raise InputError.at(self._path, token.line, message)
 
     def _variable(self, tokens: Tokens) -> Variable:
-        return self._draft.variables[self._column(tokens)]
+        return self._builder.variables[self._column(tokens)]
 
     def _column(self, tokens: Tokens) -> int:
         if tokens.peek().text.lower() == "nan":  # as programs write a missing number
             raise tokens.unexpected("a number or a variable")
-        if (column := self._draft.column(tokens.expect("name"))) >= MAX_LINES:  # as in MPS
+        if (column := self._builder.column(tokens.expect("name"))) >= MAX_LINES:  # as in MPS
             raise over_limit(self._path, f"{MAX_LINES:,} variables")
         return column
 

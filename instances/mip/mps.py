@@ -8,7 +8,7 @@ from pathlib import Path
 from matheur.core.errors import InputError
 from matheur.io.names import clipped
 from matheur.io.numerals import DECIMAL
-from matheur.models.mip.draft import Draft, Row
+from matheur.models.mip.builder import ModelBuilder, Row
 from matheur.models.mip.numbers import INFINITY
 
 _NUMBER = re.compile(rf"[+-]?({DECIMAL}([ed][+-]?\d++)?|inf(inity)?)", re.IGNORECASE | re.ASCII)
@@ -22,7 +22,7 @@ _SENSES = {"MIN": "min", "MINIMIZE": "min", "MAX": "max", "MAXIMIZE": "max"}
 _BOUNDS_WITH_VALUE, _BOUNDS_WITHOUT = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
 
 
-def read_mps(path: Path, text: str) -> Draft:
+def read_mps(path: Path, text: str) -> ModelBuilder:
     """Spaces separate the fields. If that fails, names may hold spaces, in the fixed columns."""
     failures = []
     for split in (str.split, _fixed_fields):
@@ -44,7 +44,7 @@ def _fixed_fields(line: str) -> list[str]:
 class _Reader:
     def __init__(self, path: Path, split: Callable[[str], list[str]]) -> None:
         self._path, self._split, self.line = path, split, 0
-        self._draft = Draft(path.stem)
+        self._builder = ModelBuilder(path.stem)
         self._rows: dict[str, tuple[str, Row]] = {}
         self._sense, self._is_integer = "min", False
         self._flipped: set[str] = set()
@@ -55,7 +55,7 @@ class _Reader:
         self._bounded: set[int] = set()
         self._has_lower: set[int] = set()
 
-    def read(self, text: str) -> Draft:
+    def read(self, text: str) -> ModelBuilder:
         section = ""
         for self.line, line in enumerate(text.split("\n"), start=1):
             fields = self._split(line)
@@ -112,15 +112,17 @@ class _Reader:
         if has_weight and self._number(fields[3]) < 0:
             self._flipped.add(name)
         self._rows[name] = kind, Row(name)
-        (self._draft.objectives if kind == "N" else self._draft.rows).append(self._rows[name][1])
+        (self._builder.objectives if kind == "N" else self._builder.rows).append(
+            self._rows[name][1]
+        )
 
     def _read_column(self, fields: list[str]) -> None:
         words = [field.strip("'\"").upper() for field in fields[1:]]
         if words in (["MARKER", "INTORG"], ["MARKER", "INTEND"]):
             self._is_integer = words[1] == "INTORG"
             return
-        column = self._draft.column(fields[0])
-        self._draft.variables[column].is_integer |= self._is_integer
+        column = self._builder.column(fields[0])
+        self._builder.variables[column].is_integer |= self._is_integer
         for name, value in self._pairs(fields[1:]):
             if (column, name) in self._entries:
                 raise self._error(f"{fields[0]} has a second entry in the row {name}. Keep one.")
@@ -135,12 +137,15 @@ class _Reader:
             known = ", ".join(_BOUNDS_WITH_VALUE + _BOUNDS_WITHOUT)
             raise self._error(f"a bound of type {kind} cannot be used. Choose from: {known}.")
         needed = 2 if kind in _BOUNDS_WITH_VALUE else 1
-        has_set = len(rest) > 2 or (len(rest) > needed and rest[1] in self._draft.columns)
+        has_set = len(rest) > 2 or (len(rest) > needed and rest[1] in self._builder.columns)
         rest = self._without_set("BOUNDS", rest, has_set)
-        if not needed <= len(rest) <= 2 or rest[0] not in self._draft.columns:
+        if not needed <= len(rest) <= 2 or rest[0] not in self._builder.columns:
             raise self._error("this bound lacks its value, or a variable of COLUMNS. Correct it.")
-        column = self._draft.columns[rest[0]]
-        variable, value = self._draft.variables[column], self._number(rest[1]) if needed > 1 else 0
+        column = self._builder.columns[rest[0]]
+        variable, value = (
+            self._builder.variables[column],
+            self._number(rest[1]) if needed > 1 else 0,
+        )
         if kind in ("UP", "UI") and value < 0 and column not in self._has_lower:
             variable.lower = -math.inf
         lowers = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf, "BV": 0}
@@ -170,7 +175,7 @@ class _Reader:
             raise self._error(f"{text!r:.40} is not a number. Write one such as -1.5.")
         return float(text.lower().replace("d", "e"))
 
-    def _finished(self) -> Draft:
+    def _finished(self) -> ModelBuilder:
         for name, (kind, row) in self._rows.items():
             side = self._sides.get(name, 0.0)
             width = self._ranges.get(name, 0.0 if kind == "E" else math.inf)
@@ -181,13 +186,13 @@ class _Reader:
                 row.lower, row.upper = -math.inf if math.isinf(width) else side - abs(width), side
             else:
                 row.lower, row.upper = side, math.inf if math.isinf(width) else side + abs(width)
-        variables = enumerate(self._draft.variables)
+        variables = enumerate(self._builder.variables)
         if binary := [v for j, v in variables if v.is_integer and j not in self._bounded]:
             for variable in binary:
                 variable.upper = 1.0
             note = f"{len(binary)} integer variables have no line in BOUNDS, so they are binary."
-            self._draft.notes.append(note)
-        return self._draft
+            self._builder.notes.append(note)
+        return self._builder
 
     def _error(self, message: str) -> InputError:
         return InputError.at(self._path, self.line, clipped(message))

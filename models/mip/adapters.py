@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from matheur.core.errors import InputError
-from matheur.models.mip.draft import Draft, Row, Variable
+from matheur.models.mip.builder import ModelBuilder, Row, Variable
 from matheur.models.mip.problem import MipProblem
 
 # Turns an expression of the library into columns with coefficients, and a constant.
@@ -25,22 +25,22 @@ def copy_model(
             f"a {type(model).__name__} is no model of PySCIPOpt, highspy, PuLP or Pyomo. "
             "Give one, or use from_matrices() or a file."
         )
-    draft = Draft("unnamed")
-    translate = copiers[library](model, draft)
-    draft.name = name or draft.name
+    builder = ModelBuilder("unnamed")
+    translate = copiers[library](model, builder)
+    builder.name = name or builder.name
     for objective in objectives:
         if not isinstance(objective, tuple | list) or len(objective) != 3:
             raise InputError('an objective is not (name, "min" or "max", expression). Make it so.')
         title, sense, expression = objective
         try:
-            terms, constant = _terms(expression, translate, draft)
+            terms, constant = _terms(expression, translate, builder)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(
                 f"the objective {title} is not linear in this model's variables ({error}). "
                 "Correct it."
             ) from error
-        draft.objectives.append(Row(title, terms, sense=sense, constant=constant))
-    return draft.problem()
+        builder.objectives.append(Row(title, terms, sense=sense, constant=constant))
+    return builder.problem()
 
 
 def refusal(what: str) -> InputError:
@@ -50,13 +50,15 @@ def refusal(what: str) -> InputError:
     )
 
 
-def _terms(expression: Any, translate: Translator, draft: Draft) -> tuple[list[Any], float]:
+def _terms(
+    expression: Any, translate: Translator, builder: ModelBuilder
+) -> tuple[list[Any], float]:
     if isinstance(expression, Real):
         return [], expression  # type: ignore[return-value]
     if type(expression) is dict or (
         isinstance(expression, Mapping) and {*map(type, expression)} == {str}
     ):
-        return [(draft.columns[name], float(value)) for name, value in expression.items()], 0
+        return [(builder.columns[name], float(value)) for name, value in expression.items()], 0
     return translate(expression)
 
 
@@ -64,7 +66,7 @@ def _or(value: float | None, default: float) -> float:
     return default if value is None else value
 
 
-def _highs(model: Any, draft: Draft) -> Translator:
+def _highs(model: Any, builder: ModelBuilder) -> Translator:
     import highspy
     from scipy.sparse import csc_array, csr_array
 
@@ -77,7 +79,7 @@ def _highs(model: Any, draft: Draft) -> Translator:
         name = names[column] or f"x{column + 1}"
         if kind.startswith("kSemi"):
             raise refusal(f"the semi-continuous variable {name}")
-        draft.add(Variable(name, bounds[0], bounds[1], kind != "kContinuous"))
+        builder.add(Variable(name, bounds[0], bounds[1], kind != "kContinuous"))
     stored = lp.a_matrix_
     layout = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
     shape = (lp.num_row_, lp.num_col_)
@@ -85,8 +87,8 @@ def _highs(model: Any, draft: Draft) -> Translator:
     names = [*lp.row_names_, *[""] * lp.num_row_]
     for row, sides in enumerate(zip(lp.row_lower_, lp.row_upper_, strict=True)):
         terms = list(zip(rows.rows[row], rows.data[row], strict=True))
-        draft.rows.append(Row(names[row] or f"row {row + 1}", terms, *sides))
-    draft.name = lp.model_name_ or draft.name
+        builder.rows.append(Row(names[row] or f"row {row + 1}", terms, *sides))
+    builder.name = lp.model_name_ or builder.name
 
     def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
         linear = highspy.highs.highs_linear_expression(expression)
@@ -97,7 +99,7 @@ def _highs(model: Any, draft: Draft) -> Translator:
     return translate
 
 
-def _pulp(model: Any, draft: Draft) -> Translator:
+def _pulp(model: Any, builder: ModelBuilder) -> Translator:
     import pulp
 
     if model.sos1 or model.sos2:
@@ -107,7 +109,7 @@ def _pulp(model: Any, draft: Draft) -> Translator:
     def column(each: Any) -> int:
         if id(each) not in columns:
             bounds = _or(each.lowBound, -math.inf), _or(each.upBound, math.inf)
-            columns[id(each)] = draft.add(Variable(each.name, *bounds, each.cat == "Integer"))
+            columns[id(each)] = builder.add(Variable(each.name, *bounds, each.cat == "Integer"))
         return columns[id(each)]
 
     def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
@@ -120,12 +122,12 @@ def _pulp(model: Any, draft: Draft) -> Translator:
     for number, each in enumerate(constraints, start=1):
         terms = [(column(variable), value) for variable, value in each.items()]
         sides = _or(each.getLb(), -math.inf), _or(each.getUb(), math.inf)
-        draft.rows.append(Row(each.name or f"row {number}", terms, *sides))
-    draft.name = model.name
+        builder.rows.append(Row(each.name or f"row {number}", terms, *sides))
+    builder.name = model.name
     return translate
 
 
-def _pyomo(model: Any, draft: Draft) -> Translator:
+def _pyomo(model: Any, builder: ModelBuilder) -> Translator:
     from pyomo import environ as pyomo
     from pyomo.repn import generate_standard_repn
 
@@ -144,7 +146,7 @@ def _pyomo(model: Any, draft: Draft) -> Translator:
                 raise refusal(f"the variable {each.name}, whose domain is no interval")
             bounds = _or(each.lb, -math.inf), _or(each.ub, math.inf)
             bounds = (each.value, each.value) if each.fixed else bounds
-            columns[id(each)] = draft.add(Variable(each.name, *bounds, each.is_integer()))
+            columns[id(each)] = builder.add(Variable(each.name, *bounds, each.is_integer()))
         return columns[id(each)]
 
     def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
@@ -160,6 +162,6 @@ def _pyomo(model: Any, draft: Draft) -> Translator:
     for each in model.component_data_objects(pyomo.Constraint, active=True):
         terms, constant = translate(each.body)
         sides = _or(each.lb, -math.inf) - constant, _or(each.ub, math.inf) - constant
-        draft.rows.append(Row(each.name, terms, *sides))
-    draft.name = model.name
+        builder.rows.append(Row(each.name, terms, *sides))
+    builder.name = model.name
     return translate

@@ -31,7 +31,7 @@ class Row:
     constant: float = 0
 
 
-class Draft:
+class ModelBuilder:
     def __init__(self, name: str) -> None:
         self.name = name
         self.variables: list[Variable] = []

@@ -6,7 +6,7 @@ from typing import Any
 import pyscipopt
 
 from matheur.models.mip.adapters import Translator, refusal
-from matheur.models.mip.draft import Draft, Row, Variable
+from matheur.models.mip.builder import ModelBuilder, Row, Variable
 
 _LINEAR = ("linear", "knapsack", "setppc", "logicor", "varbound")
 # The plug-ins that can change which solutions are feasible, by their parameters and their classes.
@@ -14,14 +14,14 @@ _SECTIONS = ("constraints", "pricers", "benders", "propagating", "separating", "
 _PLUGINS = ("Conshdlr", "Pricer", "Benders", "Prop", "Sepa", "Presol", "Relax", "Eventhdlr")
 
 
-def copy_scip(model: Any, draft: Draft) -> Translator:
+def copy_scip(model: Any, builder: ModelBuilder) -> Translator:
     if plugins := _own_plugins(model):
         raise refusal(f"lazy constraints or another plug-in of its own ({', '.join(plugins)})")
     columns = {}
     for each in sorted(model.getVars(), key=lambda variable: variable.getIndex()):
         is_integer = each.vtype() in ("BINARY", "INTEGER")
         variable = Variable(each.name, each.getLbOriginal(), each.getUbOriginal(), is_integer)
-        columns[each.ptr()] = draft.add(variable)
+        columns[each.ptr()] = builder.add(variable)
     for each in model.getConss(transformed=False):
         kind = each.getConshdlrName()
         if kind not in _LINEAR or each.isModifiable():
@@ -29,10 +29,10 @@ def copy_scip(model: Any, draft: Draft) -> Translator:
         try:
             pairs = zip(model.getConsVars(each), model.getConsVals(each), strict=True)
             terms = [(columns[variable.ptr()], value) for variable, value in pairs]
-            draft.rows.append(Row(each.name, terms, model.getLhs(each), model.getRhs(each)))
+            builder.rows.append(Row(each.name, terms, model.getLhs(each), model.getRhs(each)))
         except (AttributeError, KeyError, TypeError, Warning) as error:
             raise refusal(f"the {kind} constraint {each.name}") from error
-    draft.name = model.getProbName()
+    builder.name = model.getProbName()
 
     def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
         terms, constant = [], 0.0
