@@ -1,4 +1,4 @@
-"""A model as readers and adapters collect it, piece by piece."""
+"""The model builder, in which readers and adapters collect variables, rows and objectives."""
 
 import math
 from collections.abc import Iterable
@@ -32,6 +32,8 @@ class Row:
 
 
 class ModelBuilder:
+    """A model under construction. `problem` checks it and turns it into matrices."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.variables: list[Variable] = []
