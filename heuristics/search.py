@@ -15,7 +15,7 @@ from matheur.core.events import Notice, Progress
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
-from matheur.runtime.reserve import hold_time
+from matheur.runtime.checkpoints import hold_time
 
 _REPORT_EVERY_SECONDS = 0.2
 

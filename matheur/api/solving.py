@@ -88,12 +88,13 @@ def solve(
             return _filled(planned, replace(outcome, points=tuple(points)), budget, previous)
 
         def save(outcome: Outcome) -> None:
-            if file is not None and file.takes_checkpoints:
-                file.save_checkpoint(finish(outcome))
+            assert file is not None
+            file.save_checkpoint(finish(outcome))
 
         workers = workers or (1 if executor is None else os.cpu_count() or 1)
         rng = np.random.default_rng(seed)
-        outcome = chosen.solve(problem, Run(budget, rng, emit, workers, executor, previous, save))
+        saver = save if file is not None and file.takes_checkpoints else ignore
+        outcome = chosen.solve(problem, Run(budget, rng, emit, workers, executor, previous, saver))
         result = finish(problem._annotated(outcome))
         # A caller with more runs to make must learn of Ctrl-C, also if this one got to its end.
         if budget.stop_reason == StopReason.INTERRUPTED:

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
 from enum import StrEnum
 
 from matheur.core.compilation import COMPILATION
@@ -24,19 +24,12 @@ class StopReason(StrEnum):
 
 # The run did not end as its user had planned.
 UNFINISHED = (StopReason.SOLVER_FAILURE, StopReason.INTERRUPTED, StopReason.RUNNING)
+# So much of the work on the final result may fall after the deadline.
+_GRACE_SECONDS = 0.2
 
 
 def _clock() -> float:
     return time.monotonic() - COMPILATION.seconds
-
-
-@dataclass
-class _Reserve:
-    """The seconds by which a deadline has been brought forward, and what they follow from."""
-
-    seconds: float = 0.0
-    seconds_per_point: float = 0.0
-    timed_at: int = 0
 
 
 class Budget:
@@ -49,7 +42,8 @@ class Budget:
         self._started = _clock()
         self._interrupted = threading.Event()
         self._whole: Budget | None = None
-        self._reserve = _Reserve()
+        self._reserved = self._seconds_per_point = 0.0
+        self._points_timed = 0
 
     @property
     def elapsed(self) -> float:
@@ -97,6 +91,32 @@ class Budget:
     def interrupt(self) -> None:
         """Stop the run as Ctrl-C does. Safe from any thread."""
         self._interrupted.set()
+
+    def limit_time(self, seconds: float) -> None:
+        """Lower the time limit to this many seconds from the start, unless it is lower."""
+        self.max_seconds = min(self.max_seconds, seconds)
+
+    def reserve_time(self, points: int, time_one: Callable[[], float]) -> None:
+        """Bring the deadline forward by the time that checking and writing the points will take.
+
+        `time_one` measures the seconds for one point. It is called whenever the points double.
+        """
+        # A deadline that has passed must not move.
+        if self.max_seconds == math.inf or self.stop_reason is not None:
+            return
+        if points > 2 * self._points_timed:
+            seconds = time_one()
+            if points * seconds > _GRACE_SECONDS:  # a first call, or a hiccup, can be far slower
+                seconds = min(seconds, time_one())
+            self._points_timed, self._seconds_per_point = points, seconds
+        needed = max(0.0, points * self._seconds_per_point - _GRACE_SECONDS)
+        self.max_seconds += self._reserved - needed
+        self._reserved = needed
+
+    @property
+    def has_time_to_save(self) -> bool:
+        """Whether a checkpoint would be written before the final result is due."""
+        return self.seconds_left >= self._reserved
 
     def part(self, share: float = 1.0, evaluations: int | None = None) -> "Budget":
         """A budget for an inner run: a share of the time left, and its own count."""

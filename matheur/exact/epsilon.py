@@ -7,9 +7,9 @@ from typing import ClassVar
 from matheur.core.checks import check_number
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
+from matheur.exact.biobjective import BiobjectiveBoundSets
+from matheur.exact.checkpointer import Checkpointer
 from matheur.exact.incumbents import IncumbentSource, as_source
-from matheur.exact.journal import Journal
-from matheur.exact.ledger import Ledger
 from matheur.exact.spread import Probes, widest_span
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import Specialised, Sweepable
@@ -51,37 +51,41 @@ def check_cutoff(factor: float | None) -> None:
 
 def run_sweep(sweep: Sweep, run: Run) -> Outcome:
     """Close zones until none is open, the budget is spent, or a solver fails."""
-    ledger = sweep.new_ledger()
-    journal = Journal(ledger, run, is_brisk=sweep.spread)
+    bound_sets = sweep.new_bound_sets()
+    checkpointer = Checkpointer(bound_sets, run, has_fast_solves=sweep.spread)
     drive = _spread_here if sweep.spread else _sweep_here
     if run.workers > 1 or run.executor is not None:
         from matheur.exact.parallel import sweep_in_parallel
 
         drive = sweep_in_parallel
-    return journal.conclude(sweep, lambda: drive(sweep, ledger, run, journal))
+    return checkpointer.conclude(sweep, lambda: drive(sweep, bound_sets, run, checkpointer))
 
 
-def _sweep_here(sweep: Sweep, ledger: Ledger, run: Run, journal: Journal) -> None:
-    sweep.begin(ledger, run, journal.save)
+def _sweep_here(
+    sweep: Sweep, bound_sets: BiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
+) -> None:
+    sweep.begin(bound_sets, run, checkpointer.save)
     engine = sweep.make_engine()
     bound = math.inf
     # A closed zone stays closed, so the next open one lies at or below the last bound.
-    while (zone := next(ledger.open_zones(bound), None)) is not None:
+    while (zone := next(bound_sets.open_zones(bound), None)) is not None:
         bound = zone.bound
-        sweep.settle(bound, engine, ledger, run, journal.show)
-        journal.save()
+        sweep.settle(bound, engine, bound_sets, run, checkpointer.show)
+        checkpointer.save()
 
 
-def _spread_here(sweep: Sweep, ledger: Ledger, run: Run, journal: Journal) -> None:
-    sweep.begin(ledger, run, journal.save)
+def _spread_here(
+    sweep: Sweep, bound_sets: BiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
+) -> None:
+    sweep.begin(bound_sets, run, checkpointer.save)
     engine, probes = sweep.make_engine(), Probes(run.budget)
-    sweep.survey(engine, ledger, run, journal.save)
+    sweep.fill_payoff_table(engine, bound_sets, run, checkpointer.save)
     while True:
-        if (span := widest_span(ledger, probes)) is not None:
+        if (span := widest_span(bound_sets, probes)) is not None:
             bound = span.top
-        elif (zone := next(ledger.open_zones(), None)) is not None:
+        elif (zone := next(bound_sets.open_zones(), None)) is not None:
             bound = zone.bound
         else:
             return
-        sweep.settle(bound, engine, ledger, run, journal.show)
-        journal.save()
+        sweep.settle(bound, engine, bound_sets, run, checkpointer.show)
+        checkpointer.save()

@@ -5,71 +5,75 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from matheur.core.method import Run
-from matheur.exact.crew import Crew, crew_for
-from matheur.exact.journal import Journal
-from matheur.exact.ledger import Ledger
-from matheur.exact.piece import Piece
+from matheur.exact.biobjective import BiobjectiveBoundSets
+from matheur.exact.checkpointer import Checkpointer
 from matheur.exact.spread import Probes, Span, widest_span
 from matheur.exact.sweep import Sweep
+from matheur.exact.task import Task
+from matheur.exact.worker_pool import WorkerPool, worker_pool
 
 
-def sweep_in_parallel(sweep: Sweep, ledger: Ledger, run: Run, journal: Journal) -> None:
+def sweep_in_parallel(
+    sweep: Sweep, bound_sets: BiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
+) -> None:
     """Close all zones, or raise as a sweep in one process does."""
-    crew: Crew[Span]
-    with crew_for(sweep, ledger, run) as crew:
-        sweep.begin(ledger, run, journal.save)
+    pool: WorkerPool[Span]
+    with worker_pool(sweep, bound_sets, run) as pool:
+        sweep.begin(bound_sets, run, checkpointer.save)
         if sweep.spread:
-            sweep.survey(sweep.make_engine(), ledger, run, journal.save)
+            sweep.fill_payoff_table(sweep.make_engine(), bound_sets, run, checkpointer.save)
         probes = Probes(run.budget)
-        while (zone := next(ledger.open_zones(), None)) is not None:
+        while (zone := next(bound_sets.open_zones(), None)) is not None:
             run.budget.check()
-            while crew.has_idle_worker():
-                span = widest_span(ledger, probes, crew.tasks.values()) if sweep.spread else None
-                span = span or _free_span(ledger, crew) or _split_span(ledger, crew)
+            while pool.has_idle_worker():
+                span = (
+                    widest_span(bound_sets, probes, pool.running.values()) if sweep.spread else None
+                )
+                span = span or _free_span(bound_sets, pool) or _split_span(bound_sets, pool)
                 if span is None:
                     break
-                crew.send(span, _piece(ledger, span))
-            journal.show(zone)
-            if crew.collect():
-                journal.save()
+                pool.send(span, _task(bound_sets, span))
+            checkpointer.show(zone)
+            if pool.collect():
+                checkpointer.save()
 
 
 @dataclass(frozen=True)
 class _Downwards:
     span: Span
 
-    def __call__(self, ledger: Ledger) -> Iterator[float]:
+    def __call__(self, bound_sets: BiobjectiveBoundSets) -> Iterator[float]:
         top, bottom = self.span
-        while (zone := next(ledger.open_zones(top), None)) and zone.bound > bottom:
+        while (zone := next(bound_sets.open_zones(top), None)) and zone.bound > bottom:
             yield zone.bound
 
 
-def _piece(ledger: Ledger, span: Span) -> Piece:
+def _task(bound_sets: BiobjectiveBoundSets, span: Span) -> Task:
     # The best entry fixes the cutoff, and those within the span are the starts of its zones.
-    within = [entry for entry in ledger.entries if span.bottom < entry.second <= span.top]
-    last = ledger.best_within(span.bottom)
-    entries = ledger.entries[:1] + within + ([] if last is None else [last])
-    return Piece(entries, [(span.top, ledger.lower(span.top))], _Downwards(span))
+    within = [entry for entry in bound_sets.entries if span.bottom < entry.second <= span.top]
+    last = bound_sets.best_within(span.bottom)
+    entries = bound_sets.entries[:1] + within + ([] if last is None else [last])
+    return Task(entries, [(span.top, bound_sets.lower(span.top))], _Downwards(span))
 
 
-def _free_span(ledger: Ledger, crew: Crew[Span]) -> Span | None:
+def _free_span(bound_sets: BiobjectiveBoundSets, pool: WorkerPool[Span]) -> Span | None:
     """The first open zone that nobody works on, down to the next known point."""
-    taken = crew.tasks.values()
-    for zone in ledger.open_zones():
+    taken = pool.running.values()
+    for zone in bound_sets.open_zones():
         if not any(span.bottom < zone.bound <= span.top for span in taken):
-            start = ledger.best_within(zone.bound)
-            bottom = (ledger.space.floor if start is None else start.second) - 1
+            start = bound_sets.best_within(zone.bound)
+            bottom = (bound_sets.space.floor if start is None else start.second) - 1
             below = [span.top for span in taken if span.top < zone.bound]
             return Span(zone.bound, max([bottom, *below]))
     return None
 
 
-def _split_span(ledger: Ledger, crew: Crew[Span]) -> Span | None:
+def _split_span(bound_sets: BiobjectiveBoundSets, pool: WorkerPool[Span]) -> Span | None:
     """The lower half of the widest span in work, if that half is open."""
-    spans = {f: s for f, s in crew.tasks.items() if math.isfinite(s.top - s.bottom)}
+    spans = {f: s for f, s in pool.running.items() if math.isfinite(s.top - s.bottom)}
     for future, span in sorted(spans.items(), key=lambda item: item[1].bottom - item[1].top):
         middle = (span.top + span.bottom) // 2
-        if middle > span.bottom and not ledger.zone_at(middle).is_closed:
-            crew.tasks[future] = Span(span.top, middle)
+        if middle > span.bottom and not bound_sets.zone_at(middle).is_closed:
+            pool.running[future] = Span(span.top, middle)
             return Span(middle, span.bottom)
     return None

@@ -14,20 +14,20 @@ import numpy as np
 from matheur.core.front import Scale
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
-from matheur.exact.crew import Crew, crew_for
+from matheur.exact.checkpointer import Checkpointer
+from matheur.exact.driver import Driver
 from matheur.exact.incumbents import IncumbentSource, as_source
-from matheur.exact.journal import Journal
-from matheur.exact.piece import Piece
-from matheur.exact.region import RegionLedger, as_level
+from matheur.exact.multiobjective import MultiobjectiveBoundSets, as_level
 from matheur.exact.spread import Probes
-from matheur.exact.steps import Steps
+from matheur.exact.task import Task
+from matheur.exact.worker_pool import WorkerPool, worker_pool
 from matheur.exact.zone import BoxEngine, BoxSearchable, Specialised
 
 Bound: TypeAlias = tuple[float, ...]
 
 _PROBE_CANDIDATES = 32
 # A worker gets several boxes at once only when so many are open that the others stay busy.
-_MAX_BOXES_PER_PIECE = 8
+_MAX_BOXES_PER_TASK = 8
 _OPEN_BOXES_PER_BOX_SENT = 4
 
 
@@ -58,7 +58,7 @@ class SearchRegion:
 
 
 @dataclass(frozen=True)
-class RegionSearch(Steps):
+class RegionSearch(Driver):
     """What to search, and with which engine. It is sent to workers, so it holds no solver."""
 
     problem: Problem
@@ -67,73 +67,75 @@ class RegionSearch(Steps):
     incumbents: IncumbentSource | None = None
     is_strict: bool = True
 
-    def new_ledger(self) -> RegionLedger:
-        return RegionLedger(self.scales, self.is_strict)
+    def new_bound_sets(self) -> MultiobjectiveBoundSets:
+        return MultiobjectiveBoundSets(self.scales, self.is_strict)
 
 
 def search_region(search: RegionSearch, run: Run) -> Outcome:
     """Close boxes until none is open, the budget is spent, or a solver fails."""
-    ledger = search.new_ledger()
-    journal = Journal(ledger, run, is_brisk=True)
+    bound_sets = search.new_bound_sets()
+    checkpointer = Checkpointer(bound_sets, run, has_fast_solves=True)
     drive = _search_in_parallel if run.workers > 1 or run.executor is not None else _search_here
-    return journal.conclude(search, lambda: drive(search, ledger, run, journal))
+    return checkpointer.conclude(search, lambda: drive(search, bound_sets, run, checkpointer))
 
 
-def _search_here(search: RegionSearch, ledger: RegionLedger, run: Run, journal: Journal) -> None:
-    search.begin(ledger, run, journal.save)
+def _search_here(
+    search: RegionSearch, bound_sets: MultiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
+) -> None:
+    search.begin(bound_sets, run, checkpointer.save)
     engine = search.make_engine()
-    search.survey(engine, ledger, run, journal.save)
-    order = _Order(ledger, run)
-    while len(ledger.corners):
-        search.settle(next(order.bounds()), engine, ledger, run, journal.show)
-        journal.save()
+    search.fill_payoff_table(engine, bound_sets, run, checkpointer.save)
+    selection = _BoxSelection(bound_sets, run)
+    while len(bound_sets.upper_bounds):
+        search.settle(next(selection.bounds()), engine, bound_sets, run, checkpointer.show)
+        checkpointer.save()
 
 
 def _search_in_parallel(
-    search: RegionSearch, ledger: RegionLedger, run: Run, journal: Journal
+    search: RegionSearch, bound_sets: MultiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
 ) -> None:
-    crew: Crew[tuple[Bound, ...]]
-    with crew_for(search, ledger, run) as crew:
-        search.begin(ledger, run, journal.save)
-        search.survey(search.make_engine(), ledger, run, journal.save)
-        order = _Order(ledger, run)
-        while len(ledger.corners):
+    pool: WorkerPool[tuple[Bound, ...]]
+    with worker_pool(search, bound_sets, run) as pool:
+        search.begin(bound_sets, run, checkpointer.save)
+        search.fill_payoff_table(search.make_engine(), bound_sets, run, checkpointer.save)
+        selection = _BoxSelection(bound_sets, run)
+        while len(bound_sets.upper_bounds):
             run.budget.check()
-            while crew.has_idle_worker():
-                taken = {bound for bounds in crew.tasks.values() for bound in bounds}
-                share = len(ledger.corners) // (_OPEN_BOXES_PER_BOX_SENT * run.workers)
-                count = min(max(share, 1), _MAX_BOXES_PER_PIECE)
-                if not (bounds := tuple(itertools.islice(order.bounds(taken), count))):
+            while pool.has_idle_worker():
+                taken = {bound for bounds in pool.running.values() for bound in bounds}
+                share = len(bound_sets.upper_bounds) // (_OPEN_BOXES_PER_BOX_SENT * run.workers)
+                count = min(max(share, 1), _MAX_BOXES_PER_TASK)
+                if not (bounds := tuple(itertools.islice(selection.bounds(taken), count))):
                     break
-                starts = [start for bound in bounds if (start := ledger.best_within(bound))]
-                proofs = [(*bound, ledger.lower(bound)) for bound in bounds]
-                crew.send(bounds, Piece(starts, proofs, _Listed(bounds)))
-                journal.show(ledger.zone_at(bounds[0]))
-            if crew.collect():
-                journal.save()
+                starts = [start for bound in bounds if (start := bound_sets.best_within(bound))]
+                proofs = [(*bound, bound_sets.lower(bound)) for bound in bounds]
+                pool.send(bounds, Task(starts, proofs, _Listed(bounds)))
+                checkpointer.show(bound_sets.zone_at(bounds[0]))
+            if pool.collect():
+                checkpointer.save()
 
 
 @dataclass(frozen=True)
 class _Listed:
     bounds: tuple[Bound, ...]
 
-    def __call__(self, ledger: RegionLedger) -> Iterator[Bound]:
-        return (bound for bound in self.bounds if not ledger.zone_at(bound).is_closed)
+    def __call__(self, bound_sets: MultiobjectiveBoundSets) -> Iterator[Bound]:
+        return (bound for bound in self.bounds if not bound_sets.zone_at(bound).is_closed)
 
 
-class _Order:
+class _BoxSelection:
     """Which box comes next: the largest, whose proof may close others too, or a probe."""
 
-    def __init__(self, ledger: RegionLedger, run: Run) -> None:
-        self._ledger, self._rng, self._probes = ledger, run.rng, Probes(run.budget)
+    def __init__(self, bound_sets: MultiobjectiveBoundSets, run: Run) -> None:
+        self._bound_sets, self._rng, self._probes = bound_sets, run.rng, Probes(run.budget)
         self._probed: list[Bound] = []
 
     def bounds(self, taken: Collection[Bound] = ()) -> Iterator[Bound]:
-        ledger = self._ledger
-        if len(ledger.entries) > 1 and self._probes.take() and (probe := self._probe()):
+        bound_sets = self._bound_sets
+        if len(bound_sets.entries) > 1 and self._probes.take() and (probe := self._probe()):
             yield probe
-        corners = ledger.corners[:, 1:]
-        known = ledger.levels[:, 1:] if ledger.entries else np.zeros_like(corners)
+        corners = bound_sets.upper_bounds[:, 1:]
+        known = bound_sets.levels[:, 1:] if bound_sets.entries else np.zeros_like(corners)
         least, most = known.min(axis=0), known.max(axis=0)
         widths = np.clip(corners - least, 0, 2 * (most - least) + 1) + 1
         for index in np.argsort(-np.log(widths).sum(axis=1), kind="stable"):
@@ -142,14 +144,14 @@ class _Order:
 
     def _probe(self) -> Bound | None:
         """An open bound between the ends of the front, far from them and from earlier probes."""
-        levels = self._ledger.levels
+        levels = self._bound_sets.levels
         ends = levels[levels.argmin(axis=0), 1:]
         mixes = self._rng.dirichlet(np.ones(len(ends)), _PROBE_CANDIDATES) @ ends
         visited = np.vstack([ends, *self._probed])
         offsets = (mixes[:, None] - visited) / (np.ptp(levels[:, 1:], axis=0) + 1)
         for index in np.argsort(-np.linalg.norm(offsets, axis=2).min(axis=1)):
             bound = tuple(math.ceil(level) for level in mixes[index])
-            if bound not in self._probed and not self._ledger.zone_at(bound).is_closed:
+            if bound not in self._probed and not self._bound_sets.zone_at(bound).is_closed:
                 self._probed.append(bound)
                 return bound
         return None

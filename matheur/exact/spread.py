@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from matheur.core.budget import Budget
-from matheur.exact.ledger import Ledger
+from matheur.exact.biobjective import BiobjectiveBoundSets
 
 _MAX_PROBES = 32
 _SOLVES_PER_PROBE = 10
@@ -39,11 +39,13 @@ class Span(NamedTuple):
     bottom: float
 
 
-def widest_span(ledger: Ledger, probes: Probes, taken: Collection[Span] = ()) -> Span | None:
+def widest_span(
+    bound_sets: BiobjectiveBoundSets, probes: Probes, taken: Collection[Span] = ()
+) -> Span | None:
     """The widest stretch without proofs that nobody works on, or now and then its lower half."""
     free = [
         span
-        for span in _open_spans(ledger)
+        for span in _open_spans(bound_sets)
         if not any(other.bottom < span.top <= other.top for other in taken)
     ]
     if not free:
@@ -51,23 +53,23 @@ def widest_span(ledger: Ledger, probes: Probes, taken: Collection[Span] = ()) ->
     top, bottom = max(free, key=lambda span: span.top - span.bottom)
     bottom = max([bottom, *(other.top for other in taken if other.top < top)])
     if math.isfinite(top - bottom) and (middle := (top + bottom) // 2) > bottom:
-        is_open = not ledger.zone_at(middle).is_closed
+        is_open = not bound_sets.zone_at(middle).is_closed
         if is_open and probes.take():
             return Span(middle, bottom)
     return Span(top, bottom)
 
 
-def _open_spans(ledger: Ledger) -> Iterator[Span]:
+def _open_spans(bound_sets: BiobjectiveBoundSets) -> Iterator[Span]:
     top = math.inf
-    for proof in reversed(ledger.proofs):
-        start = ledger.best_within(proof.bound)
+    for proof in reversed(bound_sets.proofs):
+        start = bound_sets.best_within(proof.bound)
         if proof.lower >= (math.inf if start is None else start.first):
             if top > proof.bound:
-                yield from _if_open(ledger, top, proof.bound)
+                yield from _if_open(bound_sets, top, proof.bound)
             top = min(top, -math.inf if start is None else start.second - 1)
-    yield from _if_open(ledger, top, ledger.space.floor - 1)
+    yield from _if_open(bound_sets, top, bound_sets.space.floor - 1)
 
 
-def _if_open(ledger: Ledger, top: float, bottom: float) -> Iterator[Span]:
-    if top > bottom and not ledger.zone_at(top).is_closed:
+def _if_open(bound_sets: BiobjectiveBoundSets, top: float, bottom: float) -> Iterator[Span]:
+    if top > bottom and not bound_sets.zone_at(top).is_closed:
         yield Span(top, bottom)

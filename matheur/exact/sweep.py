@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from matheur.core.problem import Problem
+from matheur.exact.biobjective import BiobjectiveBoundSets
+from matheur.exact.driver import Driver
 from matheur.exact.incumbents import IncumbentSource
-from matheur.exact.ledger import Ledger
-from matheur.exact.steps import Steps
 from matheur.exact.zone import ObjectiveSpace, Subproblem
 
 
 @dataclass(frozen=True)
-class Sweep(Steps):
+class Sweep(Driver):
     """What to sweep, and with which engine. It is sent to workers, so it holds no solver.
 
     A sweep runs from the best first objective to the worst. One that is to `spread` starts with
-    the engine's survey, and then works on the widest gap.
+    the engine's payoff table, and then works on the widest gap.
     """
 
     problem: Problem
@@ -25,5 +25,5 @@ class Sweep(Steps):
     cutoff: float | None = None
     spread: bool = False
 
-    def new_ledger(self) -> Ledger:
-        return Ledger(self.space, self.cutoff)
+    def new_bound_sets(self) -> BiobjectiveBoundSets:
+        return BiobjectiveBoundSets(self.space, self.cutoff)

@@ -120,7 +120,7 @@ class Sweepable(Protocol):
 
 
 class BoxEngine(Protocol):
-    """An exact engine for any number of objectives. Its boxes come in no particular order."""
+    """An exact engine for any number of objectives. Its boxes come in no particular submission."""
 
     def minimise(self, zone: Box, run: Run) -> None:
         """As `Subproblem.minimise`."""

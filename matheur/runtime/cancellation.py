@@ -14,11 +14,11 @@ _POLL_SECONDS = 0.1
 
 
 @contextmanager
-def lease() -> Iterator[Path | None]:
+def cancellation_token() -> Iterator[Path | None]:
     """A file that exists for as long as the tasks are wanted, if one can be made."""
     path = None
     with suppress(OSError):
-        descriptor, name = tempfile.mkstemp(prefix="matheur-", suffix=".lease")
+        descriptor, name = tempfile.mkstemp(prefix="matheur-", suffix=".token")
         os.close(descriptor)
         path = Path(name)
     try:
@@ -29,9 +29,9 @@ def lease() -> Iterator[Path | None]:
 
 
 @contextmanager
-def interrupted_on_recall(budget: Budget, lease_path: Path | None) -> Iterator[None]:
-    """Inside a task: interrupt its budget when the lease ends, or when Dask cancels it."""
-    signs = [sign for sign in (_lease_sign(lease_path), _dask_sign()) if sign is not None]
+def interrupted_on_cancellation(budget: Budget, token: Path | None) -> Iterator[None]:
+    """Inside a task: interrupt its budget when the token ends, or when Dask cancels it."""
+    signs = [sign for sign in (_token_sign(token), _dask_sign()) if sign is not None]
     is_done = threading.Event()
 
     def watch() -> None:
@@ -47,7 +47,7 @@ def interrupted_on_recall(budget: Budget, lease_path: Path | None) -> Iterator[N
         is_done.set()
 
 
-def _lease_sign(path: Path | None) -> Callable[[], bool] | None:
+def _token_sign(path: Path | None) -> Callable[[], bool] | None:
     # A worker on another machine never sees the file, so its absence tells that one nothing.
     if path is None or not os.access(path, os.F_OK):
         return None

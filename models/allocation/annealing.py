@@ -19,8 +19,8 @@ from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.simulation import new_staffing, score
 from matheur.models.allocation.staircase import Front, Staircase, best_rows
 from matheur.models.allocation.walks import new_walk, wander
+from matheur.runtime.checkpoints import hold_time
 from matheur.runtime.random_numbers import new_stream
-from matheur.runtime.reserve import hold_time
 
 # A step takes time in proportion to the genes, at worst.
 _GENES_PER_CALL = 5_000_000

@@ -1,6 +1,5 @@
 """The exact front: for each deadline, the front of the costs."""
 
-import time
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -19,6 +18,7 @@ from matheur.models.crashing.corners import corners_of
 from matheur.models.crashing.ledger import Ledger
 from matheur.models.crashing.network import Network, network_for
 from matheur.models.crashing.problem import CrashingProblem
+from matheur.runtime.checkpoints import CheckpointTimer
 
 _FIRST_WIDTH, _WIDENING = 64, 6
 # What a label and a stage take, in the cells of a round of pricing. Both get about equal time.
@@ -28,7 +28,7 @@ _MAX_TRAIL = 30_000_000
 _COARSE_WIDTH, _MANY_COSTS, _MANY_COSTS_WIDTH = 5000, 5, 20_000
 _SURVEYED_DEADLINES, _SURVEY_WIDTH = 6, 32
 _MAX_MIP_TIME = 10**8
-_SAVE_SECONDS, _PAUSE_FACTOR = 2.0, 20
+_SAVE_SECONDS = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +69,7 @@ class _Sweep:
             self._max_width = min(self._max_width, _MANY_COSTS_WIDTH)
         self._width, self._rounds = _FIRST_WIDTH, 0  # what the last deadline suggests
         self._counts = Counter(deadlines=0, labels=0, mip_deadlines=0)
-        self._next_save = time.monotonic() + _SAVE_SECONDS
+        self._timer = CheckpointTimer(run, self.outcome, _SAVE_SECONDS)
 
     def run(self) -> None:
         if self._run.previous is None:
@@ -145,9 +145,8 @@ class _Sweep:
 
     def _report(self) -> None:
         self._run.emit(Progress(len(self._ledger), len(self._ledger.proven)))
-        if (began := time.monotonic()) >= self._next_save and not self._ledger.is_complete:
-            self._run.save(self.outcome(StopReason.RUNNING))
-            self._next_save = began + max(_SAVE_SECONDS, _PAUSE_FACTOR * (time.monotonic() - began))
+        if not self._ledger.is_complete:
+            self._timer.save_if_due()
 
 
 def _rounds_for(network: Network, pricing: Pricing, count: int) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, InvalidSolutionError
 from matheur.core.method import Run
-from matheur.exact.survey import Survey
+from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.zone import Box, Zone
 from matheur.models.mip.criteria import Form
 from matheur.models.mip.oracle import Finding, Oracle
@@ -20,9 +20,9 @@ from matheur.models.mip.view import View
 if TYPE_CHECKING:
     from matheur.models.mip.local_search import LocalSearch
 
-# The work of the local search, in combinations of moves: after the survey, and around a solve.
+# The local search, in combinations of moves: after the payoff table, and around a solve.
 _FIRST_WORK, _LATER_WORK = 60_000_000, 3_000_000
-# A solve of the survey gets this share of the time left, or the larger if that gives no solution.
+# A solve of the payoff table gets this share of the time left, or the larger if it finds nothing.
 _SLICE_SHARE, _LONG_SLICE_SHARE = 0.08, 0.4
 _UNLIMITED_SECONDS = 250.0  # stands for the time left, if there is no limit
 _COMPROMISES = 5
@@ -60,14 +60,14 @@ class Engine:
         # After the claim, so that a better solution from the search would expose the solver.
         self._explore(zone.offer, _LATER_WORK, run.budget)
 
-    def survey(self, survey: Survey, run: Run) -> None:
+    def fill_payoff_table(self, table: PayoffTable, run: Run) -> None:
         """Minimise each objective alone, which also shows whether it is bounded.
 
         No solve may take all the time, or a run that is cut short would have one corner.
         """
         free, is_hard, share = [math.inf] * len(self._view.order), False, _SLICE_SHARE
         for place, index in enumerate(self._view.order):
-            if survey.floor(place) > -math.inf:
+            if table.floor(place) > -math.inf:
                 continue
             run.budget.check()
             finding = self._oracle.minimise(index, free, _slice(run.budget, share))
@@ -75,18 +75,18 @@ class Engine:
                 share = _LONG_SLICE_SHARE
                 finding = self._oracle.minimise(index, free, _slice(run.budget, share))
             if not finding.is_final and finding.lower == -math.inf and not self._is_boxed(index):
-                self._offer(finding, survey.offer)
+                self._offer(finding, table.offer)
                 finding = self._oracle.minimise(index, free, run.budget)
-            self._offer(finding, survey.offer)
-            survey.raise_floor(place, self._lower(finding, index, free))
+            self._offer(finding, table.offer)
+            table.raise_floor(place, self._lower(finding, index, free))
             is_hard |= not finding.is_final
             run.budget.spend(1)
         for _ in range(_COMPROMISES if is_hard else 0):
             run.budget.check()
             oracle = Oracle(self._problem, self._oracle.solver_name, self._compromise(run))
             finding = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget, share))
-            self._offer(finding, survey.offer)
-        self._explore(survey.offer, _FIRST_WORK, run.budget)
+            self._offer(finding, table.offer)
+        self._explore(table.offer, _FIRST_WORK, run.budget)
 
     def _offer(self, finding: Finding, offer: Callable[[Any], object]) -> None:
         for vector in finding.vectors:
@@ -125,5 +125,5 @@ def _slice(budget: Budget, share: float) -> Budget:
         return budget.part(share)
     part = budget.part()
     if not budget.is_limited:  # a run that stops by count must not depend on the clock
-        part.max_seconds = share * _UNLIMITED_SECONDS
+        part.limit_time(share * _UNLIMITED_SECONDS)
     return part

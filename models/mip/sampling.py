@@ -12,8 +12,8 @@ from matheur.core.errors import BudgetSpentError
 from matheur.core.front import Point, Scale
 from matheur.core.method import Outcome, Run, Status
 from matheur.exact.incumbents import IncumbentSource
+from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.region_search import RegionSearch, search_region
-from matheur.exact.survey import Survey
 from matheur.exact.zone import Box
 from matheur.models.mip.criteria import Criterion
 from matheur.models.mip.oracle import Oracle, lexicographic
@@ -50,11 +50,11 @@ class _Sampler:
         self._view, self._axes, self._ends = view, axes, ends
         self._oracle = Oracle(view.problem, solver)
 
-    def survey(self, survey: Survey, run: Run) -> None:
+    def fill_payoff_table(self, table: PayoffTable, run: Run) -> None:
         for end in self._ends:
-            survey.offer(end.solution)
+            table.offer(end.solution)
         for place in range(1, len(self._view.order)):
-            survey.raise_floor(place, 0)
+            table.raise_floor(place, 0)
 
     def minimise(self, zone: Box, run: Run) -> None:
         pairs = zip(self._axes, zone.bound, strict=True)

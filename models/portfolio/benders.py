@@ -14,7 +14,7 @@ from matheur.models.portfolio.master import Master
 from matheur.models.portfolio.outcomes import hold_time_for, outcome_of, stop_of
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import slaves_of
-from matheur.runtime.reserve import has_time_to_save
+from matheur.runtime.checkpoints import CheckpointTimer
 
 # Coarse passes are quick, spread the points, and leave the exact pass little to improve.
 _SLACKS = (0.05, 0.01, 0.0)
@@ -57,15 +57,14 @@ class Benders:
             return replace(outcome_of(problem, searches, reason, message, earlier), checkpoint={})
 
         masters += [Master(slave, run, report) for slave in slaves_of(problem._arrays)]
-        reached = ""
+        reached, timer = "", CheckpointTimer(run, outcome, _SAVE_AFTER_SECONDS)
         try:
             self._start(problem, masters, run)
             for slack in _SLACKS:
                 for master in masters:
                     master.search(slack)
-                is_due = slack and run.budget.elapsed > _SAVE_AFTER_SECONDS
-                if is_due and has_time_to_save(run.budget):
-                    run.save(outcome(StopReason.RUNNING))
+                if slack:
+                    timer.save_if_due()
                 if slack and len(masters) == 1:
                     reached = _guarantee(slack)
         except (BudgetSpentError, SolverError) as error:

@@ -14,7 +14,7 @@ from matheur.models.portfolio.archive import Archive
 from matheur.models.portfolio.plans import plan_of
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import Slave, Staffed
-from matheur.runtime.reserve import hold_time
+from matheur.runtime.checkpoints import hold_time
 
 # The slave's tolerance is spent in its proof, in the archive and in the last filter.
 _TOLERANCES = 3

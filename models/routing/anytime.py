@@ -8,8 +8,8 @@ from matheur.core.budget import StopReason
 from matheur.core.events import Notice
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
+from matheur.exact.checkpointer import Checkpointer
 from matheur.exact.epsilon import check_cutoff
-from matheur.exact.journal import Journal
 from matheur.exact.sweep import Sweep
 from matheur.models.routing.bounds import objective_space, plainly_infeasible
 from matheur.models.routing.heuristic import NO_PLAN, reporter, sensible_seconds
@@ -47,7 +47,7 @@ class Anytime:
             return refusal
         budget = run.budget
         if not budget.is_limited:
-            budget.max_seconds = max(sensible_seconds(problem), _LEAST_SECONDS)
+            budget.limit_time(max(sensible_seconds(problem), _LEAST_SECONDS))
             run.emit(
                 Notice(
                     f"A whole proof for {problem.num_customers} customers is unlikely, so the run "
@@ -84,8 +84,8 @@ class _State:
         return self._exact.status in (Status.COMPLETE, Status.INFEASIBLE)
 
     def search(self, share: float) -> None:
-        report = reporter(self._team, self._run, self.outcome)
-        self._team.search(self._run.budget.portion(share), True, report)
+        result = reporter(self._team, self._run, self.outcome)
+        self._team.search(self._run.budget.portion(share), True, result)
 
     def prove(self, share: float) -> bool:
         """Say whether a zone was closed, and more are open."""
@@ -105,10 +105,12 @@ class _State:
         return budget.evaluations > 0 and not self._failure and not self.is_settled
 
     def outcome(self, reason: StopReason) -> Outcome:
-        """Plans and proofs meet in a ledger, which alone decides what is claimed."""
+        """Plans and proofs meet in a bound_sets, which alone decides what is claimed."""
         sweep = Sweep(self._problem, objective_space(self._problem), _no_engine, None, self._cutoff)
-        journal = Journal(sweep.new_ledger(), replace(self._run, previous=self._known()))
-        outcome = journal.conclude(sweep, lambda: None)
+        checkpointer = Checkpointer(
+            sweep.new_bound_sets(), replace(self._run, previous=self._known())
+        )
+        outcome = checkpointer.conclude(sweep, lambda: None)
         if outcome.status != Status.PARTIAL or outcome.stop_reason != StopReason.EXHAUSTED:
             return outcome
         message = self._failure or ("" if outcome.points else NO_PLAN)

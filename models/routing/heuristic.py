@@ -1,6 +1,5 @@
 """The routing heuristic as a method."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
@@ -14,10 +13,11 @@ from matheur.exact.epsilon import check_cutoff
 from matheur.models.routing.bounds import plainly_infeasible
 from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.search.team import Team
+from matheur.runtime.checkpoints import CheckpointTimer
 
 NO_PLAN = "no plan was found, and there may be none. Give more time or more vehicles"
 _SECONDS_PER_CUSTOMER, _MAX_SECONDS = 0.15, 300
-_SAVE_EVERY_SECONDS, _PAUSE_FACTOR = 1.0, 50
+_SAVE_EVERY_SECONDS = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class RoutingHeuristic:
         if (refusal := plainly_infeasible(problem)) is not None:
             return refusal
         if not run.budget.is_limited:
-            seconds = run.budget.max_seconds = sensible_seconds(problem)
+            run.budget.limit_time(seconds := sensible_seconds(problem))
             run.emit(Notice(f"No limit was given, so the search takes {seconds} s."))
         team = Team(problem, self.cutoff, run)
         team.archive.add_points(run.previous.points if run.previous else ())
@@ -72,14 +72,10 @@ def sensible_seconds(problem: RoutingProblem) -> int:
 
 def reporter(team: Team, run: Run, outcome: Callable[[StopReason], Outcome]) -> Callable[[], None]:
     """Shows the progress of a search, and saves its front as often as that costs little."""
-    next_save = time.monotonic() + _SAVE_EVERY_SECONDS
+    timer = CheckpointTimer(run, outcome, _SAVE_EVERY_SECONDS)
 
     def report() -> None:
-        nonlocal next_save
         run.emit(Progress(len(team.archive.entries), evaluations=run.budget.evaluations))
-        if (began := time.monotonic()) >= next_save:
-            run.save(outcome(StopReason.RUNNING))
-            took = time.monotonic() - began
-            next_save = began + max(_SAVE_EVERY_SECONDS, _PAUSE_FACTOR * took)
+        timer.save_if_due()
 
     return report

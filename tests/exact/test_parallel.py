@@ -28,7 +28,7 @@ def test_a_dead_worker_costs_only_its_piece(tmp_path):
     problem, events = Listed.random(0, delay=0.05, trap=tmp_path / "trap", log=tmp_path / "log"), []
     result = matheur.solve(problem, workers=2, on_event=events.append)
     assert (result.status, values_of(result)) == ("complete", pareto(problem.pairs))
-    assert events.count(matheur.Notice("A worker was lost. Its piece is run again.")) == 1
+    assert events.count(matheur.Notice("A worker was lost. Its task is run again.")) == 1
     processes = {int(line.split()[0]) for line in problem.log.read_text().splitlines()}
     assert 2 <= len(processes) <= 3
     for process in processes:

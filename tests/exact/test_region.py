@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.exact.region import RegionLedger
+from matheur.exact.multiobjective import MultiobjectiveBoundSets
 from matheur.solvers import gateway
 from tests.oracles import assert_honest, pareto, values_of
 
@@ -57,15 +57,15 @@ def test_the_front_is_that_of_the_definition(seed, count):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_boxes_hold_just_what_no_point_weakly_dominates(seed):
-    ledger = RegionLedger((matheur.Scale(),) * 3)
+    bound_sets = MultiobjectiveBoundSets((matheur.Scale(),) * 3)
     points = np.random.default_rng(seed).integers(0, 6, (12, 3))
     for point in points.tolist():
-        ledger.enter(point, None, 0)
+        bound_sets.enter(point, None, 0)
     for vector in np.ndindex(7, 7, 7):
-        is_in_a_box = (np.array(vector) < ledger.corners).all(axis=1).any()
+        is_in_a_box = (np.array(vector) < bound_sets.upper_bounds).all(axis=1).any()
         assert is_in_a_box != (points <= vector).all(axis=1).any()
-    is_inside = (ledger.corners[:, None] <= ledger.corners).all(axis=2)
-    assert is_inside.sum() == len(ledger.corners)
+    is_inside = (bound_sets.upper_bounds[:, None] <= bound_sets.upper_bounds).all(axis=2)
+    assert is_inside.sum() == len(bound_sets.upper_bounds)
 
 
 def test_no_solution_is_infeasible():
@@ -102,9 +102,9 @@ def test_any_executor_gives_the_same_front(seed):
 
 
 def test_a_solution_below_a_proven_bound_drops_all_proofs():
-    ledger = RegionLedger((matheur.Scale(),) * 3)
-    ledger.add_proof_row([math.inf, math.inf, 5])
+    bound_sets = MultiobjectiveBoundSets((matheur.Scale(),) * 3)
+    bound_sets.add_proof_row([math.inf, math.inf, 5])
     with pytest.raises(matheur.SolverError, match="contradicts"):
-        ledger.enter((4, 1, 1), None, 0)
-    assert (ledger.proof_rows(), len(ledger.unexplored())) == ([], 3)
-    assert not ledger.points()[0].proven
+        bound_sets.enter((4, 1, 1), None, 0)
+    assert (bound_sets.proof_rows(), len(bound_sets.unexplored())) == ([], 3)
+    assert not bound_sets.points()[0].proven

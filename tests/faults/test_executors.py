@@ -1,4 +1,4 @@
-"""A run that has ended leaves no piece running on the user's executor."""
+"""A run that has ended leaves no task running on the user's executor."""
 
 import threading
 import time

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
 from matheur.core.front import Point
-from matheur.exact.ledger import Entry, Ledger
+from matheur.exact.biobjective import BiobjectiveBoundSets, Entry
 from matheur.exact.zone import ObjectiveSpace
 from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.routes import plan_of, tour_of
@@ -26,24 +26,26 @@ class Archive:
         self, problem: RoutingProblem, cutoff: float | None, clock: Budget, rng: Generator
     ) -> None:
         self._problem, self._clock, self._lock = problem, clock, threading.Lock()
-        self._ledger = Ledger(ObjectiveSpace((problem._scale, problem._scale)), cutoff)
+        self._bound_sets = BiobjectiveBoundSets(
+            ObjectiveSpace((problem._scale, problem._scale)), cutoff
+        )
         self._pool = Pool(problem._network, rng, _POOL_SIZE + problem.num_customers)
 
     @property
     def entries(self) -> list[Entry]:
         """Cheapest first, up to the cutoff."""
         with self._lock:
-            cutoff = self._ledger.cutoff
-            return [entry for entry in self._ledger.entries if entry.first <= cutoff]
+            cutoff = self._bound_sets.cutoff
+            return [entry for entry in self._bound_sets.entries if entry.first <= cutoff]
 
     @property
     def cutoff(self) -> float:
         with self._lock:
-            return self._ledger.cutoff
+            return self._bound_sets.cutoff
 
     def best_within(self, bound: int) -> Entry | None:
         with self._lock:
-            return self._ledger.best_within(bound)
+            return self._bound_sets.best_within(bound)
 
     def add_harvest(self, harvest: Harvest, is_pooled: bool) -> None:
         for cost, longest, tour in zip(harvest.costs, harvest.longest, harvest.tours, strict=True):
@@ -72,7 +74,7 @@ class Archive:
     def points(self, is_cut_off: bool = True) -> tuple[Point, ...]:
         """The front, valued by the problem's own rules."""
         with self._lock:
-            everything = list(self._ledger.entries)
+            everything = list(self._bound_sets.entries)
         entries = self.entries if is_cut_off else everything
         pairs = [(plan_of(entry.solution), entry.found_at) for entry in entries]
         return tuple(Point(self._problem.evaluate(plan), plan, False, at) for plan, at in pairs)
@@ -89,4 +91,4 @@ class Archive:
 
     def _add(self, cost: int, longest: int, tour: Ints, found_at: float) -> None:
         with self._lock:
-            self._ledger.add_entry(Entry(cost, longest, (), tour, found_at))
+            self._bound_sets.add_entry(Entry(cost, longest, (), tour, found_at))

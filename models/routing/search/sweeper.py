@@ -10,7 +10,7 @@ from numpy.random import Generator
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.cuts.network import Network
-from matheur.exact.ledger import Entry
+from matheur.exact.biobjective import Entry
 from matheur.models.routing.routes import plan_of
 from matheur.models.routing.search.annealer import HOT, Annealer
 from matheur.models.routing.search.archive import Archive
@@ -115,7 +115,7 @@ class Sweeper:
         routes = len(plan_of(best.solution).routes)
         before, chosen = self.budget.spent_share, None
         budget = outer.part()
-        budget.max_seconds = min(budget.max_seconds, _CALL_SHARE * self.budget.max_seconds)
+        budget.limit_time(_CALL_SHARE * self.budget.max_seconds)
         # Without the solver the search is weaker, but no less right.
         with suppress(SolverError, BudgetSpentError):
             chosen = cheapest_partition(self.network, columns, best.first, routes, budget)

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from matheur.core.front import Point, Region, Scale, Values
-from matheur.exact.book import contradiction
+from matheur.exact.bound_sets import contradiction
 from matheur.exact.zone import ObjectiveSpace, Zone
 
 
@@ -32,7 +32,7 @@ class Proof(NamedTuple):
     lower: float
 
 
-class Ledger:
+class BiobjectiveBoundSets:
     """Two staircases. The front is complete when no zone is left between them."""
 
     def __init__(self, space: ObjectiveSpace, cutoff_factor: float | None = None) -> None:

@@ -1,7 +1,7 @@
 """The search region of any number of objectives (Klamroth, Lacour and Vanderpooten, 2015).
 
 What no known solution weakly dominates is a union of boxes, each the space strictly below one
-corner, a local upper bound. As in the ledger of two objectives, every claim is derived from the
+corner, a local upper bound. As in the bound_sets of two objectives, every claim is derived from the
 solutions and the proofs, in whatever order they came.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 from matheur.core.arrays import Bools, Floats
 from matheur.core.errors import SolverError
 from matheur.core.front import Point, Region, Scale, Values
-from matheur.exact.book import contradiction
+from matheur.exact.bound_sets import contradiction
 from matheur.exact.zone import Box
 
 # Levels are kept as floats, for the sake of infinity, and these are whole only so far.
@@ -29,7 +29,7 @@ class RegionEntry(NamedTuple):
     found_at: float
 
 
-class RegionLedger:
+class MultiobjectiveBoundSets:
     """Nondominated solutions, proofs, and the corners of the boxes that no proof has closed.
 
     One that is not strict serves samples: it lets a solution contradict a proof.
@@ -41,7 +41,7 @@ class RegionLedger:
         self.scales, self.is_strict = scales, is_strict
         self.entries: list[RegionEntry] = []
         self.levels: Floats = np.empty((0, len(scales)))  # of the entries
-        self.corners: Floats = np.full((1, len(scales)), math.inf)
+        self.upper_bounds: Floats = np.full((1, len(scales)), math.inf)
         self.is_contradicted = False
         # Column 0 is the least first level, and the others are the bound within which it holds.
         self._proofs: Floats = np.empty((0, len(scales)))
@@ -77,7 +77,9 @@ class RegionLedger:
             self.distrust()
             raise contradiction(witness.values)
         self._proofs = np.vstack([self._proofs[~_all_at_most(self._proofs, proof)], proof])
-        self.corners = self.corners[~_all_at_most(_proof_to_close(self.corners), proof)]
+        self.upper_bounds = self.upper_bounds[
+            ~_all_at_most(_proof_to_close(self.upper_bounds), proof)
+        ]
 
     def add_zone(self, zone: Box) -> None:
         """Keep what an engine has claimed, whether or not it closed the box."""
@@ -87,7 +89,7 @@ class RegionLedger:
         """Drop every proof: a solver that was wrong once may be wrong elsewhere."""
         self.is_contradicted = True
         self._proofs = self._proofs[:0]
-        self.corners = np.full((1, len(self.scales)), math.inf)
+        self.upper_bounds = np.full((1, len(self.scales)), math.inf)
         for point in self.levels:
             self._split(point)
 
@@ -108,7 +110,7 @@ class RegionLedger:
     def points(self) -> tuple[Point, ...]:
         # A step from a point towards the ideal ends in a closed box, or in one that it touches.
         def is_proven(point: Floats) -> bool:
-            touched = self.corners[_all_at_most(point, self.corners)]
+            touched = self.upper_bounds[_all_at_most(point, self.upper_bounds)]
             return bool(self._are_closed(np.minimum(touched, point + 1)).all())
 
         return tuple(
@@ -118,7 +120,7 @@ class RegionLedger:
 
     def unexplored(self) -> tuple[Region, ...]:
         """The open boxes, or if there are very many, larger ones that hold them."""
-        corners, best = self.corners, (None,) * len(self.scales)
+        corners, best = self.upper_bounds, (None,) * len(self.scales)
         if len(corners) > _MAX_REGIONS:
             starts = np.arange(_MAX_REGIONS) * len(corners) // _MAX_REGIONS
             corners = np.maximum.reduceat(corners[np.lexsort(corners.T)], starts)
@@ -129,8 +131,8 @@ class RegionLedger:
 
     def _split(self, point: Floats) -> None:
         """Replace each box that holds the point by one for each objective, if it adds space."""
-        is_hit = _all_at_most(point + 1, self.corners)
-        hit, kept = self.corners[is_hit], self.corners[~is_hit]
+        is_hit = _all_at_most(point + 1, self.upper_bounds)
+        hit, kept = self.upper_bounds[is_hit], self.upper_bounds[~is_hit]
         parts = [kept]
         for axis, level in enumerate(point if len(hit) else ()):
             children = hit.copy()
@@ -142,7 +144,7 @@ class RegionLedger:
             is_inside[:, : len(children)] &= ~np.triu(is_equal)
             children = children[~is_inside.any(axis=1)]
             parts.append(children[~self._are_closed(children)])
-        self.corners = np.vstack(parts)
+        self.upper_bounds = np.vstack(parts)
 
     def _are_closed(self, corners: Floats) -> Bools:
         closes = _all_at_most(_proof_to_close(corners)[:, None], self._proofs)
