@@ -35,14 +35,14 @@ def is_stopped_on(executor):
         RELEASED.set()
 
 
-def test_a_piece_on_this_machine_stops():
+def test_a_task_on_this_machine_stops():
     with ThreadPoolExecutor(1) as executor:
         assert is_stopped_on(executor)
 
 
-def test_a_piece_on_dask_stops_without_a_shared_disk(monkeypatch):
+def test_a_task_on_dask_stops_without_a_shared_disk(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("matheur.runtime.cancellation._lease_sign", lambda _: None)
+    monkeypatch.setattr("matheur.runtime.cancellation._token_sign", lambda _: None)
     options = {
         "host": "127.0.0.1",
         "protocol": "tcp://",
