@@ -1,7 +1,6 @@
 """A program in HiGHS."""
 
 import math
-import threading
 from typing import Any
 
 import highspy
@@ -9,13 +8,10 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
-from matheur.core.errors import SolverError
-from matheur.solvers import gateway
+from matheur.solvers.highs_session import HighsSession, NoOptimumError, check
 from matheur.solvers.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
 
 _OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_detect_symmetry": False,
@@ -43,45 +39,46 @@ _STATUSES: dict[str, Any] = {
     "kUnboundedOrInfeasible": "unbounded",
     "kTimeLimit": "stopped",
     "kInterrupt": "stopped",
+    "kSolutionLimit": "stopped",
 }
 
 
 class HighsMip:
-    """Also takes a program with no integer variable, which it re-solves from the last basis."""
+    """Also takes a program with no integer variable, which it re-solves from the last basis.
 
-    def __init__(self, program: Program, may_presolve: bool = True) -> None:
-        self.is_careful = False
+    `options` are HiGHS's own, and win over ours.
+    """
+
+    def __init__(self, program: Program, may_presolve: bool = True, **options: Any) -> None:
+        self.is_careful, self._options = False, options
         self._program, self._may_presolve = program, may_presolve
         self._is_mip = bool(program.is_integer.any())
         self._is_hard = False
         self._tolerance = tolerance_for(program.largest_coefficient)
         self._columns = np.arange(len(program.lower), dtype=np.int32)
-        self._highs = highspy.Highs()
-        self._set(**_OPTIONS)
-        if self._highs.passModel(_as_lp(program)) == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS does not take the model: its numbers may be too large")
-        self._stop = stop = threading.Event()
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        self._session = HighsSession(**_OPTIONS | options)
+        self._highs = self._session.highs
+        check(self._highs.passModel(_as_lp(program)))
+
+    @property
+    def iterations(self) -> int:
+        return self._session.iterations
 
     def set_row_upper(self, row: int, value: float) -> None:
-        self._highs.changeRowBounds(row, self._program.row_lower[row], value)
+        check(self._highs.changeRowBounds(row, self._program.row_lower[row], value))
 
     def fix(self, columns: Ints, values: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+        check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values))
 
     def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> Answer:
         highs = self._highs
-        highs.changeColsCost(len(costs), self._columns, costs)
-        self._configure(cutoff, budget)
-        self._stop.clear()
-
-        def run() -> Any:
-            return gateway.watch(highs.run, self._stop.set, budget, may_abandon=True)
-
-        has_failed = gateway.call("HiGHS", run, budget) == highspy.HighsStatus.kError
-        name = highs.getModelStatus().name
-        if has_failed or name not in _STATUSES:
-            raise SolverError(f"HiGHS stopped with the status {name!r}")
+        check(highs.changeColsCost(len(costs), self._columns, costs))
+        if self._is_mip:
+            check(highs.clearSolver())
+        self._session.set(**self._settings(cutoff) | self._options)
+        name = self._session.run(budget, self._is_mip, in_thread=True)
+        if name not in _STATUSES:
+            raise NoOptimumError(f"HiGHS stopped with the status {name!r}")
         status, info = _STATUSES[name], highs.getInfo()
         self._is_hard |= info.mip_node_count > _MAX_LEAN_NODES
         if status in ("infeasible", "unbounded"):
@@ -95,26 +92,16 @@ class HighsMip:
         has_bound = self._is_mip and info.mip_node_count > 0 and info.mip_dual_bound < math.inf
         return Answer(status, solutions, value, info.mip_dual_bound if has_bound else -math.inf)
 
-    def _configure(self, cutoff: float, budget: Budget) -> None:
-        may_presolve = self._may_presolve and not self.is_careful
-        self._set(presolve="choose" if may_presolve else "off")
+    def _settings(self, cutoff: float) -> dict[str, Any]:
+        presolve = "choose" if self._may_presolve and not self.is_careful else "off"
         if not self._is_mip:
-            # For an LP, the limit counts the time of all solves.
-            seconds = self._highs.getRunTime() + budget.seconds_left
-            self._set(time_limit=seconds, primal_feasibility_tolerance=TIGHTEST_TOLERANCE)
-            return
-        self._highs.clearSolver()
-        self._set(
-            time_limit=budget.seconds_left,
-            objective_bound=cutoff,
-            mip_feasibility_tolerance=TIGHTEST_TOLERANCE if self.is_careful else self._tolerance,
-        )
+            return {"presolve": presolve, "primal_feasibility_tolerance": TIGHTEST_TOLERANCE}
         is_default = self._is_hard or cutoff == math.inf
-        self._set(**{name: values[is_default] for name, values in _LEAN_AND_DEFAULT.items()})
-
-    def _set(self, **options: Any) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+        return {
+            "presolve": presolve,
+            "objective_bound": cutoff,
+            "mip_feasibility_tolerance": TIGHTEST_TOLERANCE if self.is_careful else self._tolerance,
+        } | {name: values[is_default] for name, values in _LEAN_AND_DEFAULT.items()}
 
 
 def _as_lp(program: Program) -> Any:

@@ -1,21 +1,20 @@
 """What time is worth under a deadline. Any prices give valid bounds, and good ones tight bounds."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.teams import Teams
-from matheur.solvers import gateway
+from matheur.solvers.lp import LinearProgram
 
 # What it costs to miss the deadline by its own length, in units of the dearest team.
 _LATENESS = 1000.0
-# A larger LP takes longer than it saves, and holds up Ctrl-C.
+# A larger LP takes longer than it saves.
 _MAX_TEAMS = 20_000
 
 
@@ -47,27 +46,16 @@ def wages_for(arrays: Arrays, teams: Teams, deadline: int, budget: Budget) -> Fl
         [None, ends, -np.ones((num_tasks, 1))],
         [lengths, -ends, None],
         [sparse.csr_array(lengths)[after], ends[before] - ends[after], None],
+        [mix, None, None],
     ]
-    limits = np.ones(arrays.num_employees + num_tasks), -arrays.release / deadline, 0.0 * after
-    scale = float(max(teams.cost.max(), 1))
-
-    def solve() -> Floats:
-        answer = cast(Any, linprog)(  # its stubs know no sparse matrices
-            np.concatenate([teams.cost / scale, np.zeros(num_tasks), [_LATENESS]]),
-            A_ub=sparse.block_array(blocks),
-            b_ub=np.concatenate(limits),
-            A_eq=sparse.hstack([mix, sparse.csr_array((num_tasks, num_tasks + 1))]),
-            b_eq=np.ones(num_tasks),
-            options={"presolve": False, "time_limit": min(budget.seconds_left, 1e9)},
-        )
-        if not answer.success:
-            raise SolverError(answer.message)
-        duals: Floats = answer.ineqlin.marginals[: arrays.num_employees]
-        return np.maximum(-duals, 0) * scale / deadline
-
+    limits = np.r_[np.ones(arrays.num_employees + num_tasks), -arrays.release / deadline, 0 * after]
+    scale, ones = float(max(teams.cost.max(), 1)), np.ones(num_tasks)
     try:
-        return gateway.call(
-            "HiGHS", lambda: gateway.watch(solve, lambda: None, budget, True), budget
-        )
-    except SolverError:  # the proof does not rest on the prices
+        lp = LinearProgram(simplex_scale_strategy=2)
+        lp.add_rows(np.r_[np.full(len(limits), -np.inf), ones], np.r_[limits, ones])
+        costs = np.r_[teams.cost / scale, np.zeros(num_tasks), _LATENESS]
+        lp.add_columns(costs, sparse.csr_array(sparse.block_array(blocks).T))
+        duals = lp.solve(budget).duals[: arrays.num_employees]
+    except SolverError:  # the proof does not rest on the duals
         return np.zeros(arrays.num_employees)
+    return np.maximum(-duals, 0) * scale / deadline

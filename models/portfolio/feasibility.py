@@ -6,7 +6,8 @@ from matheur.core.arrays import Array, Bools
 from matheur.core.budget import Budget
 from matheur.models.portfolio.arrays import Arrays
 from matheur.models.portfolio.bounds import Cut, Cuts, plain_obstacles, priced_cut
-from matheur.models.portfolio.lp import StaffingLP, UnprovenError
+from matheur.models.portfolio.lp import StaffingLP
+from matheur.solvers.highs_session import NoOptimumError
 
 # So much work may be left undone, in all, by rounding.
 _SHORTAGE_TOLERANCE = 1e-9
@@ -39,7 +40,7 @@ class Feasibility:
         self._lp = self._lp or StaffingLP(self._arrays, self.is_possible)
         try:
             return self._decide(self._lp, chosen, budget)
-        except UnprovenError:
+        except NoOptimumError:
             self._lp = None
             return self._decide(StaffingLP(self._arrays, chosen), chosen, budget)
 
@@ -51,6 +52,6 @@ class Feasibility:
             self.knapsacks.add(Cut(1.0, cut.coefficients / cut.constant, False))
             return False
         if shortage > _SHORTAGE_TOLERANCE:
-            raise UnprovenError("HiGHS finds no staffing, and its proof does not hold")
+            raise NoOptimumError("HiGHS finds no staffing, and its proof does not hold")
         self._largest = np.vstack([self._largest[(self._largest > chosen).any(axis=1)], chosen])
         return True

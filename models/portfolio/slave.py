@@ -10,7 +10,8 @@ from matheur.core.budget import Budget
 from matheur.models.portfolio.arrays import Arrays
 from matheur.models.portfolio.bounds import Cut, Cuts, priced_cut
 from matheur.models.portfolio.feasibility import Feasibility
-from matheur.models.portfolio.lp import TOLERANCE, Allocation, StaffingLP, UnprovenError
+from matheur.models.portfolio.lp import TOLERANCE, Allocation, StaffingLP
+from matheur.solvers.highs_session import NoOptimumError
 
 # Gains that differ by less than this share of the most that could be gained count as equal.
 _GAIN_TOLERANCE = 1e-8
@@ -54,7 +55,7 @@ class Slave:
         self._lp = self._lp or StaffingLP(self.arrays, self.known.is_possible, self.rates)
         try:
             self._warm[key] = self._solve(self._lp, chosen, budget)
-        except UnprovenError:
+        except NoOptimumError:
             self._lp = None
             return self.staff_afresh(chosen, budget)
         return self._warm[key]
@@ -88,7 +89,7 @@ class Slave:
             cut = priced_cut(self.arrays, prices + surcharge, self.rates)
             if abs(cut.at(staffed.chosen) - staffed.gain) <= self.tolerance:
                 return cut
-        raise UnprovenError("HiGHS calls a staffing best, and its proof does not hold")
+        raise NoOptimumError("HiGHS calls a staffing best, and its proof does not hold")
 
     def _valued(self, chosen: Bools, allocation: Allocation) -> Staffed:
         employee, competency, _ = np.unravel_index(allocation.places, self.arrays.is_able.shape)

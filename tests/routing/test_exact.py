@@ -125,7 +125,7 @@ def test_an_exception_in_a_scip_callback_is_no_proof(target, monkeypatch):
 
 
 def test_wrong_duals_never_give_a_false_proof(monkeypatch):
-    from matheur.solvers.incremental_lp import LinearProgram
+    from matheur.solvers.lp import LinearProgram
 
     solve, rng = LinearProgram.solve, np.random.default_rng(0)
 

@@ -19,7 +19,7 @@ from matheur.models.routing.price.columns import (
     table_of,
 )
 from matheur.models.routing.price.prices import Prices, make_prices, reduced_costs
-from matheur.solvers.incremental_lp import LinearProgram
+from matheur.solvers.lp import LinearProgram
 
 # Values of the LP below this count as zero.
 ZERO = 1e-6
@@ -61,7 +61,7 @@ class Master:
         self._lp = LinearProgram()
         lower, upper = np.ones((2, self._nodes))
         lower[0], upper[0] = network.min_routes, network.max_routes
-        self._lp.add_rows(lower, upper, np.zeros((self._nodes, 0)))
+        self._lp.add_rows(lower, upper)
         costs = np.full(self._artificials, artificial_cost)
         self._lp.add_columns(costs, np.eye(self._artificials, self._nodes))
         self.add_rows(rows)
