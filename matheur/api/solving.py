@@ -14,7 +14,6 @@ from matheur.api.methods import choose_method
 from matheur.api.saving import OutputFile
 from matheur.core.budget import Budget, StopReason
 from matheur.core.checks import check_count, check_number, parameters_of
-from matheur.core.compilation import COMPILATION
 from matheur.core.errors import InputError
 from matheur.core.events import Notice, Observer, ignore
 from matheur.core.front import minimised
@@ -23,6 +22,7 @@ from matheur.core.problem import Problem
 from matheur.core.result import InstanceRecord, MethodRecord, Result, to_data
 from matheur.core.version import VERSION
 from matheur.io.files import PathLike
+from matheur.runtime.compilation import COMPILATION
 from matheur.runtime.signals import calling_on_signal
 
 _COMPILING = Notice("Compiling kernels. This happens once per installation, and takes a while.")

@@ -2,11 +2,10 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from enum import StrEnum
 
-from matheur.core.compilation import COMPILATION
+from matheur.core.clock import CLOCK
 from matheur.core.errors import BudgetSpentError
 
 
@@ -28,10 +27,6 @@ UNFINISHED = (StopReason.SOLVER_FAILURE, StopReason.INTERRUPTED, StopReason.RUNN
 _GRACE_SECONDS = 0.2
 
 
-def _clock() -> float:
-    return time.monotonic() - COMPILATION.seconds
-
-
 class Budget:
     """What a run may still spend. The clock starts now, and stands while kernels compile."""
 
@@ -39,7 +34,7 @@ class Budget:
         self.max_seconds = math.inf if seconds is None else seconds
         self.max_evaluations = math.inf if evaluations is None else evaluations
         self.evaluations = 0
-        self._started = _clock()
+        self._started = CLOCK.now()
         self._interrupted = threading.Event()
         self._whole: Budget | None = None
         self._reserved = self._seconds_per_point = 0.0
@@ -47,7 +42,7 @@ class Budget:
 
     @property
     def elapsed(self) -> float:
-        return _clock() - self._started
+        return CLOCK.now() - self._started
 
     @property
     def seconds_left(self) -> float:

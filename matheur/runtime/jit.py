@@ -1,37 +1,35 @@
-"""Compiled kernels, and notice of the moments when they are compiled."""
+"""The decorators of compiled code."""
 
-import sys
 from collections.abc import Callable
-from importlib import import_module
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
-from matheur.core.compilation import COMPILATION
+from matheur.runtime.compilation import COMPILATION
 
-_BLAS = "scipy.linalg"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # In a kernel, int() keeps a narrow or constant type, for which a callee would be compiled again.
 as_int: Callable[[Any], int] = cast(Any, np.int64)
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function on first use, and keep the machine code on disk."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, **options)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(_Function, numba.njit(nogil=True, **options)(function))
+    return _compiled(Kernel, function, nogil=True)
 
 
 def step(function: _Function) -> _Function:
-    """Compile a part of a kernel that allocates nothing and is never called from Python.
+    """Compile a part of a kernel that allocates nothing.
 
     It counts no references to arrays, and without a Python wrapper it compiles in half the time.
     """
-    return _part(function, forceinline=False)
+    return _compiled(_Step, function, **_STEP_OPTIONS)
 
 
 def inlined(function: _Function) -> _Function:
@@ -39,37 +37,45 @@ def inlined(function: _Function) -> _Function:
 
     A call copies every array of a named tuple, which can cost more than a short step itself.
     """
-    return _part(function, forceinline=True)
+    return _compiled(_Step, function, forceinline=True, **_STEP_OPTIONS)
 
 
-def _part(function: _Function, *, forceinline: bool) -> _Function:
+def _compiled(dispatcher: Callable[..., Any], function: _Function, **options: bool) -> _Function:
     if numba.config.DISABLE_JIT:
         return function
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiler = numba.njit(error_model="numpy", forceinline=forceinline, **options)
-    return cast(_Function, compiler(function))
+    return cast(_Function, dispatcher(function, {}, _OPTIONS | options))
+
+
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    """What `kernel` returns."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        with suppress(RuntimeError):  # no cache folder can be written
+            self.enable_caching()
+
+
+class _Step(CPUDispatcher):  # type: ignore[misc]
+    """Python cannot enter machine code that has no wrapper, so it calls a twin that has one."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._twin(*arguments, **keywords)
+
+    @cached_property
+    def _twin(self) -> Any:
+        return kernel(self.py_func)
 
 
 class _Listener(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        COMPILATION.begin()
+    """numba reports every compilation in the process. The user's own must not stop our clock."""
 
-    def on_end(self, _: object) -> None:
-        COMPILATION.end()
+    def on_start(self, compilation: Any) -> None:
+        if isinstance(compilation.data["dispatcher"], Kernel | _Step):
+            COMPILATION.begin()
 
-
-def _load_array_maths() -> None:
-    """Do what numba does before its first kernel, but without importing scipy.linalg.
-
-    That takes a sixth of a short run, only to learn whether `np.correlate` may use BLAS.
-    """
-    if _BLAS not in sys.modules:
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-        try:
-            import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[_BLAS]
+    def on_end(self, compilation: Any) -> None:
+        if isinstance(compilation.data["dispatcher"], Kernel | _Step):
+            COMPILATION.end()
 
 
-_load_array_maths()
 event.register("numba:compile", _Listener())

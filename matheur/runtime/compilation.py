@@ -1,36 +1,33 @@
-"""The time spent on compiling kernels, which no budget is charged for."""
+"""The moments when our kernels are compiled, which no budget is charged for."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from matheur.core.clock import CLOCK
+
 
 class _Compilation:
+    """numba compiles in one thread at a time, so calls of `begin` and `end` are nested."""
+
     def __init__(self) -> None:
-        self._finished = 0.0
-        self._began = 0.0
         self._depth = 0
         self._watchers: list[Callable[[], None]] = []
-
-    @property
-    def seconds(self) -> float:
-        return self._finished + (time.monotonic() - self._began if self._depth else 0.0)
 
     @property
     def is_under_way(self) -> bool:
         return self._depth > 0
 
     def begin(self) -> None:
-        if self._depth == 0:
-            self._began = time.monotonic()
-            while self._watchers:
-                self._watchers.pop()()
+        while self._watchers:
+            self._watchers.pop()()
         self._depth += 1
+        CLOCK.pause()
 
     def end(self) -> None:
-        self._depth -= 1
+        # numba also reports the end of a compilation whose `begin` has raised.
+        self._depth = max(0, self._depth - 1)
         if self._depth == 0:
-            self._finished += time.monotonic() - self._began
+            CLOCK.resume()
 
     @contextmanager
     def announced(self, announce: Callable[[], None]) -> Iterator[None]:
