@@ -62,7 +62,7 @@ def _levels(criterion: Criterion, outcome: Outcome, index: int) -> list[float]:
 
 
 def _is_blurred(criterion: Criterion, value: float, level: float, reach: float) -> bool:
-    scale, whole = criterion.scale, criterion.form.whole
+    scale, whole = criterion.scale, criterion.linear.whole
     has_floats = whole is None or scale.step.denominator * scale.offset.denominator > 1
     if has_floats and value > _MAX_LEVELS * abs(scale.step):
         return True

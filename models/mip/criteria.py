@@ -1,4 +1,4 @@
-"""Objectives as linear forms to minimise, in levels that are whole wherever they can be."""
+"""Objectives as linear objectives to minimise, in levels that are whole wherever they can be."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _MAX_NESTING = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class LinearObjective:
     """`costs @ x`. A whole one has its costs as Python ints too, and levels that are 1 apart."""
 
     costs: Floats
@@ -32,7 +32,7 @@ class Form:
         return GRAIN if self.whole is None else 1.0
 
     def level(self, vector: Floats) -> float:
-        """An int for a whole form, else a float."""
+        """An int for a whole objective, else a float."""
         if self.whole is None:
             return float(self.costs @ vector) / GRAIN
         if np.abs(self.costs) @ np.abs(vector) < WHOLE_FLOATS:
@@ -44,19 +44,19 @@ class Form:
 class Criterion:
     """An objective. It `is_too_fine` if it is discrete, but has more levels than floats hold."""
 
-    form: Form
+    linear: LinearObjective
     scale: Scale
     is_too_fine: bool = False
 
     @property
     def is_discrete(self) -> bool:
-        return self.form.whole is not None
+        return self.linear.whole is not None
 
     def value(self, vector: Floats) -> float:
         if self.is_discrete:
-            return self.scale.value(int(self.form.level(vector)))
+            return self.scale.value(int(self.linear.level(vector)))
         # The last digits are noise of the LP, and would tell equal values apart.
-        level = Fraction(f"{round(self.form.level(vector), 3):.14g}")
+        level = Fraction(f"{round(self.linear.level(vector), 3):.14g}")
         return float(self.scale.offset + self.scale.step * level)
 
 
@@ -68,25 +68,33 @@ def criterion(program: Program, costs: Floats, constant: float, sign: int) -> Cr
         whole = np.zeros(len(costs), dtype=object)
         whole[list(terms)] = [int(sign * value / step) for value in terms.values()]
         if _fits_floats(program, whole, step, offset):
-            return Criterion(Form(whole.astype(np.float64), whole), Scale(sign * step, offset))
+            return Criterion(
+                LinearObjective(whole.astype(np.float64), whole), Scale(sign * step, offset)
+            )
     # An objective whose costs are all small is measured in a smaller unit.
     largest = max(map(abs, terms.values()), default=Fraction(1))
     unit = Fraction(10) ** min(0, math.floor(math.log10(largest)))
     floats = np.zeros(len(costs))
     floats[list(terms)] = [float(sign * value / unit) for value in terms.values()]
-    return Criterion(Form(floats), Scale(sign * unit * rational(GRAIN), offset), is_integer)
+    return Criterion(
+        LinearObjective(floats), Scale(sign * unit * rational(GRAIN), offset), is_integer
+    )
 
 
-def weighted(forms: Sequence[Form], weights: Sequence[int]) -> Form:
-    """The form whose level is the weighted sum of the levels of others, up to a factor."""
-    used = [(form, weight) for form, weight in zip(forms, weights, strict=True) if weight]
-    terms = [form.whole * weight for form, weight in used if form.whole is not None]
+def weighted(objectives: Sequence[LinearObjective], weights: Sequence[int]) -> LinearObjective:
+    """The objective whose level is the weighted sum of the levels of others, up to a factor."""
+    used = [
+        (objective, weight) for objective, weight in zip(objectives, weights, strict=True) if weight
+    ]
+    terms = [objective.whole * weight for objective, weight in used if objective.whole is not None]
     if len(terms) == len(used):
         whole = np.sum(terms, axis=0)
         whole //= math.gcd(*whole) or 1
-        return Form(whole.astype(np.float64), whole)
-    factors = np.array([weight / form.grain for form, weight in used])
-    return Form(factors / factors.max() @ np.array([form.costs for form, _ in used]))
+        return LinearObjective(whole.astype(np.float64), whole)
+    factors = np.array([weight / objective.grain for objective, weight in used])
+    return LinearObjective(
+        factors / factors.max() @ np.array([objective.costs for objective, _ in used])
+    )
 
 
 def _fits_floats(program: Program, whole: Array, step: Fraction, offset: Fraction) -> bool:

@@ -12,10 +12,10 @@ from matheur.core.errors import BudgetSpentError, InvalidSolutionError
 from matheur.core.method import Run
 from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.zone import Box, Zone
-from matheur.models.mip.criteria import Form
-from matheur.models.mip.oracle import Finding, Oracle
+from matheur.models.mip.criteria import LinearObjective
+from matheur.models.mip.oracle import Oracle, SolveResult
+from matheur.models.mip.reordering import Reordered
 from matheur.models.mip.ties import TieBreaker
-from matheur.models.mip.view import View
 
 if TYPE_CHECKING:
     from matheur.models.mip.local_search import LocalSearch
@@ -29,7 +29,7 @@ _COMPROMISES = 5
 
 
 class Engine:
-    def __init__(self, view: View, solver: str, has_local_search: bool) -> None:
+    def __init__(self, view: Reordered, solver: str, has_local_search: bool) -> None:
         self._view, self._problem = view, view.problem
         self._oracle = Oracle(self._problem, solver)
         self._search: LocalSearch | None = None
@@ -50,12 +50,12 @@ class Engine:
             return
         first, bounds = self._view.order[0], self._view.restored((zone.limit, *zone.bounds))
         if self._ties is None:
-            finding = self._oracle.minimise(first, bounds, run.budget)
+            solved = self._oracle.minimise(first, bounds, run.budget)
         else:
-            finding = self._ties.minimise(zone.limit, zone.bounds[0], run.budget)
-        self._offer(finding, zone.offer)
-        zone.raise_lower(self._lower(finding, first, bounds))
-        if not finding.is_final:
+            solved = self._ties.minimise(zone.limit, zone.bounds[0], run.budget)
+        self._offer(solved, zone.offer)
+        zone.raise_lower(self._lower(solved, first, bounds))
+        if not solved.is_final:
             raise BudgetSpentError
         # After the claim, so that a better solution from the search would expose the solver.
         self._explore(zone.offer, _LATER_WORK, run.budget)
@@ -70,29 +70,29 @@ class Engine:
             if table.floor(place) > -math.inf:
                 continue
             run.budget.check()
-            finding = self._oracle.minimise(index, free, _slice(run.budget, share))
-            if not finding.is_final and not finding.vectors:
+            solved = self._oracle.minimise(index, free, _slice(run.budget, share))
+            if not solved.is_final and not solved.vectors:
                 share = _LONG_SLICE_SHARE
-                finding = self._oracle.minimise(index, free, _slice(run.budget, share))
-            if not finding.is_final and finding.lower == -math.inf and not self._is_boxed(index):
-                self._offer(finding, table.offer)
-                finding = self._oracle.minimise(index, free, run.budget)
-            self._offer(finding, table.offer)
-            table.raise_floor(place, self._lower(finding, index, free))
-            is_hard |= not finding.is_final
+                solved = self._oracle.minimise(index, free, _slice(run.budget, share))
+            if not solved.is_final and solved.lower == -math.inf and not self._is_boxed(index):
+                self._offer(solved, table.offer)
+                solved = self._oracle.minimise(index, free, run.budget)
+            self._offer(solved, table.offer)
+            table.raise_floor(place, self._lower(solved, index, free))
+            is_hard |= not solved.is_final
             run.budget.spend(1)
         for _ in range(_COMPROMISES if is_hard else 0):
             run.budget.check()
             oracle = Oracle(self._problem, self._oracle.solver_name, self._compromise(run))
-            finding = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget, share))
-            self._offer(finding, table.offer)
+            solved = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget, share))
+            self._offer(solved, table.offer)
         self._explore(table.offer, _FIRST_WORK, run.budget)
 
-    def _offer(self, finding: Finding, offer: Callable[[Any], object]) -> None:
-        for vector in finding.vectors:
+    def _offer(self, solved: SolveResult, offer: Callable[[Any], object]) -> None:
+        for vector in solved.vectors:
             offer(self._problem.solution(vector))
         if self._search is not None:
-            self._search.add(finding.vectors)
+            self._search.add(solved.vectors)
 
     def _explore(self, offer: Callable[[Any], object], work: int, budget: Budget) -> None:
         for vector in () if self._search is None else self._search.improve(work, budget):
@@ -100,24 +100,24 @@ class Engine:
             with contextlib.suppress(InvalidSolutionError):
                 offer(self._problem.solution(vector))
 
-    def _lower(self, finding: Finding, index: int, bounds: Sequence[float]) -> float:
-        if not finding.is_final:
-            return min(finding.lower, bounds[index] + 1)
-        if finding.best is None:
+    def _lower(self, solved: SolveResult, index: int, bounds: Sequence[float]) -> float:
+        if not solved.is_final:
+            return min(solved.lower, bounds[index] + 1)
+        if solved.best is None:
             return bounds[index] + 1
         criterion = self._problem.criteria[index]
-        return criterion.scale.level(criterion.value(finding.best))
+        return criterion.scale.level(criterion.value(solved.best))
 
     def _is_boxed(self, index: int) -> bool:
         """Whether the bounds of the variables alone bound an objective."""
-        costs, program = self._oracle.forms[index].costs, self._problem.program
+        costs, program = self._oracle.objectives[index].costs, self._problem.program
         ends = np.concatenate([program.lower[costs > 0], program.upper[costs < 0]])
         return bool(np.isfinite(ends).all())
 
-    def _compromise(self, run: Run) -> Form:
-        costs = np.array([form.costs for form in self._oracle.forms])
+    def _compromise(self, run: Run) -> LinearObjective:
+        costs = np.array([objective.costs for objective in self._oracle.objectives])
         sizes = np.maximum(np.abs(costs).max(axis=1), 1)
-        return Form(run.rng.dirichlet(np.full(len(costs), 2.0)) / sizes @ costs)
+        return LinearObjective(run.rng.dirichlet(np.full(len(costs), 2.0)) / sizes @ costs)
 
 
 def _slice(budget: Budget, share: float) -> Budget:

@@ -1,18 +1,20 @@
-"""The program that a solver is given: the user's rows, and one inequality for each form."""
+"""The program that a solver is given: the user's rows, and one inequality for each objective."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from matheur.models.mip.criteria import Form
+from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.digits import MAX_PLAIN_COEFFICIENT, Extension, Inequality
 from matheur.models.mip.rows import Rows
 from matheur.solvers.program import Program
 
 
-def formulate(rows: Rows, forms: Sequence[Form]) -> tuple[Program, list[Inequality]]:
-    """The user's variables come first. The inequalities of the forms have no bound yet."""
+def formulate(
+    rows: Rows, objectives: Sequence[LinearObjective]
+) -> tuple[Program, list[Inequality]]:
+    """The user's variables come first. The inequalities of the objectives have no bound yet."""
     program = rows.program
     is_large = rows.is_whole & ((rows.magnitudes > MAX_PLAIN_COEFFICIENT).sum(axis=1) > 0)
     plain = np.flatnonzero(~is_large)
@@ -27,8 +29,8 @@ def formulate(rows: Rows, forms: Sequence[Form]) -> tuple[Program, list[Inequali
             if side < np.inf:
                 extension.add(program.matrix.indices[entries], sign * whole, side)
     inequalities = []
-    for form in forms:
-        columns = np.flatnonzero(form.costs)
-        coefficients = form.costs if form.whole is None else form.whole
+    for objective in objectives:
+        columns = np.flatnonzero(objective.costs)
+        coefficients = objective.costs if objective.whole is None else objective.whole
         inequalities.append(extension.add(columns, coefficients[columns]))
     return extension.program(), inequalities

@@ -33,7 +33,7 @@ class LocalSearch:
     def __init__(self, problem: MipProblem) -> None:
         self._program = program = problem.rows.program
         matrix = program.matrix.tocsc()
-        costs = np.array([each.form.costs for each in problem.criteria]).T.copy()
+        costs = np.array([each.linear.costs for each in problem.criteria]).T.copy()
         starts, rows = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
         self._model = Columns(
             starts, rows, matrix.data, program.row_lower, program.row_upper, costs

@@ -16,8 +16,8 @@ from matheur.exact.zone import ObjectiveSpace
 from matheur.models.mip.claims import qualified
 from matheur.models.mip.engine import Engine
 from matheur.models.mip.problem import MipProblem
+from matheur.models.mip.reordering import Reordered, ReorderedSource
 from matheur.models.mip.sampling import sample_front
-from matheur.models.mip.view import View, ViewSource
 from matheur.solvers.program import SOLVERS
 
 _GENERATIONS = 100
@@ -59,7 +59,9 @@ class MipSearchRegion(MipMethod):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, MipProblem)
         is_discrete = [each.is_discrete for each in problem.criteria]
-        view = View(problem, tuple(sorted(range(len(is_discrete)), key=is_discrete.__getitem__)))
+        view = Reordered(
+            problem, tuple(sorted(range(len(is_discrete)), key=is_discrete.__getitem__))
+        )
         is_sampled = self.resolution is not None or is_discrete.count(False) > 1
         self._check_view(view, is_sampled)
         if is_sampled:
@@ -73,21 +75,21 @@ class MipSearchRegion(MipMethod):
             self._drive(view, engine, replace(run, save=lambda each: run.save(finish(each))))
         )
 
-    def _check_view(self, view: View, is_sampled: bool) -> None:
+    def _check_view(self, view: Reordered, is_sampled: bool) -> None:
         """Refuse parameters that mean nothing for this model."""
 
-    def _drive(self, view: View, engine: partial[Engine], run: Run) -> Outcome:
+    def _drive(self, view: Reordered, engine: partial[Engine], run: Run) -> Outcome:
         scales = view.arranged([each.scale for each in view.problem.criteria])
         return search_region(RegionSearch(view, scales, engine, self._source(view)), run)
 
-    def _source(self, view: View) -> IncumbentSource | None:
+    def _source(self, view: Reordered) -> IncumbentSource | None:
         if self.incumbents == "nsga2":
             from matheur.heuristics.nsga2 import NSGA2
 
             source = as_source(NSGA2(generations=_GENERATIONS))
         else:
             source = None if isinstance(self.incumbents, str) else as_source(self.incumbents)
-        return None if source is None else ViewSource(view, source)
+        return None if source is None else ReorderedSource(view, source)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,14 +112,14 @@ class MipEpsilonConstraint(MipSearchRegion):
         is_pair = len(problem.objectives) == 2
         return super().misfit(problem) or (None if is_pair else "it needs exactly two objectives")
 
-    def _check_view(self, view: View, is_sampled: bool) -> None:
+    def _check_view(self, view: Reordered, is_sampled: bool) -> None:
         if self.cutoff is not None and (is_sampled or view.order[0] != 0):
             raise InputError(
                 "cutoff needs a discrete second objective, and no resolution. "
                 "Bound the first objective in the model instead."
             )
 
-    def _drive(self, view: View, engine: partial[Engine], run: Run) -> Outcome:
+    def _drive(self, view: Reordered, engine: partial[Engine], run: Run) -> Outcome:
         first, second = view.arranged([each.scale for each in view.problem.criteria])
         space, source = ObjectiveSpace((first, second)), self._source(view)
         return run_sweep(Sweep(view, space, engine, source, self.cutoff, spread=True), run)

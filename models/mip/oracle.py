@@ -1,4 +1,4 @@
-"""Minimising one form within bounds on all, with nothing that the solver says taken on trust."""
+"""Minimising one objective within bounds on all, with every answer of the solver checked."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, InputError, SolverError
-from matheur.models.mip.criteria import Form
+from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.formulation import formulate
 from matheur.models.mip.problem import MipProblem
 from matheur.solvers.highs import HighsMip
@@ -25,7 +25,7 @@ _LAST_LP_SECONDS = 0.2
 
 
 @dataclass
-class Finding:
+class SolveResult:
     """Feasible vectors, and the `best` of them within the bounds.
 
     If it `is_final`, no better one exists, or none at all. Otherwise the budget ran out, and
@@ -39,31 +39,35 @@ class Finding:
 
 
 class Oracle:
-    """Its forms are the problem's objectives, and then `extra`. Bounds are in their levels."""
+    """Its objectives are the problem's objectives, and then `extra`. Bounds are in their levels."""
 
-    def __init__(self, problem: MipProblem, solver: str, extra: Form | None = None) -> None:
+    def __init__(
+        self, problem: MipProblem, solver: str, extra: LinearObjective | None = None
+    ) -> None:
         self.problem, self.solver_name = problem, solver
-        self.forms = [each.form for each in problem.criteria] + ([] if extra is None else [extra])
-        self._program, self._inequalities = formulate(problem.rows, self.forms)
+        self.objectives = [each.linear for each in problem.criteria] + (
+            [] if extra is None else [extra]
+        )
+        self._program, self._inequalities = formulate(problem.rows, self.objectives)
         self._carries = len(self._program.lower) - len(problem.variable_names)
-        self._costs = [np.pad(form.costs, (0, self._carries)) for form in self.forms]
+        self._costs = [np.pad(objective.costs, (0, self._carries)) for objective in self.objectives]
         for index, costs in enumerate(self._costs):
             if self._is_in_digits(index):
                 costs /= max(1.0, np.abs(costs).max() / _MAX_COST)
         self._solvers: tuple[MipSolver, HighsMip | None] | None = None
 
-    def minimise(self, index: int, bounds: Sequence[float], budget: Budget) -> Finding:
-        """Raises `SolverError`, or `InputError` if the form is unbounded."""
-        finding, bounds = Finding(), list(bounds)
+    def minimise(self, index: int, bounds: Sequence[float], budget: Budget) -> SolveResult:
+        """Raises `SolverError`, or `InputError` if the objective is unbounded."""
+        solved, bounds = SolveResult(), list(bounds)
         try:
-            while not self._is_empty() and self._improve(index, bounds, budget, finding):
+            while not self._is_empty() and self._improve(index, bounds, budget, solved):
                 # Large costs only guide the solver. The proof is that no better level is feasible.
-                assert finding.best is not None
-                bounds[index] = self.forms[index].level(finding.best) - 1
-            finding.is_final = True
+                assert solved.best is not None
+                bounds[index] = self.objectives[index].level(solved.best) - 1
+            solved.is_final = True
         except BudgetSpentError:
             self._solvers = None  # it may have been left running
-        return finding
+        return solved
 
     def _is_empty(self) -> bool:
         """Whether bounds cross, which solvers take for an error."""
@@ -73,16 +77,18 @@ class Oracle:
     def _is_in_digits(self, index: int) -> bool:
         return len(self._inequalities[index].rows) > 1
 
-    def _improve(self, index: int, bounds: list[float], budget: Budget, finding: Finding) -> bool:
+    def _improve(
+        self, index: int, bounds: list[float], budget: Budget, solved: SolveResult
+    ) -> bool:
         """Solve until an answer stands the checks. Say whether a better one may still exist."""
         solver = self._open()[0]
         cutoff = self._restrict(index, bounds)
         while True:
             answer = solver.minimise(self._costs[index], cutoff, budget)
-            fault = self._take(answer, index, bounds, budget, finding)
+            fault = self._take(answer, index, bounds, budget, solved)
             if answer.status == "stopped":
-                if self.forms[index].whole is not None and not self._is_in_digits(index):
-                    finding.lower = _safe_level(answer.bound)
+                if self.objectives[index].whole is not None and not self._is_in_digits(index):
+                    solved.lower = _safe_level(answer.bound)
                 raise BudgetSpentError
             if fault is None:
                 return answer.status == "optimal" and self._is_in_digits(index)
@@ -94,29 +100,33 @@ class Oracle:
         raise SolverError(f"even at the tightest tolerances, {fault}. Rescale the model")
 
     def _take(
-        self, answer: Answer, index: int, bounds: list[float], budget: Budget, finding: Finding
+        self, answer: Answer, index: int, bounds: list[float], budget: Budget, solved: SolveResult
     ) -> str | None:
         """Keep the feasible solutions of an answer, and say what is wrong with it."""
-        form, is_mixed = self.forms[index], self._open()[1] is not None
+        objective, is_mixed = self.objectives[index], self._open()[1] is not None
         solutions = answer.solutions[:1] if is_mixed else answer.solutions
         vectors = [self._clean(each, index, budget, answer.status) for each in solutions]
         feasible = [each for each in vectors if each is not None]
-        finding.vectors += feasible
+        solved.vectors += feasible
         within = [each for each in feasible if self._is_within(each, bounds)]
         if within:
-            known = [] if finding.best is None else [finding.best]
-            finding.best = min(within + known, key=form.level)
+            known = [] if solved.best is None else [solved.best]
+            solved.best = min(within + known, key=objective.level)
         if answer.status == "unbounded":
             return "the solver finds no bound"
         if answer.status != "optimal":
-            is_sound = answer.status == "stopped" or not within or form.whole is None
+            is_sound = answer.status == "stopped" or not within or objective.whole is None
             return None if is_sound else "the solver denies a solution that it has found"
         if not within or within[0] is not vectors[0]:
             return "the solver's optimum is infeasible once its integer variables are rounded"
-        level = form.level(within[0])
-        size = np.abs(form.costs) @ np.abs(within[0]) + np.abs(form.costs).max()
-        drift = _DRIFT_LEVELS + _RELATIVE_DRIFT * size / form.grain if form.whole is None else 0.5
-        claims = np.array([answer.value, answer.bound]) / form.grain
+        level = objective.level(within[0])
+        size = np.abs(objective.costs) @ np.abs(within[0]) + np.abs(objective.costs).max()
+        drift = (
+            _DRIFT_LEVELS + _RELATIVE_DRIFT * size / objective.grain
+            if objective.whole is None
+            else 0.5
+        )
+        claims = np.array([answer.value, answer.bound]) / objective.grain
         if self._is_in_digits(index) or np.abs(claims - level).max() < drift:
             return None
         return "the solver's optimum changes its value once its integer variables are rounded"
@@ -143,20 +153,22 @@ class Oracle:
         return vector if self.problem.fault(vector) is None else None
 
     def _is_within(self, vector: Floats, bounds: list[float]) -> bool:
-        """The LP has kept the bounds on continuous forms, as nearly as floats can."""
+        """The LP has kept the bounds on continuous objectives, as nearly as floats can."""
         return all(
-            form.whole is None or bound == math.inf or form.level(vector) <= bound
-            for form, bound in zip(self.forms, bounds, strict=True)
+            objective.whole is None or bound == math.inf or objective.level(vector) <= bound
+            for objective, bound in zip(self.objectives, bounds, strict=True)
         )
 
     def _restrict(self, index: int, bounds: list[float]) -> float:
-        """Set the bounds as rows, and give that of the minimised form as a cutoff."""
-        form, limit, cutoff = self.forms[index], bounds[index], math.inf
+        """Set the bounds as rows, and give that of the minimised objective as a cutoff."""
+        objective, limit, cutoff = self.objectives[index], bounds[index], math.inf
         if not self._is_in_digits(index):
             loose = _CUTOFF_LEVELS + _RELATIVE_CUTOFF * abs(limit)
-            cutoff = (limit + (loose if form.whole is None else 0.5)) * form.grain
+            cutoff = (limit + (loose if objective.whole is None else 0.5)) * objective.grain
             bounds = [math.inf if k == index else bound for k, bound in enumerate(bounds)]
-        for each, inequality, bound in zip(self.forms, self._inequalities, bounds, strict=True):
+        for each, inequality, bound in zip(
+            self.objectives, self._inequalities, bounds, strict=True
+        ):
             sides = inequality.sides(bound * each.grain if each.whole is None else bound)
             for solver in filter(None, self._open()):
                 for row, side in zip(inequality.rows, sides, strict=True):
@@ -195,18 +207,18 @@ def _safe_level(bound: float) -> float:
 
 def lexicographic(
     oracle: Oracle, order: Sequence[int], bounds: Sequence[float], budget: Budget
-) -> Finding:
-    """Minimise forms in turn, each within the optima of those before it."""
-    bounds, found = list(bounds), Finding()
+) -> SolveResult:
+    """Minimise objectives in turn, each within the optima of those before it."""
+    bounds, found = list(bounds), SolveResult()
     for index in order:
-        form = oracle.forms[index]
+        objective = oracle.objectives[index]
         if found.best is not None:
-            bounds[index] = min(bounds[index], form.level(found.best) - 1)
-        finding = oracle.minimise(index, bounds, budget)
-        found.vectors += finding.vectors
-        known = [each for each in (found.best, finding.best) if each is not None]
-        found.best, found.is_final = min(known, key=form.level, default=None), finding.is_final
+            bounds[index] = min(bounds[index], objective.level(found.best) - 1)
+        solved = oracle.minimise(index, bounds, budget)
+        found.vectors += solved.vectors
+        known = [each for each in (found.best, solved.best) if each is not None]
+        found.best, found.is_final = min(known, key=objective.level, default=None), solved.is_final
         if found.best is None or not found.is_final:
             break
-        bounds[index] = form.level(found.best)
+        bounds[index] = objective.level(found.best)
     return found

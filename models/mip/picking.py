@@ -14,7 +14,7 @@ from matheur.core.events import Progress
 from matheur.core.front import Objective, Point, Region, minimised
 from matheur.core.method import Outcome, Run, Status
 from matheur.models.mip.claims import qualified
-from matheur.models.mip.oracle import Finding, Oracle, lexicographic
+from matheur.models.mip.oracle import Oracle, SolveResult, lexicographic
 from matheur.models.mip.problem import MipProblem
 
 
@@ -37,21 +37,21 @@ class Picks:
         self.stop = error
         return isinstance(error, BudgetSpentError | SolverError | _InfeasibleError)
 
-    def add(self, finding: Finding, is_efficient: bool) -> Floats:
+    def add(self, solved: SolveResult, is_efficient: bool) -> Floats:
         """Keep the optimum of a solve that had no bounds, or end the block."""
-        if finding.best is not None:
-            solution = self.problem.solution(finding.best)
-            values, proven = self.problem.evaluate(solution), is_efficient and finding.is_final
+        if solved.best is not None:
+            solution = self.problem.solution(solved.best)
+            values, proven = self.problem.evaluate(solution), is_efficient and solved.is_final
             self.points.append(Point(values, solution, proven, self.run.budget.elapsed))
             self.run.emit(Progress(len(self.points), sum(each.proven for each in self.points)))
-        if not finding.is_final:
+        if not solved.is_final:
             raise BudgetSpentError
-        if finding.best is None and self.points:
+        if solved.best is None and self.points:
             raise SolverError("the solver calls a model infeasible of which a solution is known")
-        if finding.best is None:
+        if solved.best is None:
             raise _InfeasibleError
         self.run.budget.spend(1)
-        return finding.best
+        return solved.best
 
     def lexicographic(self, oracle: Oracle, order: Sequence[int]) -> Floats:
         return self.add(
@@ -82,7 +82,7 @@ class Picks:
 
 def payoff_rows(oracle: Oracle, picks: Picks) -> Iterator[Floats]:
     """Ties are broken by the objectives that follow, and then by those before."""
-    count = len(oracle.forms)
+    count = len(oracle.objectives)
     for first in range(count):
         yield picks.lexicographic(oracle, [(first + k) % count for k in range(count)])
 

@@ -18,7 +18,7 @@ from matheur.exact.zone import Box
 from matheur.models.mip.criteria import Criterion
 from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.picking import Picks, nondominated, payoff_rows
-from matheur.models.mip.view import View
+from matheur.models.mip.reordering import Reordered
 
 # The default resolutions of two objectives, of three, and of more.
 _RESOLUTIONS = (0.01, 0.05, 0.1)
@@ -46,7 +46,7 @@ class _Axis:
 class _Sampler:
     """The engine that gives each box one Pareto-optimal point."""
 
-    def __init__(self, view: View, solver: str, axes: list[_Axis], ends: list[Point]) -> None:
+    def __init__(self, view: Reordered, solver: str, axes: list[_Axis], ends: list[Point]) -> None:
         self._view, self._axes, self._ends = view, axes, ends
         self._oracle = Oracle(view.problem, solver)
 
@@ -60,16 +60,16 @@ class _Sampler:
         pairs = zip(self._axes, zone.bound, strict=True)
         edges = [axis.ideal + cell * axis.width for axis, cell in pairs]
         bounds = self._view.restored([zone.limit, *edges])
-        finding = lexicographic(self._oracle, self._view.order, bounds, run.budget)
-        if not finding.is_final:
+        solved = lexicographic(self._oracle, self._view.order, bounds, run.budget)
+        if not solved.is_final:
             raise BudgetSpentError
-        if finding.best is not None:
-            zone.offer(self._view.problem.solution(finding.best))
+        if solved.best is not None:
+            zone.offer(self._view.problem.solution(solved.best))
         zone.close()
 
 
 def sample_front(
-    view: View, solver: str, resolution: float | None, source: IncumbentSource | None, run: Run
+    view: Reordered, solver: str, resolution: float | None, source: IncumbentSource | None, run: Run
 ) -> Outcome:
     """The grid follows from the payoff table, which a resumed run computes again."""
     problem, criteria = view.problem, view.arranged(view.problem.criteria)
@@ -96,7 +96,7 @@ def sample_front(
             return cut
         earlier = run.previous or replace(cut, checkpoint={"proofs": []})
         return finish(replace(cut, points=earlier.points, checkpoint=earlier.checkpoint))
-    axes = [_axis(each, [each.form.level(row) for row in rows], share) for each in criteria[1:]]
+    axes = [_axis(each, [each.linear.level(row) for row in rows], share) for each in criteria[1:]]
     scales = (criteria[0].scale, *map(_Axis.scale, axes, criteria[1:]))
     engine = partial(_Sampler, view, solver, axes, picks.points)
     inner = replace(run, save=lambda outcome: run.save(finish(view.restored_outcome(outcome))))
@@ -104,7 +104,7 @@ def sample_front(
     return finish(view.restored_outcome(outcome))
 
 
-def _default_resolution(view: View) -> float:
+def _default_resolution(view: Reordered) -> float:
     if all(each.is_discrete or each.is_too_fine for each in view.problem.criteria):
         return _FINITE_RESOLUTION
     return _RESOLUTIONS[min(len(view.order) - 2, len(_RESOLUTIONS) - 1)]
@@ -115,5 +115,5 @@ def _axis(criterion: Criterion, levels: list[float], share: float) -> _Axis:
     least = 1 if criterion.is_discrete else _MIN_CELL
     if span < least:
         # With three objectives or more, the front may still be wide where the table is not.
-        span = max(abs(levels[0]), 1 / criterion.form.grain)
+        span = max(abs(levels[0]), 1 / criterion.linear.grain)
     return _Axis(math.ceil(min(levels) - 1e-3), max(least, round(share * span)))

@@ -56,11 +56,11 @@ class _Cone:
 
 
 def pick_supported(oracle: Oracle, picks: Picks) -> None:
-    problem, forms = oracle.problem, oracle.forms
-    noise = [0 if form.whole is not None else _NOISE_LEVELS for form in forms]
+    problem, objectives = oracle.problem, oracle.objectives
+    noise = [0 if objective.whole is not None else _NOISE_LEVELS for objective in objectives]
 
     def levels(vector: Floats) -> list[int]:
-        return [round(form.level(vector)) for form in forms]
+        return [round(objective.level(vector)) for objective in objectives]
 
     def is_news(point: list[int], edge: tuple[int, ...]) -> bool:
         return sum(map(mul, edge, point)) + sum(map(mul, edge, noise)) < edge[-1]
@@ -75,9 +75,11 @@ def pick_supported(oracle: Oracle, picks: Picks) -> None:
     while untried := [e for e in cone.edges if e not in tried and sum(map(bool, e[:-1])) > 1]:
         *weights, _ = edge = untried[0]
         tried.add(edge)
-        summed = Oracle(problem, oracle.solver_name, weighted(forms, weights))
-        finding = summed.minimise(len(forms), [math.inf] * (len(forms) + 1), picks.run.budget)
-        point = levels(picks.add(finding, is_efficient=all(weights)))
+        summed = Oracle(problem, oracle.solver_name, weighted(objectives, weights))
+        solved = summed.minimise(
+            len(objectives), [math.inf] * (len(objectives) + 1), picks.run.budget
+        )
+        point = levels(picks.add(solved, is_efficient=all(weights)))
         if is_news(point, edge):
             cone.cut(len(picks.points) - 1, point)
         else:

@@ -3,9 +3,9 @@
 import math
 
 from matheur.core.budget import Budget
-from matheur.models.mip.criteria import Form
+from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.digits import is_large
-from matheur.models.mip.oracle import Finding, Oracle
+from matheur.models.mip.oracle import Oracle, SolveResult
 
 _WEIGHT = 64
 _MAX_LEVEL = 10**5  # so that the sum stays well within what tolerances allow
@@ -25,29 +25,29 @@ class TieBreaker:
         self._optima: set[float] = set()
         self._solves = self._ties = 0
 
-    def minimise(self, limit: float, bound: float, budget: Budget) -> Finding:
-        first, second = self._plain.forms
+    def minimise(self, limit: float, bound: float, budget: Budget) -> SolveResult:
+        first, second = self._plain.objectives
         earlier = []
         if self._summed is not None and bound < math.inf:
-            finding = self._summed.minimise(2, [math.inf, bound, _WEIGHT * limit + bound], budget)
-            finding.lower = -math.inf
-            best, earlier = finding.best, finding.vectors
+            solved = self._summed.minimise(2, [math.inf, bound, _WEIGHT * limit + bound], budget)
+            solved.lower = -math.inf
+            best, earlier = solved.best, solved.vectors
             is_near = best is None or bound - second.level(best) < _WEIGHT
-            if is_near or not finding.is_final:
-                return finding
-        finding = self._plain.minimise(0, [limit, bound], budget)
-        finding.vectors += earlier
-        if finding.best is not None:
-            self._count(first.level(finding.best))
-        return finding
+            if is_near or not solved.is_final:
+                return solved
+        solved = self._plain.minimise(0, [limit, bound], budget)
+        solved.vectors += earlier
+        if solved.best is not None:
+            self._count(first.level(solved.best))
+        return solved
 
     def _count(self, optimum: float) -> None:
         self._solves += 1
         self._ties += optimum in self._optima
         self._optima.add(optimum)
         if self._summed is None and self._ties >= max(_MIN_TIES, _MIN_TIE_SHARE * self._solves):
-            first, second = (form.whole for form in self._plain.forms)
+            first, second = (objective.whole for objective in self._plain.objectives)
             assert first is not None and second is not None
             if abs(optimum) <= _MAX_LEVEL and not is_large(whole := _WEIGHT * first + second):
-                form = Form(whole.astype(float), whole)
-                self._summed = Oracle(self._plain.problem, self._plain.solver_name, form)
+                objective = LinearObjective(whole.astype(float), whole)
+                self._summed = Oracle(self._plain.problem, self._plain.solver_name, objective)

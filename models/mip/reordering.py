@@ -14,7 +14,7 @@ _Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
-class View(Problem):
+class Reordered(Problem):
     """The drivers minimise the first objective and bound the others, so a continuous one leads."""
 
     problem: MipProblem
@@ -45,10 +45,10 @@ class View(Problem):
 
 
 @dataclass(frozen=True)
-class ViewSource:
+class ReorderedSource:
     """A user's source of incumbents, which is asked in the user's terms."""
 
-    view: View
+    view: Reordered
     source: IncumbentSource
 
     def __call__(self, request: IncumbentRequest) -> Iterable[Any]:
