@@ -1,7 +1,6 @@
 """The decorators of compiled code."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -10,6 +9,7 @@ import numpy as np
 from numba.core import event
 from numba.core.registry import CPUDispatcher
 
+from matheur.runtime.cache import KernelCache
 from matheur.runtime.compilation import COMPILATION
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -51,8 +51,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        with suppress(RuntimeError):  # no cache folder can be written
-            self.enable_caching()
+        self._cache = KernelCache(self.py_func)
 
 
 class _Step(CPUDispatcher):  # type: ignore[misc]
