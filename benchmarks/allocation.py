@@ -14,8 +14,8 @@ import numpy as np
 
 import matheur
 from matheur.assess import hypervolume
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Floats
+from matheur.core.dominance import nondominated
 from matheur.report.tables import Table
 
 # Projects, tasks in each, employees and shape.

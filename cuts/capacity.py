@@ -6,8 +6,8 @@ from matheur.core.arrays import Array, Floats, Ints
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
 from matheur.cuts.sets import (
-    Found,
-    Growth,
+    Candidates,
+    GrowingSet,
     flip,
     grow,
     most_linked,
@@ -20,7 +20,12 @@ from matheur.runtime.jit import kernel, step
 
 @kernel
 def capacity_sets(
-    network: Network, flow: Floats, seeds: Ints, stream: Array, growth: Growth, found: Found
+    network: Network,
+    flow: Floats,
+    seeds: Ints,
+    stream: Array,
+    growth: GrowingSet,
+    found: Candidates,
 ) -> None:
     """Grow a set from each seed, once by flow alone and once with a taste for load."""
     total_load, depot_flow = 0, 0.0
@@ -44,7 +49,7 @@ def capacity_sets(
 
 @step
 def _try_neighbours(
-    network: Network, growth: Growth, found: Found, boundary: float, load: int
+    network: Network, growth: GrowingSet, found: Candidates, boundary: float, load: int
 ) -> None:
     """Propose the most violated set that differs from this one by a customer."""
     best, best_violation = 0, MIN_VIOLATION

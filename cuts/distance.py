@@ -3,10 +3,10 @@
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.cuts.held_karp import Salesmen, routes_needed
+from matheur.cuts.held_karp import Workspace, routes_needed
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
-from matheur.cuts.sets import Found, Growth, flip, grow, most_linked, propose, restart
+from matheur.cuts.sets import Candidates, GrowingSet, flip, grow, most_linked, propose, restart
 from matheur.runtime.jit import kernel, step
 
 _EPSILON = 1e-6
@@ -16,7 +16,7 @@ _WORTH_A_BOUND = 0.1
 
 @kernel
 def component_sets(
-    network: Network, salesmen: Salesmen, flow: Floats, bound: int, found: Found
+    network: Network, workspace: Workspace, flow: Floats, bound: int, found: Candidates
 ) -> None:
     """Shrink groups joined by a whole unit of flow, then all that any flow joins.
 
@@ -43,23 +43,25 @@ def component_sets(
                 )
                 members[merged, node], between[merged, node], between[node, merged] = False, 0, 0
             between[kept, merged] = between[merged, kept] = 0
-            _check(network, salesmen, members[kept], _boundary(flow, members[kept]), bound, found)
+            _check(network, workspace, members[kept], _boundary(flow, members[kept]), bound, found)
     for group in range(1, nodes):
         if members[group, group]:
             flip(members[group])
-            _check(network, salesmen, members[group], _boundary(flow, members[group]), bound, found)
+            _check(
+                network, workspace, members[group], _boundary(flow, members[group]), bound, found
+            )
 
 
 @kernel
 def greedy_sets(
     network: Network,
-    salesmen: Salesmen,
+    workspace: Workspace,
     flow: Floats,
     bound: int,
     seeds: Ints,
     stream: Array,
-    growth: Growth,
-    found: Found,
+    growth: GrowingSet,
+    found: Candidates,
 ) -> None:
     """Grow a set from each seed along the flow, with ties broken at random."""
     for seed in seeds:
@@ -68,7 +70,7 @@ def greedy_sets(
         while customer and boundary < 2 * network.max_routes:
             boundary += grow(growth, flow, customer)
             if (boundary / 2 + _EPSILON) % 1 < 1 - _WORTH_A_BOUND:
-                _check(network, salesmen, growth.members, boundary, bound, found)
+                _check(network, workspace, growth.members, boundary, bound, found)
             customer = most_linked(network, growth, 0.0, stream)
             if growth.link[customer] < _EPSILON:
                 break
@@ -76,10 +78,15 @@ def greedy_sets(
 
 @step
 def _check(
-    network: Network, salesmen: Salesmen, members: Bools, boundary: float, bound: int, found: Found
+    network: Network,
+    workspace: Workspace,
+    members: Bools,
+    boundary: float,
+    bound: int,
+    found: Candidates,
 ) -> None:
     entering = max(1, int(boundary / 2 + MIN_VIOLATION))
-    needed = routes_needed(network, salesmen, members, bound, entering)
+    needed = routes_needed(network, workspace, members, bound, entering)
     if needed > entering:
         propose(found, members, needed - boundary / 2)
 

@@ -22,7 +22,7 @@ _MOMENTUM = 0.4
 _MAX_SET = 80
 
 
-class Salesmen(NamedTuple):
+class Workspace(NamedTuple):
     """Shortest-path distances, a cache of bounds by set and number of salesmen, and work space."""
 
     shortest: Ints
@@ -34,26 +34,26 @@ class Salesmen(NamedTuple):
     parent: Ints
     degree: Ints
     nearest: Floats
-    prices: Floats
+    multipliers: Floats
     direction: Floats
 
 
-def new_salesmen(network: Network, budget: Budget | None = None) -> Salesmen:
+def new_workspace(network: Network, budget: Budget | None = None) -> Workspace:
     size = len(network.demand)
     shortest = shortest_paths(np.minimum(network.distance, network.distance.T), budget)
     width = 2 + size // _WORD
     keys, bounds = np.zeros((_CACHE_SLOTS, width), np.int64), np.zeros(_CACHE_SLOTS, np.int64)
     whole = [np.zeros(count, np.int64) for count in (width, size, size + 1, size, size)]
     key, nodes, tour, parent, degree = whole
-    nearest, prices, direction = np.zeros((3, size))
-    return Salesmen(
-        shortest, keys, bounds, key, nodes, tour, parent, degree, nearest, prices, direction
+    nearest, multipliers, direction = np.zeros((3, size))
+    return Workspace(
+        shortest, keys, bounds, key, nodes, tour, parent, degree, nearest, multipliers, direction
     )
 
 
 @kernel
 def routes_needed(
-    network: Network, salesmen: Salesmen, members: Bools, bound: int, at_least: int
+    network: Network, workspace: Workspace, members: Bools, bound: int, at_least: int
 ) -> int:
     """Algorithm 4.3.1, started from `at_least` routes. If that is returned, nothing is proven.
 
@@ -63,11 +63,11 @@ def routes_needed(
     size = service = 0
     for customer in range(1, len(members)):
         if members[customer]:
-            salesmen.nodes[size], size = customer, size + 1
+            workspace.nodes[size], size = customer, size + 1
             service += network.service[customer]
     routes = at_least
     while routes <= size <= _MAX_SET and bound > 0:
-        travel = _cached_bound(salesmen, size, routes, routes * bound - service)
+        travel = _cached_bound(workspace, size, routes, routes * bound - service)
         if travel + service <= routes * bound:
             break
         routes = (travel + service + bound - 1) // bound
@@ -75,39 +75,39 @@ def routes_needed(
 
 
 @step
-def _cached_bound(salesmen: Salesmen, size: int, routes: int, enough: int) -> int:
+def _cached_bound(workspace: Workspace, size: int, routes: int, enough: int) -> int:
     """A lower bound on the travel, or 0 if a quick plan shows that none exceeds `enough`."""
-    key = salesmen.key
+    key = workspace.key
     for word in range(len(key)):
         key[word] = 0
     key[-1] = routes
     for index in range(size):
-        key[salesmen.nodes[index] // _WORD] |= 1 << salesmen.nodes[index] % _WORD
+        key[workspace.nodes[index] // _WORD] |= 1 << workspace.nodes[index] % _WORD
     slot = 0
     for part in key:
         slot = (slot ^ part ^ (part >> 31)) * 0x2545F4914F6CDD1D
-    slot = (slot >> 40) & (len(salesmen.bounds) - 1)
+    slot = (slot >> 40) & (len(workspace.bounds) - 1)
     is_known = True
     for word in range(len(key)):
-        is_known &= salesmen.keys[slot, word] == key[word]
+        is_known &= workspace.keys[slot, word] == key[word]
     if not is_known:
-        feasible = _quick_plan(salesmen, size, routes)
+        feasible = _quick_plan(workspace, size, routes)
         if feasible <= enough:
             return 0
-        salesmen.bounds[slot] = _ascend(salesmen, size, routes, feasible)
+        workspace.bounds[slot] = _ascend(workspace, size, routes, feasible)
         for word in range(len(key)):
-            salesmen.keys[slot, word] = key[word]
-    return int(salesmen.bounds[slot])
+            workspace.keys[slot, word] = key[word]
+    return int(workspace.bounds[slot])
 
 
 @step
-def _quick_plan(salesmen: Salesmen, size: int, routes: int) -> int:
+def _quick_plan(workspace: Workspace, size: int, routes: int) -> int:
     """An upper bound: one tour by insertion, and trips to the nearest customer for the rest."""
-    shortest, tour = salesmen.shortest, salesmen.tour
+    shortest, tour = workspace.shortest, workspace.tour
     tour[0] = tour[1] = total = 0
-    nearest = shortest[0, salesmen.nodes[0]]
+    nearest = shortest[0, workspace.nodes[0]]
     for count in range(size):
-        customer = salesmen.nodes[count]
+        customer = workspace.nodes[count]
         nearest = min(nearest, shortest[0, customer])
         least, place = 2**62, 0
         for after in range(count + 1):
@@ -122,17 +122,20 @@ def _quick_plan(salesmen: Salesmen, size: int, routes: int) -> int:
 
 
 @step
-def _ascend(salesmen: Salesmen, size: int, routes: int, target: int) -> int:
+def _ascend(workspace: Workspace, size: int, routes: int, target: int) -> int:
     """Subgradient ascent on the customers' degrees. Every step gives a valid bound."""
-    prices, direction, degree = salesmen.prices, salesmen.direction, salesmen.degree
+    multipliers, direction, degree = workspace.multipliers, workspace.direction, workspace.degree
     for index in range(size):
         # These prices make all depot edges equally dear, which is close to the optimum.
-        prices[index], direction[index] = -salesmen.shortest[0, salesmen.nodes[index]] / 2, 0.0
-    best, pace = 0.0, 1.0
+        multipliers[index], direction[index] = (
+            -workspace.shortest[0, workspace.nodes[index]] / 2,
+            0.0,
+        )
+    best, step_size = 0.0, 1.0
     for _ in range(_ITERATIONS):
-        value = _forest(salesmen, size, routes)
+        value = _forest(workspace, size, routes)
         if value <= best:
-            pace *= 0.85
+            step_size *= 0.85
         best = max(best, value)
         norm = 0.0
         for index in range(size):
@@ -141,25 +144,27 @@ def _ascend(salesmen: Salesmen, size: int, routes: int, target: int) -> int:
         if norm == 0 or best > target - 0.99:
             break
         for index in range(size):
-            prices[index] += pace * (target - value) / norm * direction[index]
+            multipliers[index] += step_size * (target - value) / norm * direction[index]
     return math.ceil(best - 1e-6 - 1e-10 * best)
 
 
 @step
-def _forest(salesmen: Salesmen, size: int, routes: int) -> float:
+def _forest(workspace: Workspace, size: int, routes: int) -> float:
     """The generalised 1-tree: a least forest of `routes` trees, and two depot edges for each."""
-    shortest, nodes, prices = salesmen.shortest, salesmen.nodes, salesmen.prices
-    nearest, parent, degree = salesmen.nearest, salesmen.parent, salesmen.degree
+    shortest, nodes, multipliers = workspace.shortest, workspace.nodes, workspace.multipliers
+    nearest, parent, degree = workspace.nearest, workspace.parent, workspace.degree
     value = 0.0
     for index in range(size):
         nearest[index], degree[index] = np.inf, 0
-        value -= 2 * prices[index]
+        value -= 2 * multipliers[index]
     last = 0
     for _ in range(size - 1):  # Prim's algorithm; a degree of 0 marks those outside the tree
         closest = 0
         for index in range(1, size):
             if degree[index] == 0:
-                weight = shortest[nodes[last], nodes[index]] + prices[last] + prices[index]
+                weight = (
+                    shortest[nodes[last], nodes[index]] + multipliers[last] + multipliers[index]
+                )
                 if weight < nearest[index]:
                     nearest[index], parent[index] = weight, last
                 if closest == 0 or nearest[index] < nearest[closest]:
@@ -168,29 +173,29 @@ def _forest(salesmen: Salesmen, size: int, routes: int) -> float:
         degree[parent[closest]] += 1
         value, last = value + nearest[closest], closest
     for _ in range(routes - 1):
-        dearest = 1
+        heaviest = 1
         for index in range(2, size):
-            if nearest[index] > nearest[dearest]:
-                dearest = index
-        degree[dearest] -= 1
-        degree[parent[dearest]] -= 1
-        value, nearest[dearest] = value - nearest[dearest], -np.inf
-    return value + _depot_edges(salesmen, size, routes)
+            if nearest[index] > nearest[heaviest]:
+                heaviest = index
+        degree[heaviest] -= 1
+        degree[parent[heaviest]] -= 1
+        value, nearest[heaviest] = value - nearest[heaviest], -np.inf
+    return value + _depot_edges(workspace, size, routes)
 
 
 @step
-def _depot_edges(salesmen: Salesmen, size: int, routes: int) -> float:
-    uses = salesmen.parent
+def _depot_edges(workspace: Workspace, size: int, routes: int) -> float:
+    uses = workspace.parent
     for index in range(size):
         uses[index] = 1 if routes == 1 and size > 1 else 2  # only a lone stop has both edges
     value = 0.0
     for _ in range(2 * routes):
         cheapest, least = 0, np.inf
         for index in range(size):
-            weight = salesmen.shortest[0, salesmen.nodes[index]] + salesmen.prices[index]
+            weight = workspace.shortest[0, workspace.nodes[index]] + workspace.multipliers[index]
             if uses[index] > 0 and weight < least:
                 cheapest, least = index, weight
         uses[cheapest] -= 1
-        salesmen.degree[cheapest] += 1
+        workspace.degree[cheapest] += 1
         value += least
     return value

@@ -10,14 +10,14 @@ from matheur.cuts.inequality import Inequality, route_cut, set_cut
 from matheur.cuts.network import Network
 
 
-class Reading(NamedTuple):
+class DecodedFlow(NamedTuple):
     """`routes` are a feasible plan if there are no `cuts`."""
 
     routes: tuple[tuple[int, ...], ...]
     cuts: list[Inequality]
 
 
-def read_flow(network: Network, flow: Floats, bound: int) -> Reading | None:
+def read_flow(network: Network, flow: Floats, bound: int) -> DecodedFlow | None:
     """Follow a symmetric flow. None if it does not round to two edges at each customer."""
     uses = np.rint(flow).astype(np.int64)
     size = len(uses)
@@ -41,7 +41,7 @@ def read_flow(network: Network, flow: Floats, bound: int) -> Reading | None:
         elif route_length(network, stops) > bound:
             cuts.append(route_cut(np.array(stops), size, bound))
         routes.append(tuple(stops))
-    return Reading(tuple(routes), cuts)
+    return DecodedFlow(tuple(routes), cuts)
 
 
 def route_length(network: Network, stops: list[int]) -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.cuts.inequality import MIN_VIOLATION, Inequality
 from matheur.cuts.network import Network
-from matheur.cuts.sets import Found, Growth, grow, most_linked, propose, restart
+from matheur.cuts.sets import Candidates, GrowingSet, grow, most_linked, propose, restart
 from matheur.runtime.jit import kernel
 
 
@@ -18,7 +18,12 @@ def multistar_cut(network: Network, members: Bools) -> Inequality:
 
 @kernel
 def multistar_sets(
-    network: Network, flow: Floats, seeds: Ints, stream: Array, growth: Growth, found: Found
+    network: Network,
+    flow: Floats,
+    seeds: Ints,
+    stream: Array,
+    growth: GrowingSet,
+    found: Candidates,
 ) -> None:
     for seed in seeds:
         restart(growth)

@@ -10,12 +10,12 @@ from matheur.core.budget import Budget
 from matheur.cuts.capacity import capacity_sets
 from matheur.cuts.comb import comb_cut, find_combs
 from matheur.cuts.distance import component_sets, greedy_sets
-from matheur.cuts.held_karp import new_salesmen, routes_needed
+from matheur.cuts.held_karp import new_workspace, routes_needed
 from matheur.cuts.inequality import ANY_BOUND, Inequality, path_cut, set_cut
 from matheur.cuts.multistar import multistar_cut, multistar_sets
 from matheur.cuts.network import Network
 from matheur.cuts.paths import infeasible_paths
-from matheur.cuts.sets import Found, best_sets, new_growth, no_sets, seeds_for
+from matheur.cuts.sets import Candidates, best_sets, new_growth, no_sets, seeds_for
 from matheur.runtime.random_numbers import new_stream
 
 _PER_FAMILY = 15
@@ -32,7 +32,7 @@ class Separator:
         self._network, self._families, self._rng = network, families, rng
         self._nodes = len(network.demand)
         self._stream, self._growth = new_stream(rng), new_growth(self._nodes)
-        self._salesmen = new_salesmen(network, budget)
+        self._workspace = new_workspace(network, budget)
 
     def separate(self, flow: Floats, bound: int) -> list[Inequality]:
         """Cuts that hold for all plans within the length bound, and that the flow breaks."""
@@ -53,12 +53,12 @@ class Separator:
         return self._set_cuts(found, bound if "distance-capacity" in self._families else None)
 
     def _distance(self, flow: Floats, bound: int) -> list[Inequality]:
-        network, salesmen, found = self._network, self._salesmen, no_sets(self._nodes)
+        network, workspace, found = self._network, self._workspace, no_sets(self._nodes)
         if "distance-components" in self._families:
-            component_sets(network, salesmen, flow, bound, found)
+            component_sets(network, workspace, flow, bound, found)
         if "distance-greedy" in self._families:
             seeds = seeds_for(self._nodes, self._rng)
-            greedy_sets(network, salesmen, flow, bound, seeds, self._stream, self._growth, found)
+            greedy_sets(network, workspace, flow, bound, seeds, self._stream, self._growth, found)
         return self._set_cuts(found, bound)
 
     def _paths(self, flow: Floats, bound: int) -> list[Inequality]:
@@ -84,7 +84,7 @@ class Separator:
         count = find_combs(self._network, flow, handles, teeth)
         return [comb_cut(self._network, handles[row], teeth[row]) for row in range(count)]
 
-    def _set_cuts(self, found: Found, bound: int | None) -> list[Inequality]:
+    def _set_cuts(self, found: Candidates, bound: int | None) -> list[Inequality]:
         return [self._set_cut(members, bound) for members in best_sets(found, _PER_FAMILY)]
 
     def _set_cut(self, members: Bools, bound: int | None) -> Inequality:
@@ -93,5 +93,5 @@ class Separator:
         by_load = max(1, -(-int(network.demand[members].sum()) // network.capacity))
         if bound is None:
             return set_cut(members, by_load)
-        needed = routes_needed(network, self._salesmen, members, bound, by_load)
+        needed = routes_needed(network, self._workspace, members, bound, by_load)
         return set_cut(members, needed, bound if needed > by_load else ANY_BOUND)

@@ -14,7 +14,7 @@ _MAX_SETS = 400
 _MAX_WORK = 20_000_000
 
 
-class Found(NamedTuple):
+class Candidates(NamedTuple):
     """The sets that a separator proposes, each with its violation."""
 
     size: Ints
@@ -22,39 +22,41 @@ class Found(NamedTuple):
     violations: Floats
 
 
-class Growth(NamedTuple):
+class GrowingSet(NamedTuple):
     """A set under construction. `link[node]` is the flow between the set and a node."""
 
     members: Bools
     link: Floats
 
 
-def no_sets(nodes: int) -> Found:
-    return Found(np.zeros(1, np.int64), np.zeros((_MAX_SETS, nodes), bool), np.zeros(_MAX_SETS))
+def no_sets(nodes: int) -> Candidates:
+    return Candidates(
+        np.zeros(1, np.int64), np.zeros((_MAX_SETS, nodes), bool), np.zeros(_MAX_SETS)
+    )
 
 
-def new_growth(nodes: int) -> Growth:
-    return Growth(np.zeros(nodes, bool), np.zeros(nodes))
+def new_growth(nodes: int) -> GrowingSet:
+    return GrowingSet(np.zeros(nodes, bool), np.zeros(nodes))
 
 
 def seeds_for(nodes: int, rng: np.random.Generator) -> Ints:
     return 1 + rng.permutation(nodes - 1)[: max(1, _MAX_WORK // nodes**2)]
 
 
-def best_sets(found: Found, count: int) -> Bools:
+def best_sets(found: Candidates, count: int) -> Bools:
     """The most violated sets. Among equals the smaller come first, as their rows are sparser."""
     members, violations = found.members[: found.size[0]], found.violations[: found.size[0]]
     return members[np.lexsort((members.sum(axis=1), -violations.round(3)))[:count]]
 
 
 @step
-def restart(growth: Growth) -> None:
+def restart(growth: GrowingSet) -> None:
     for node in range(len(growth.members)):
         growth.members[node], growth.link[node] = False, 0.0
 
 
 @step
-def grow(growth: Growth, flow: Floats, customer: int) -> float:
+def grow(growth: GrowingSet, flow: Floats, customer: int) -> float:
     """Add a customer, and return by how much the flow across the set's boundary rises."""
     growth.members[customer] = True
     for node in range(len(flow)):
@@ -63,7 +65,7 @@ def grow(growth: Growth, flow: Floats, customer: int) -> float:
 
 
 @step
-def most_linked(network: Network, growth: Growth, load_weight: float, stream: Array) -> int:
+def most_linked(network: Network, growth: GrowingSet, load_weight: float, stream: Array) -> int:
     """The customer outside with the most flow to the set, or 0 if none is left."""
     best, best_score = 0, -np.inf
     for customer in range(1, len(growth.members)):
@@ -83,7 +85,7 @@ def vehicles_for_load(network: Network, load: int) -> int:
 
 
 @step
-def propose(found: Found, members: Bools, violation: float) -> None:
+def propose(found: Candidates, members: Bools, violation: float) -> None:
     """Enter a set unless it is there. When all places are taken, the weakest gives way."""
     weakest = 0
     for index in range(found.size[0]):

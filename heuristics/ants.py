@@ -13,13 +13,15 @@ from matheur.runtime.random_numbers import below, uniform
 def assign(trails: Floats, weights: Floats, sizes: Ints, is_order: bool, stream: Array) -> Ints:
     """Each ant, a row of `weights`, picks a level for each gene: in an order, an unused one."""
     levels = np.empty((len(weights), len(sizes)), dtype=np.int64)
-    appeal, taken_by = np.empty(trails.shape[2]), np.full(trails.shape[2], -1)
+    desirability, taken_by = np.empty(trails.shape[2]), np.full(trails.shape[2], -1)
     for ant in range(len(weights)):
         for gene in range(len(sizes)):
             for level in range(sizes[gene]):
                 is_free = not is_order or taken_by[level] != ant
-                appeal[level] = _appeal(trails, weights[ant], gene, level) if is_free else 0.0
-            levels[ant, gene] = _spin(appeal, sizes[gene], stream)
+                desirability[level] = (
+                    _desirability(trails, weights[ant], gene, level) if is_free else 0.0
+                )
+            levels[ant, gene] = _roulette(desirability, sizes[gene], stream)
             taken_by[levels[ant, gene]] = ant
     return levels
 
@@ -27,25 +29,27 @@ def assign(trails: Floats, weights: Floats, sizes: Ints, is_order: bool, stream:
 @kernel
 def climb(trails: Floats, weights: Floats, sizes: Ints, stream: Array) -> Ints:
     """Each ant raises one gene after another by a level, until its random lifespan is over."""
-    levels, appeal = np.full((len(weights), len(sizes)), 0), np.empty(len(sizes))
+    levels, desirability = np.full((len(weights), len(sizes)), 0), np.empty(len(sizes))
     longest = 0
     for size in sizes:
         longest += size - 1
     for ant in range(len(weights)):
         for gene in range(len(sizes)):
-            appeal[gene] = _appeal(trails, weights[ant], gene, 1) if sizes[gene] > 1 else 0.0
+            desirability[gene] = (
+                _desirability(trails, weights[ant], gene, 1) if sizes[gene] > 1 else 0.0
+            )
         for _ in range(below(stream, longest + 1)):
-            gene = _spin(appeal, len(sizes), stream)
+            gene = _roulette(desirability, len(sizes), stream)
             levels[ant, gene] += 1
             above = levels[ant, gene] + 1
-            appeal[gene] = (
-                _appeal(trails, weights[ant], gene, above) if above < sizes[gene] else 0.0
+            desirability[gene] = (
+                _desirability(trails, weights[ant], gene, above) if above < sizes[gene] else 0.0
             )
     return levels
 
 
 @step
-def _appeal(trails: Floats, weights: Floats, gene: int, level: int) -> float:
+def _desirability(trails: Floats, weights: Floats, gene: int, level: int) -> float:
     total = 1e-300  # an open choice is never impossible
     for objective in range(len(weights)):
         total += weights[objective] * trails[objective, gene, level]
@@ -53,30 +57,30 @@ def _appeal(trails: Floats, weights: Floats, gene: int, level: int) -> float:
 
 
 @step
-def _spin(appeal: Floats, count: int, stream: Array) -> int:
+def _roulette(desirability: Floats, count: int, stream: Array) -> int:
     """One of the first `count` choices, in proportion to its appeal."""
     total = 0.0
     for choice in range(count):
-        total += appeal[choice]
+        total += desirability[choice]
     left, chosen = uniform(stream) * total, 0
     for choice in range(count):
-        if appeal[choice] > 0:
-            left, chosen = left - appeal[choice], choice
+        if desirability[choice] > 0:
+            left, chosen = left - desirability[choice], choice
             if left < 0:
                 break
     return chosen
 
 
-def admitted(encoding: GeneEncoding, wishes: Ints, budget: Budget) -> Ints:
+def admitted(encoding: GeneEncoding, proposals: Ints, budget: Budget) -> Ints:
     """Grant wishes from left to right, each only if the genome so far is still feasible."""
     if encoding.admits is None:
-        return wishes
+        return proposals
     lower = encoding.genes.lower
-    genomes = np.tile(lower, (len(wishes), 1))
+    genomes = np.tile(lower, (len(proposals), 1))
     for gene in range(len(lower)):
         if budget.stop_reason is not None:
             break
-        genomes[:, gene] = wishes[:, gene]
-        if len(rows := np.flatnonzero(wishes[:, gene] > lower[gene])):
+        genomes[:, gene] = proposals[:, gene]
+        if len(rows := np.flatnonzero(proposals[:, gene] > lower[gene])):
             genomes[rows[~encoding.admits(genomes[rows])], gene] = lower[gene]
     return genomes

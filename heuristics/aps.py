@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Protocol, TypeAlias, runtime_checkable
 import numpy as np
 from numpy.random import Generator
 
-from matheur.core.archive import nondominated
 from matheur.core.budget import Budget, StopReason
 from matheur.core.checks import check_count
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError, SolverError
 from matheur.core.events import Progress
 from matheur.core.front import Point, Values, minimised

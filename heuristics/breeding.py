@@ -15,10 +15,10 @@ from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
 
 # From the rows of two rivals, pair by pair, to the rows of the winners.
-Duel: TypeAlias = Callable[[Ints, Ints], Ints]
+Comparison: TypeAlias = Callable[[Ints, Ints], Ints]
 
 _USUAL_MUTATION = 0.1
-_MAX_LITTERS = 3
+_MAX_BATCHES = 3
 _MAX_SURPLUS = 4.0
 _MAX_REMEMBERED = 200_000
 # How many genes are crossed between two looks at the clock.
@@ -57,29 +57,29 @@ class Breeder:
         self._surplus = 1.1
 
     def breed(
-        self, parents: Population, count: int, affinity: float = 0, duel: Duel = np.minimum
+        self, parents: Population, count: int, affinity: float = 0, compare: Comparison = np.minimum
     ) -> Array:
         """Children of the winners of tournaments, all new unless new ones are hard to come by.
 
-        Without a `duel`, the parents must be sorted best first.
+        Without a `compare`, the parents must be sorted best first.
         """
-        litters: list[Array] = []
+        batches: list[Array] = []
         wanted = count
         while wanted:
             pairs = int(wanted * self._surplus) // 2 + 1
-            winners = tournament(len(parents.values), 2 * pairs, self._rng, duel)
+            winners = tournament(len(parents.values), 2 * pairs, self._rng, compare)
             mothers, fathers = winners[couples(parents.values[winners], affinity, self._rng)]
-            litter = self.mate(parents.genomes[mothers], parents.genomes[fathers])
-            rows = self._new_rows(litter, wanted)
+            batch = self.mate(parents.genomes[mothers], parents.genomes[fathers])
+            rows = self._new_rows(batch, wanted)
             if len(rows) < wanted:
                 self._surplus = min(1.2 * self._surplus, _MAX_SURPLUS)
-                if len(litters) + 1 == _MAX_LITTERS:
-                    rows += sorted(set(range(len(litter))) - set(rows))[: wanted - len(rows)]
+                if len(batches) + 1 == _MAX_BATCHES:
+                    rows += sorted(set(range(len(batch))) - set(rows))[: wanted - len(rows)]
             else:
                 self._surplus = max(0.97 * self._surplus, 1.1)
-            litters.append(litter[rows])
+            batches.append(batch[rows])
             wanted -= len(rows)
-        return np.concatenate(litters)
+        return np.concatenate(batches)
 
     def mate(self, mothers: Array, fathers: Array) -> Array:
         """Two children for each pair of rows, one after the other."""
@@ -103,11 +103,11 @@ class Breeder:
             return encoding.genes.twins(mothers, fathers, rng)
         return encoding.cross(mothers, fathers, rng), encoding.cross(fathers, mothers, rng)
 
-    def _new_rows(self, litter: Array, wanted: int) -> list[int]:
+    def _new_rows(self, batch: Array, wanted: int) -> list[int]:
         if len(self._seen) > _MAX_REMEMBERED:
             self._seen.clear()
         rows: list[int] = []
-        for row, key in enumerate(map(hash, map(np.ndarray.tobytes, litter))):
+        for row, key in enumerate(map(hash, map(np.ndarray.tobytes, batch))):
             if key not in self._seen:
                 self._seen.add(key)
                 rows.append(row)
@@ -116,10 +116,10 @@ class Breeder:
         return rows
 
 
-def tournament(size: int, count: int, rng: Generator, duel: Duel = np.minimum) -> Ints:
+def tournament(size: int, count: int, rng: Generator, compare: Comparison = np.minimum) -> Ints:
     """Winners of binary tournaments. All members enter equally often, which lessens drift."""
     entrants = np.concatenate([rng.permutation(size) for _ in range(2 * count // size + 1)])
-    return duel(entrants[0 : 2 * count : 2], entrants[1 : 2 * count : 2])
+    return compare(entrants[0 : 2 * count : 2], entrants[1 : 2 * count : 2])
 
 
 def couples(values: Floats, affinity: float, rng: Generator) -> Ints:

@@ -45,7 +45,7 @@ class GDE3(Metaheuristic):
             if search.is_spent:
                 return
             both = merge(parents, trials)
-            both = select(both, contest(both.values, both.violations))
+            both = select(both, select_pairwise(both.values, both.violations))
             parents = select(both, self._survivors(both))
 
     def _survivors(self, population: Population) -> Ints:
@@ -76,7 +76,7 @@ def differential(positions: Floats, crossover: float, scale: float, stream: Arra
 
 
 @kernel
-def contest(values: Floats, violations: Floats) -> Bools:
+def select_pairwise(values: Floats, violations: Floats) -> Bools:
     """Who stays of the parents and, after them, their trials. Both do unless one is no better."""
     count = len(values) // 2
     stays = np.empty(len(values), dtype=np.bool_)

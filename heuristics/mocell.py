@@ -45,7 +45,7 @@ class MOCell(Genetic):
             children = search.evaluate(breeder.mate(mothers, fathers)[::2].copy())
             both, elite = merge(grid, children), merge(elite, children)
             places = np.argsort(crowded_order(both))
-            grid = select(both, settle(both.values, both.violations, places, around))
+            grid = select(both, replace_cells(both.values, both.violations, places, around))
 
 
 def neighbourhoods(size: int) -> Ints:
@@ -57,7 +57,7 @@ def neighbourhoods(size: int) -> Ints:
 
 
 @kernel
-def settle(values: Floats, violations: Floats, places: Ints, around: Ints) -> Ints:
+def replace_cells(values: Floats, violations: Floats, places: Ints, around: Ints) -> Ints:
     """Who lives in each cell after the children, whose rows follow the cells', have moved in.
 
     A child replaces a resident that it dominates. If neither dominates, it replaces the worst

@@ -59,8 +59,11 @@ class MOPSO(Metaheuristic):
             velocities += self.social * rng.random(shape) * (guides - swarm.genomes)
             velocities = np.clip(velocities, -widths, widths)
             positions = swarm.genomes + velocities
-            is_blown = rng.random(self.population) < self.turbulence
-            positions[is_blown], velocities[is_blown] = _redrawn(guides[is_blown], box, rng), 0
+            is_mutated = rng.random(self.population) < self.turbulence
+            positions[is_mutated], velocities[is_mutated] = (
+                _redrawn(guides[is_mutated], box, rng),
+                0,
+            )
             swarm = box.evaluate(positions)
             if search.is_spent:
                 return

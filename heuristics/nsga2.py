@@ -40,8 +40,8 @@ class NSGA2(Genetic):
         population = search.sample(self.population)
         for _ in search.generations():
             parents, crowding = self._survivors(population)
-            duel = partial(crowded_duel, parents.values, parents.violations, crowding)
-            children = breeder.breed(parents, self.population, self.affinity, duel)
+            compare = partial(crowded_comparison, parents.values, parents.violations, crowding)
+            children = breeder.breed(parents, self.population, self.affinity, compare)
             population = merge(parents, search.evaluate(children))
 
     def _survivors(self, population: Population) -> tuple[Population, Floats]:
@@ -56,7 +56,7 @@ class NSGA2(Genetic):
 
 
 @kernel
-def crowded_duel(
+def crowded_comparison(
     values: Floats, violations: Floats, crowding: Floats, ones: Ints, others: Ints
 ) -> Ints:
     """Of each pair, the one that dominates, or else the one with more room, as in Deb's code."""

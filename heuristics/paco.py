@@ -78,29 +78,33 @@ class PACO(Metaheuristic):
             if generation % self.rounds == 0:
                 weights = search.rng.dirichlet(ones)
                 front = search.archive.values
-            walks = colony.walk(np.tile(weights, (self.ants, 1)))
+            solutions = colony.construct(np.tile(weights, (self.ants, 1)))
             if search.is_spent:
                 return
-            ideal = np.minimum(ideal, walks.values[walks.violations == 0].min(0, initial=np.inf))
-            gaps = walks.values - np.where(np.isinf(ideal), walks.values.min(axis=0), ideal)
-            gaps *= weights / spans(front if len(front) > 1 else walks.values)
+            ideal = np.minimum(
+                ideal, solutions.values[solutions.violations == 0].min(0, initial=np.inf)
+            )
+            gaps = solutions.values - np.where(np.isinf(ideal), solutions.values.min(axis=0), ideal)
+            gaps *= weights / spans(front if len(front) > 1 else solutions.values)
             distances = gaps.max(axis=1) + _AUGMENTATION * gaps.sum(axis=1)
-            best = np.lexsort((distances, walks.violations))[0]
+            best = np.lexsort((distances, solutions.violations))[0]
             # A trail changes by its weight, so it keeps what other periods have taught it.
             change = (1 - self.persistence) * weights / weights.max()
             colony.pheromone *= (1 - change)[:, None, None]
-            colony.lay(walks.genomes[best], change)
+            colony.deposit(solutions.genomes[best], change)
             np.clip(colony.pheromone, colony.floor, 1, out=colony.pheromone)
 
     def _follow_ranks(self, colony: "_Colony", search: Search) -> None:
         objectives = np.eye(len(colony.pheromone))
         most = self.winners * (self.winners + 1) / 2 / (1 - self.persistence)
         for _ in search.generations():
-            walks = colony.walk(search.rng.dirichlet(objectives.sum(axis=0), self.ants))
+            solutions = colony.construct(search.rng.dirichlet(objectives.sum(axis=0), self.ants))
             colony.pheromone *= self.persistence
-            for trail, values in zip(objectives, walks.values.T, strict=True):
-                for rank, ant in enumerate(np.lexsort((values, walks.violations))[: self.winners]):
-                    colony.lay(walks.genomes[ant], trail * (self.winners - rank))
+            for trail, values in zip(objectives, solutions.values.T, strict=True):
+                for rank, ant in enumerate(
+                    np.lexsort((values, solutions.violations))[: self.winners]
+                ):
+                    colony.deposit(solutions.genomes[ant], trail * (self.winners - rank))
             np.maximum(colony.pheromone, colony.floor * most, out=colony.pheromone)
 
 
@@ -108,7 +112,7 @@ class _Colony:
     def __init__(self, method: PACO, search: Search) -> None:
         assert isinstance(search.encoding, GeneEncoding)
         self._method, self._search, self._encoding = method, search, search.encoding
-        self._genes, liking = search.encoding.genes, search.encoding.attractiveness
+        self._genes, attractiveness = search.encoding.genes, search.encoding.attractiveness
         self.sizes = self._genes.upper - self._genes.lower + 1
         usual = 1 / max((self.sizes - 1).sum(), 2)
         # Never quite 0, which keeps the arithmetic out of the slow subnormal numbers.
@@ -116,27 +120,32 @@ class _Colony:
         self.pheromone = np.ones(
             (len(search.problem.objectives), len(self.sizes), self.sizes.max())
         )
-        self._liking = self.pheromone * (1.0 if liking is None else liking**method.beta)
+        self._attractiveness = self.pheromone * (
+            1.0 if attractiveness is None else attractiveness**method.beta
+        )
 
-    def walk(self, weights: Floats) -> Population:
+    def construct(self, weights: Floats) -> Population:
         """Build and score one genome for each row of weights."""
         method, stream = self._method, new_stream(self._search.rng)
         if method.form == "max-min":
             # The trails are mixed before the exponents here, and after them in the other forms.
             mixed = (weights[0, :, None, None] * self.pheromone).sum(axis=0)
-            trails = mixed**method.alpha * self._liking
+            trails = mixed**method.alpha * self._attractiveness
         else:
-            trails, weights = self.pheromone**method.alpha * self._liking, weights**method.alpha
+            trails, weights = (
+                self.pheromone**method.alpha * self._attractiveness,
+                weights**method.alpha,
+            )
         if method.form == "lspan":
             levels = ants.climb(trails, weights, self.sizes, stream)
         else:
             is_order = isinstance(self._genes, Permutations)
             levels = ants.assign(trails, weights, self.sizes, is_order, stream)
-        wishes, budget = levels + self._genes.lower, self._search.run.budget
-        return self._search.evaluate(ants.admitted(self._encoding, wishes, budget))
+        proposals, budget = levels + self._genes.lower, self._search.run.budget
+        return self._search.evaluate(ants.admitted(self._encoding, proposals, budget))
 
-    def lay(self, genome: Floats, amounts: Floats) -> None:
+    def deposit(self, genome: Floats, amounts: Floats) -> None:
         """Add to each objective's trail, on every step that led to the genome."""
         levels, steps = (genome - self._genes.lower)[:, None], np.arange(self.pheromone.shape[2])
-        is_walked = steps <= levels if self._method.form == "lspan" else steps == levels
-        self.pheromone += amounts[:, None, None] * is_walked
+        is_used = steps <= levels if self._method.form == "lspan" else steps == levels
+        self.pheromone += amounts[:, None, None] * is_used

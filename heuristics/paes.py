@@ -53,14 +53,14 @@ class PAES(Metaheuristic):
             count = self.mutants or round(tries / max(moves, tries / _MAX_BATCH))
             mutants = search.encoding.mutate(current.repeat(count, axis=0), search.rng)
             genomes, values, violations = search.evaluate(mutants)
-            chosen, end = judge(values, violations, table, excess, end, 2**self.bisections)
+            chosen, end = accept_mutants(values, violations, table, excess, end, 2**self.bisections)
             if chosen >= 0:
                 current = genomes[chosen : chosen + 1]
             tries, moves = _MEMORY * tries + count, _MEMORY * moves + (chosen >= 0)
 
 
 @kernel
-def judge(
+def accept_mutants(
     values: Floats, violations: Floats, table: Floats, excess: Floats, end: int, divisions: int
 ) -> tuple[int, int]:
     """Let each mutant challenge the current solution, with the archive in `table[2:end]`.
@@ -110,12 +110,12 @@ def _admit(table: Floats, cells: Ints, end: int, crowd: int) -> int:
     if end < len(table):
         _copy(table[_MUTANT], table[end])
         return end + 1
-    victim = _MUTANT
+    replaced = _MUTANT
     for member in range(_FIRST, end):
         others = _crowd(cells, end, member)
         if others > crowd:
-            victim, crowd = member, others
-    _copy(table[_MUTANT], table[victim])
+            replaced, crowd = member, others
+    _copy(table[_MUTANT], table[replaced])
     return end
 
 

@@ -14,7 +14,7 @@ from matheur.runtime.jit import kernel
 
 # A weight that sank without limit would take as long to recover.
 _LEAST_WEIGHT = 1e-3
-_FEWEST_WALKS = 8
+_MIN_POPULATION = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,26 +48,26 @@ class PSA(Metaheuristic):
 
     def explore(self, search: Search) -> None:
         affordable = search.run.budget.evaluations_left / self.min_steps
-        count = int(min(self.population, max(affordable, _FEWEST_WALKS)))
-        rng, walks = search.rng, search.sample(count)
-        scale = spans(walks.values)
+        count = int(min(self.population, max(affordable, _MIN_POPULATION)))
+        rng, current = search.rng, search.sample(count)
+        scale = spans(current.values)
         weights = rng.dirichlet(np.ones(len(scale)), count)
         for generation in search.generations():
-            steps = search.evaluate(search.encoding.mutate(walks.genomes, rng))
+            trials = search.evaluate(search.encoding.mutate(current.genomes, rng))
             if search.is_spent:
                 return
-            rivals = closest(walks.genomes, domination_matrix(walks.values, walks.violations))
-            weights *= self.repulsion ** np.where(walks.values < walks.values[rivals], 1, -1)
+            rivals = closest(current.genomes, domination_matrix(current.values, current.violations))
+            weights *= self.repulsion ** np.where(current.values < current.values[rivals], 1, -1)
             weights[rivals < 0] = rng.dirichlet(np.ones(len(scale)), np.count_nonzero(rivals < 0))
             weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), _LEAST_WEIGHT)
-            loss = (weights * (steps.values - walks.values) / scale).sum(axis=1)
+            loss = (weights * (trials.values - current.values) / scale).sum(axis=1)
             temperature = self.temperature * self.cooling ** (generation // self.sweeps)
             is_accepted = np.where(
-                steps.violations == walks.violations,
+                trials.violations == current.violations,
                 loss <= temperature * rng.exponential(size=count),
-                steps.violations < walks.violations,
+                trials.violations < current.violations,
             )
-            walks = select(merge(walks, steps), np.arange(count) + count * is_accepted)
+            current = select(merge(current, trials), np.arange(count) + count * is_accepted)
 
 
 @kernel

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.archive import Archive, nondominated, representatives
 from matheur.core.arrays import Array, Floats
 from matheur.core.budget import StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.encoding import Encodable, Encoding, Population
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.events import Notice, Progress
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
+from matheur.heuristics.archive import Archive, representatives
 from matheur.runtime.checkpoints import hold_time
 
 _REPORT_EVERY_SECONDS = 0.2

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from matheur.core.archive import nondominated
 from matheur.core.budget import StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Point
 from matheur.core.method import SETTLED, Status

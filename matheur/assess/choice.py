@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.assess.fronts import Front, Senses, normalise, to_minimise, vector
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Floats, Ints
 from matheur.core.checks import check_choice, check_number
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError
 from matheur.core.result import Result
 

@@ -11,9 +11,9 @@ import numpy as np
 from matheur.assess import indicators, running
 from matheur.assess.fronts import Front, Senses, best_known, normalise, to_minimise
 from matheur.assess.statistics import Ranking, kruskal_wallis
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice, check_number
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError
 from matheur.core.front import Objective
 from matheur.core.result import Result

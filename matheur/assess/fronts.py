@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Floats
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError
 from matheur.core.method import Status
 from matheur.core.result import Result

@@ -18,8 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from matheur.core.archive import nondominated
 from matheur.core.budget import StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem

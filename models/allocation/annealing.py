@@ -7,18 +7,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.archive import representatives
 from matheur.core.arrays import Bools
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
 from matheur.core.events import Progress
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
+from matheur.heuristics.archive import representatives
+from matheur.models.allocation.annealing_kernel import advance, new_state
 from matheur.models.allocation.arrays import Arrays
+from matheur.models.allocation.front import Front, best_rows
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.simulation import new_staffing, score
-from matheur.models.allocation.staircase import Front, Staircase, best_rows
-from matheur.models.allocation.walks import new_walk, wander
 from matheur.runtime.checkpoints import hold_time
 from matheur.runtime.random_numbers import new_stream
 
@@ -79,22 +79,22 @@ def anneal(
     scores = score(arrays, genomes)
     budget.spend(len(genomes))
     first = Front(scores, genomes, np.full(len(genomes), budget.elapsed))
-    stairs = Staircase.of(first.rows(best_rows(scores)))
-    staffing, walk = new_staffing(arrays), new_walk(arrays, new_stream(run.rng))
+    archive = first.rows(best_rows(scores)).archive()
+    staffing, state = new_staffing(arrays), new_state(arrays, new_stream(run.rng))
     while steps > 0 and budget.stop_reason is None:
-        stairs.clock[0] = budget.elapsed
+        archive.clock[0] = budget.elapsed
         lot = min(steps, budget.evaluations_left, _GENES_PER_CALL // (len(arrays.employee) + 50))
-        taken = wander(arrays, staffing, stairs, walk, int(lot))
+        taken = advance(arrays, staffing, archive, state, int(lot))
         budget.spend(taken)
         steps -= taken
-        if stairs.is_full:
-            stairs = Staircase.of(_thinned(stairs.front(), 2 * capacity))
-        points = min(int(stairs.size[0]), capacity)
+        if archive.is_full:
+            archive = _thinned(Front.of(archive), 2 * capacity).archive()
+        points = min(int(archive.size[0]), capacity)
         if plan is not None:
-            middle = stairs.genomes[stairs.slots[stairs.size[0] // 2]]
+            middle = archive.solutions[archive.slots[archive.size[0] // 2]]
             hold_time(budget, points, partial(plan, middle))
         run.emit(Progress(points, evaluations=budget.evaluations))
-    return stairs.front()
+    return Front.of(archive)
 
 
 def _first_genomes(arrays: Arrays) -> Bools:

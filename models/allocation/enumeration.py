@@ -15,9 +15,9 @@ from matheur.core.problem import Problem
 from matheur.models.allocation.annealing import anneal
 from matheur.models.allocation.arrays import Arrays, Network
 from matheur.models.allocation.data import TICKS_PER_DAY
+from matheur.models.allocation.front import Front, best_rows
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.proof import Proof
-from matheur.models.allocation.staircase import Front, best_rows
 from matheur.models.allocation.teams import all_teams
 
 _MAX_TASKS = 100
@@ -90,9 +90,9 @@ def _in_one_stage(network: Network, known: Front, run: Run) -> Outcome:
     try:
         proof.complete()
     except BudgetSpentError:
-        points = proof.stairs.front().points(network, proof.proven_up_to)
+        points = Front.of(proof.archive).points(network, proof.proven_up_to)
         return _partial(points, proof.proven_up_to / TICKS_PER_DAY, run.budget)
-    points = proof.stairs.front().points(network, math.inf)
+    points = Front.of(proof.archive).points(network, math.inf)
     return Outcome(status=Status.COMPLETE, stop_reason=StopReason.EXHAUSTED, points=points)
 
 
@@ -131,7 +131,7 @@ def _stage_front(arrays: Arrays, run: Run) -> Front:
     if len(arrays.release) > 1:
         proof = Proof(arrays, _first_front(arrays, run), run)
         proof.complete()
-        return proof.stairs.front()
+        return Front.of(proof.archive)
     teams = all_teams(arrays)
     scores = np.column_stack([teams.cost, teams.longest + (0 if arrays.is_sum else arrays.release)])
     rows = best_rows(scores)

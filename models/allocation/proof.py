@@ -7,9 +7,9 @@ from matheur.core.events import Progress
 from matheur.core.method import Run
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.bounds import bounds_of, chains_of
+from matheur.models.allocation.front import Front
 from matheur.models.allocation.prices import wages_for
 from matheur.models.allocation.simulation import score
-from matheur.models.allocation.staircase import Front, Staircase
 from matheur.models.allocation.teams import all_teams
 from matheur.models.allocation.tree import branch, new_tree
 
@@ -19,7 +19,7 @@ _MAX_NODES_PER_CALL = 100_000
 
 
 class Proof:
-    """Each plan of up to `proven_up_to` ticks is on the staircase, or no better than one there."""
+    """Each plan of up to `proven_up_to` ticks is in the archive, or no better than one there."""
 
     def __init__(self, arrays: Arrays, known: Front, run: Run) -> None:
         self._arrays, self._run = arrays, run
@@ -35,13 +35,13 @@ class Proof:
         )
         # Nothing is cheaper than the last step now, so no slower plan needs a look.
         last = Front(score(arrays, cheapest), cheapest, np.array([run.budget.elapsed]))
-        self.stairs = Staircase.of(known.merged(last))
+        self.archive = known.merged(last).archive()
         self.proven_up_to = 0
 
     def complete(self) -> None:
         """Prove the whole front, or raise `BudgetSpentError`."""
         while True:
-            durations = self.stairs.durations[: self.stairs.size[0]]
+            durations = self.archive.first[: self.archive.size[0]]
             proven = int(np.searchsorted(durations, self.proven_up_to, side="right"))
             if proven == len(durations):
                 return
@@ -50,25 +50,25 @@ class Proof:
 
     def _prove_band(self, first: int, last: int) -> None:
         arrays, teams, budget = self._arrays, self._teams, self._run.budget
-        top = int(self.stairs.durations[last])
+        top = int(self.archive.first[last])
         bounds = bounds_of(arrays, teams, self._chains, top, *self._prices(first, last))
         tree = new_tree(arrays, bounds, self.proven_up_to)
         lot = min(_TEAMS_PER_CALL // len(teams.cost) + 1, _MAX_NODES_PER_CALL)
         while tree.depth[0] >= 0:
             budget.check()
-            if self.stairs.is_full:
-                self.stairs = Staircase.of(self.stairs.front())
-            self.stairs.clock[0] = budget.elapsed
+            if self.archive.is_full:
+                self.archive = Front.of(self.archive).archive()
+            self.archive.clock[0] = budget.elapsed
             nodes = int(min(lot, budget.evaluations_left))
-            budget.spend(branch(arrays, bounds, self.stairs, tree, nodes))
+            budget.spend(branch(arrays, bounds, self.archive, tree, nodes))
             self._run.emit(
-                Progress(int(self.stairs.size[0]), first, evaluations=budget.evaluations)
+                Progress(int(self.archive.size[0]), first, evaluations=budget.evaluations)
             )
         self.proven_up_to = top
 
     def _prices(self, first: int, last: int) -> tuple[Floats, Floats]:
         """The wages and the price of each relaxation, for the band between two steps."""
-        arrays, costs, durations = self._arrays, self.stairs.costs, self.stairs.durations
+        arrays, costs, durations = self._arrays, self.archive.second, self.archive.first
         if arrays.is_sum:
             first = max(first - 1, 0)
             slope = (costs[first] - costs[last]) / (durations[last] - durations[first] + 1)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Bools, Ints
+from matheur.heuristics.biobjective import Archive2D, count_up_to
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.bounds import SLACK, UNREACHABLE, Bounds, Chains
-from matheur.models.allocation.staircase import Staircase, offer, steps_up_to
+from matheur.models.allocation.front import offer
 from matheur.models.allocation.teams import Teams
 from matheur.runtime.jit import as_int, kernel, step
 
@@ -200,13 +201,13 @@ def _close_bound(
 
 
 @step
-def _open(arrays: Arrays, bounds: Bounds, stairs: Staircase, tree: Tree, depth: int) -> bool:
+def _open(arrays: Arrays, bounds: Bounds, archive: Archive2D, tree: Tree, depth: int) -> bool:
     """Whether a new point may lie below this node. If so, note what its chain may spend."""
     count, deadline = _survey(arrays, bounds.chains, tree, depth), tree.deadline[depth]
-    gap, least, is_queued, is_open = steps_up_to(stairs, deadline), as_int(0), False, False
+    gap, least, is_queued, is_open = count_up_to(archive, deadline), as_int(0), False, False
     # Gaps are taken by falling deadline, so the bound of one holds for all that follow.
     while deadline > tree.floor and deadline >= tree.duration[depth]:
-        to_beat = stairs.costs[gap - 1] if gap > 0 else _ANY_COST
+        to_beat = archive.second[gap - 1] if gap > 0 else _ANY_COST
         if least < to_beat:
             least = max(least, _quick_bound(bounds, tree, depth, count, deadline, to_beat))
         if least < to_beat:
@@ -225,7 +226,7 @@ def _open(arrays: Arrays, bounds: Bounds, stairs: Staircase, tree: Tree, depth: 
         if gap == 0:
             break
         gap -= 1
-        deadline = stairs.durations[gap] - 1
+        deadline = archive.first[gap] - 1
     return is_open
 
 
@@ -247,16 +248,16 @@ def _next_team(bounds: Bounds, tree: Tree, depth: int) -> int:
 
 
 @kernel
-def branch(arrays: Arrays, bounds: Bounds, stairs: Staircase, tree: Tree, nodes: int) -> int:
-    """Go on for so many nodes, or to the end or a full staircase. Returns how many it made."""
+def branch(arrays: Arrays, bounds: Bounds, archive: Archive2D, tree: Tree, nodes: int) -> int:
+    """Go on for so many nodes, or to the end or a full archive. Returns how many it made."""
     depth, made = tree.depth[0], 0
-    while depth >= 0 and made < nodes and stairs.size[0] < len(stairs.slots):
+    while depth >= 0 and made < nodes and archive.size[0] < len(archive.slots):
         if depth == len(arrays.release):
-            offer(stairs, tree.cost[depth], tree.duration[depth], tree.genome)
+            offer(archive, tree.cost[depth], tree.duration[depth], tree.genome)
             depth -= 1
             continue
         if tree.cursor[depth] < 0:
-            if not _open(arrays, bounds, stairs, tree, depth):
+            if not _open(arrays, bounds, archive, tree, depth):
                 depth -= 1
                 continue
             tree.cursor[depth] = bounds.teams.first[tree.task[depth]]

@@ -4,9 +4,9 @@ from typing import cast
 
 import numpy as np
 
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget, StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError, SolverError
 from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Status

@@ -7,17 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.archive import Archive, representatives
 from matheur.core.arrays import Array, Floats
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
+from matheur.heuristics.archive import Archive, representatives
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
+from matheur.models.inspection.annealing_kernel import Scalarisation, anneal, new_undo_log
 from matheur.models.inspection.arrays import CODING_RANK, RANKS, TEST_RANK
 from matheur.models.inspection.baseline import baseline_of, savings
 from matheur.models.inspection.problem import InspectionProblem
-from matheur.models.inspection.simulation import new_office
-from matheur.models.inspection.walks import Aim, new_ledger, walk
+from matheur.models.inspection.simulation import new_workspace
 from matheur.runtime.random_numbers import new_stream
 
 _DIRECTIONS = 10  # new ones in a generation
@@ -33,11 +33,11 @@ _BALANCE_EFFORT, _BALANCE_STEP = 3, 2
 # A walk's length at an effort of 1.
 _MOVES_PER_ITEM, _SCHEDULES, _MOVES_PER_SCHEDULE = 100, 50, 100
 # From the first stretch of a walk to the last. A temperature is a share of one item's value.
-_UNTIMED_HEAT, _UNTIMED_SHARPNESS = (0.02, 0.0005), (3, 7)
-_TIMED_HEAT, _TIMED_SHARPNESS = (0.005, 0.0003), (5, 8)
+_UNTIMED_TEMPERATURES, _UNTIMED_SHARPNESS = (0.02, 0.0005), (3, 7)
+_TIMED_TEMPERATURES, _TIMED_SHARPNESS = (0.005, 0.0003), (5, 8)
 _STAGINGS = np.geomspace(0.04, 0.35, 8)
-_STRETCHES = 8
-_MOVES_PER_STRETCH = 50_000
+_STAGES = 8
+_MOVES_PER_STAGE = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,20 +65,20 @@ class LoadAnnealing(Metaheuristic):
         assert isinstance(search.problem, InspectionProblem)
         genome, baseline = baseline_of(search.problem)
         search.evaluate(genome.reshape(1, -1))
-        walker = _Walker(search.problem, search, baseline)
+        annealer = _Annealer(search.problem, search, baseline)
         directions, balance, saving = _directions(), np.array([0.2, 0.3, 0.5]), 0.1
         for generation in search.generations():
             effort = min(1 + generation, _MAX_EFFORT)
-            walker.look_at(search.archive)
-            for found in walker.improve(balance, _BALANCE_EFFORT * effort, saving):
+            annealer.start_from(search.archive)
+            for found in annealer.improve(balance, _BALANCE_EFFORT * effort, saving):
                 # The objective that has gained least gets more weight.
                 saved = savings(found, baseline).clip(0, 0.3)
                 balance *= np.exp(-_BALANCE_STEP * saved)
                 balance, saving = balance / balance.sum(), saved[1:].mean()
             for near in search.rng.uniform(0, 3 * saving, _NEAR_BALANCE):
-                walker.improve(search.rng.dirichlet(10 * balance), effort, near)
+                annealer.improve(search.rng.dirichlet(10 * balance), effort, near)
             for shares in (*(np.eye(3) + _TIE_BREAK), *islice(directions, _DIRECTIONS)):
-                walker.improve(shares, effort)
+                annealer.improve(shares, effort)
             # Weighted sums miss the points in the dents of a front.
             for _ in takewhile(lambda _: not search.is_spent, range(effort)):
                 parents = search.rng.choice(search.archive.genomes, _MUTANTS)
@@ -106,18 +106,18 @@ def _thinned(archive: Archive, baseline: Floats) -> Archive:
     return thinned
 
 
-class _Walker:
+class _Annealer:
     """Cuts walks into stretches, between which it cools and looks at the budget."""
 
     def __init__(self, problem: InspectionProblem, search: Search, baseline: Floats) -> None:
         self._arrays, self._process = problem._arrays, problem._arrays.process
-        self._room = new_office(self._process), new_ledger(self._arrays)
+        self._buffers = new_workspace(self._process), new_undo_log(self._arrays)
         self._search, self._units = search, np.where(baseline > 0, baseline, 1)
         self._items, self._batch = len(problem.items), problem.encoding().batch
         ranks = np.argsort(np.argsort(-self._process.lines, kind="stable"))
         self._largest_first = ranks * (RANKS // self._items)
 
-    def look_at(self, archive: Archive) -> None:
+    def start_from(self, archive: Archive) -> None:
         """Take the starts of the next walks from the front as it is now."""
         self._starts, self._values = archive.genomes, archive.values
 
@@ -133,29 +133,29 @@ class _Walker:
         target, pull = (0.0, 0.0) if saving is None else ((1 - saving) * unit, _PULL / unit**2)
         scores = self._values @ weights + pull * (self._values[:, 0] - target) ** 2
         genome = self._starts[scores.argmin()].reshape(self._arrays.shape).copy()
-        prices = weights[0], weights[1], weights[2] * self._process.hourly_cost, target, pull
+        terms = weights[0], weights[1], weights[2] * self._process.hourly_cost, target, pull
         if len(self._starts) == 1 or rng.random() < _FRESH_SHARE:
             genome[:, CODING_RANK] = genome[:, TEST_RANK] = self._largest_first
-            aim = Aim(*prices, staging=rng.choice(_STAGINGS))
-            self._walk(genome, aim, _MOVES_PER_ITEM * effort * self._items, 0)
+            objective = Scalarisation(*terms, staging=rng.choice(_STAGINGS))
+            self._anneal(genome, objective, _MOVES_PER_ITEM * effort * self._items, 0)
         schedules = _SCHEDULES * effort
-        self._walk(genome, Aim(*prices), _MOVES_PER_SCHEDULE * schedules, schedules)
+        self._anneal(genome, Scalarisation(*terms), _MOVES_PER_SCHEDULE * schedules, schedules)
         return self._search.evaluate(genome.reshape(1, -1)).values
 
-    def _walk(self, genome: Array, aim: Aim, moves: int, schedules: int) -> None:
+    def _anneal(self, genome: Array, objective: Scalarisation, moves: int, schedules: int) -> None:
         budget = self._search.run.budget
-        stretches = max(_STRETCHES, schedules // (4 * self._batch), moves // _MOVES_PER_STRETCH)
-        hot, cold = _TIMED_HEAT if schedules else _UNTIMED_HEAT
+        stages = max(_STAGES, schedules // (4 * self._batch), moves // _MOVES_PER_STAGE)
+        hot, cold = _TIMED_TEMPERATURES if schedules else _UNTIMED_TEMPERATURES
         soft, sharp = _TIMED_SHARPNESS if schedules else _UNTIMED_SHARPNESS
-        for stretch in range(stretches):
+        for stage in range(stages):
             left = budget.evaluations_left - 1  # one is kept for the plan that comes out
             if self._search.is_spent or (schedules and left < 1):
                 return
-            progress = stretch / (stretches - 1)
-            aim = aim._replace(
+            progress = stage / (stages - 1)
+            objective = objective._replace(
                 sharpness=round(soft + progress * (sharp - soft)),
                 temperature=hot * (cold / hot) ** progress / self._items,
             )
-            length = moves // stretches, int(min(schedules // stretches, left))
+            length = moves // stages, int(min(schedules // stages, left))
             stream = new_stream(self._search.rng)
-            budget.spend(walk(self._process, *self._room, genome, aim, *length, stream))
+            budget.spend(anneal(self._process, *self._buffers, genome, objective, *length, stream))

@@ -27,7 +27,7 @@ from matheur.models.inspection.simulation import (
     BY_PRIORITY,
     FIRST_COME,
     MIXED,
-    new_office,
+    new_workspace,
     simulate_all,
 )
 from matheur.runtime.random_numbers import new_stream
@@ -49,7 +49,7 @@ class InspectionEncoding:
     def __init__(self, arrays: Arrays, scheduling: Scheduling) -> None:
         check_choice("scheduling", scheduling, SCHEDULINGS)
         self._arrays, self._process, self._mode = arrays, arrays.process, _MODES[scheduling]
-        self._office = new_office(arrays.process)
+        self._workspace = new_workspace(arrays.process)
         self.batch = max(1, _WORK_PER_CALL // (len(arrays.items) * (len(arrays.people) + 20)))
 
     def sample(self, count: int, rng: Generator, budget: Budget) -> Array:
@@ -103,7 +103,7 @@ class InspectionEncoding:
         """The values of genomes in rows by item, into which the scheduling writes its choices."""
         hours = self._arrays.test_hours(genomes) if test_hours is None else test_hours
         values = np.empty((len(genomes), 3))
-        simulate_all(self._process, self._office, genomes, hours, self._mode, values)
+        simulate_all(self._process, self._workspace, genomes, hours, self._mode, values)
         # Equal sums differ in their last digits with the order of the tasks, which would keep
         # dominated plans in a front.
         scales = 10.0 ** (_DIGITS - np.ceil(np.log10(np.maximum(values, 1e-100))))

@@ -11,13 +11,13 @@ from matheur.models.periodic.archive import Archive, offer
 from matheur.models.periodic.recreate import recreate, sort_removed
 from matheur.models.periodic.ruin import ruin
 from matheur.models.periodic.walk import (
-    Aim,
     Instance,
     Plan,
+    Scalarisation,
     Walk,
     copy_touched,
     refresh,
-    stock_out_price,
+    stock_out_cost,
 )
 from matheur.runtime.jit import kernel, step
 from matheur.runtime.random_numbers import uniform
@@ -41,7 +41,7 @@ class _Totals(NamedTuple):
 
 @kernel
 def anneal(
-    instance: Instance, walk: Walk, archive: Archive, aim: Aim, stretch: Stretch
+    instance: Instance, walk: Walk, archive: Archive, objective: Scalarisation, stretch: Stretch
 ) -> tuple[int, int]:
     """Walk on, and count the steps spent within the capacity and within the length limit."""
     current, waiting = _totals(instance, walk.current), stretch.waiting
@@ -51,7 +51,7 @@ def anneal(
         if count == 0:
             count = ruin(instance, walk)
             sort_removed(instance, walk, count)
-        recreate(instance, walk, aim, count)
+        recreate(instance, walk, objective, count)
         for route in range(len(walk.is_touched)):
             if walk.is_touched[route]:
                 refresh(instance, walk.trial, route)
@@ -59,7 +59,7 @@ def anneal(
         if trial.overload == 0 and trial.overrun == 0:
             offer(archive, walk.trial, trial.cost, trial.stock_out, stretch.now)
         leeway = -stretch.temperature * math.log(1 - uniform(walk.stream))
-        if waiting or _score(walk, aim, trial) <= _score(walk, aim, current) + leeway:
+        if waiting or _score(walk, objective, trial) <= _score(walk, objective, current) + leeway:
             current, waiting = trial, 0
             copy_touched(instance, walk.is_touched, walk.trial, walk.current)
         else:
@@ -82,6 +82,6 @@ def _totals(instance: Instance, plan: Plan) -> _Totals:
 
 
 @step
-def _score(walk: Walk, aim: Aim, totals: _Totals) -> float:
+def _score(walk: Walk, objective: Scalarisation, totals: _Totals) -> float:
     excess = walk.weights[0] * totals.overload + walk.weights[1] * totals.overrun
-    return float(totals.cost + excess + stock_out_price(aim, totals.stock_out))
+    return float(totals.cost + excess + stock_out_cost(objective, totals.stock_out))

@@ -16,7 +16,7 @@ from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
 from matheur.models.periodic.arrays import Arrays
 from matheur.models.periodic.data import PeriodicPlan
-from matheur.models.periodic.outcomes import impossible, staircase
+from matheur.models.periodic.outcomes import front_rows, impossible
 from matheur.models.periodic.problem import PeriodicProblem
 
 _MAX_CUSTOMERS = 10
@@ -101,7 +101,7 @@ class _Enumeration:
             cost = sum(table.cost[tuple(gaps[:, :, day])] for day, table in enumerate(self._days))
             stock_out = sum(own[digit] for own, digit in zip(stock_outs, digits, strict=True))
             values = np.concatenate([values, np.column_stack([cost, stock_out])])
-            rows = staircase(values)
+            rows = front_rows(values)
             values, self.front = values[rows], np.concatenate([self.front, choices])[rows]
             budget.spend(end - begin)
             run.emit(Progress(len(rows), evaluations=budget.evaluations))

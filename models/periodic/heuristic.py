@@ -6,16 +6,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.archive import representatives
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
 from matheur.core.errors import BudgetSpentError
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
-from matheur.models.periodic.outcomes import impossible, staircase
+from matheur.heuristics.archive import representatives
+from matheur.models.periodic.outcomes import front_rows, impossible
 from matheur.models.periodic.problem import PeriodicProblem
-from matheur.models.periodic.walk import Aim
+from matheur.models.periodic.walk import Scalarisation
 from matheur.models.periodic.walker import Walker
 
 _MAX_POINTS = 10_000
@@ -96,11 +96,11 @@ class _Sweep:
         ranks = representatives(self._walker.values, self._max_points)
         points = [self._point(rank) for rank in ranks]
         values = np.array([point.values for point in points]).reshape(-1, 2)
-        return tuple(points[row] for row in staircase(values))
+        return tuple(points[row] for row in front_rows(values))
 
     def _cycle(self, steps: int) -> None:
         """The cheap end, then ever dearer stock-out up to the other end, then what lies between."""
-        cheap = Aim(_TIE_BREAK * self._unit, 0.0, 0.0)
+        cheap = Scalarisation(_TIE_BREAK * self._unit, 0.0, 0.0)
         self._anneal(0, cheap, 0.2 * steps, _HOT)
         for slope in _SLOPES:
             self._anneal_linear(slope * self._unit, 0.04 * steps, _HOT * max(1, slope / 10))
@@ -111,7 +111,7 @@ class _Sweep:
     def _anneal_linear(self, slope: float, steps: float, hot: float) -> None:
         values = self._walker.values
         start = int(np.argmin(values @ [1, slope])) if len(values) else 0
-        self._anneal(start, Aim(slope, 0.0, 0.0), steps, hot)
+        self._anneal(start, Scalarisation(slope, 0.0, 0.0), steps, hot)
 
     def _fill_gap(self, steps: float) -> None:
         """Aim between two neighbours on the front, the likelier the farther apart they are."""
@@ -124,15 +124,15 @@ class _Sweep:
         reach = 1 + len(values) // 10
         rise, fall = values[min(rank + reach, len(widths))] - values[max(rank + 1 - reach, 0)]
         slope, bound = float(-rise / fall), float(rng.uniform(*values[[rank + 1, rank], 1]))
-        aim = Aim(slope * rng.uniform(0, 1), bound, 2 * slope)
-        self._anneal(rank + int(rng.integers(2)), aim, steps, _WARM * 2 ** rng.uniform(-2, 1))
+        objective = Scalarisation(slope * rng.uniform(0, 1), bound, 2 * slope)
+        self._anneal(rank + int(rng.integers(2)), objective, steps, _WARM * 2 ** rng.uniform(-2, 1))
 
-    def _anneal(self, start: int, aim: Aim, steps: float, hot: float) -> None:
+    def _anneal(self, start: int, objective: Scalarisation, steps: float, hot: float) -> None:
         if self._has_time():
             self._walker.go_to(start)
             # A short run could not mend what the full heat would break.
             hot *= min(1, math.sqrt(steps / (_STEPS_TO_MEND * len(self._problem.customers))))
-            self._walker.cool(aim, math.ceil(steps), max(hot, _COLD), _COLD, self._has_time)
+            self._walker.cool(objective, math.ceil(steps), max(hot, _COLD), _COLD, self._has_time)
 
     def _has_time(self) -> bool:
         return self._budget.stop_reason is None and self._budget.seconds_left > self._reserve()

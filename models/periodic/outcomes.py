@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.method import Outcome, Status
 from matheur.models.periodic.data import VALUE_TOLERANCE
 
@@ -13,7 +13,7 @@ def impossible(reason: str) -> Outcome:
     return Outcome(status=Status.INFEASIBLE, stop_reason=StopReason.EXHAUSTED, message=reason)
 
 
-def staircase(values: Floats) -> Ints:
+def front_rows(values: Floats) -> Ints:
     """The finite, nondominated rows by ascending cost. Rounding noise makes no step."""
     rows = np.flatnonzero(np.isfinite(values[:, 0]))
     rows = rows[nondominated(values[rows])]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.models.periodic.walk import Aim, Instance, Walk, stock_out_price
+from matheur.models.periodic.walk import Instance, Scalarisation, Walk, stock_out_cost
 from matheur.runtime.jit import step
 from matheur.runtime.random_numbers import below, uniform
 
@@ -13,7 +13,7 @@ _WHIM_RATE, _NEXT_WHIM_RATE = 0.1, 0.5
 
 
 @step
-def recreate(instance: Instance, walk: Walk, aim: Aim, count: int) -> None:
+def recreate(instance: Instance, walk: Walk, objective: Scalarisation, count: int) -> None:
     """Give the first `count` removed customers their missing visits. Totals are left rough."""
     schedules, plan = instance.schedules, walk.trial
     # A customer without a schedule counts with the least stock-out that it can have.
@@ -34,7 +34,7 @@ def recreate(instance: Instance, walk: Walk, aim: Aim, count: int) -> None:
                 option = _random_option(instance, walk, node)
                 is_whim = uniform(walk.stream) < _NEXT_WHIM_RATE
             else:
-                option = _best_option(instance, walk, aim, node, stock_out)
+                option = _best_option(instance, walk, objective, node, stock_out)
             plan.option[node] = option
             walk.missing[node] = schedules.mask[schedules.of_option[option]]
             stock_out += instance.stock_out[option]
@@ -108,17 +108,19 @@ def _best_position(instance: Instance, walk: Walk, node: int, route: int) -> tup
 
 
 @step
-def _best_option(instance: Instance, walk: Walk, aim: Aim, node: int, others: float) -> int:
+def _best_option(
+    instance: Instance, walk: Walk, objective: Scalarisation, node: int, others: float
+) -> int:
     """`others` is the stock-out of all other customers."""
     schedules, offers = instance.schedules, walk.offers
     _fill_floor(walk)
-    least_price = stock_out_price(aim, others + instance.least[node])
+    least_price = stock_out_cost(objective, others + instance.least[node])
     best, best_option = np.inf, schedules.first[node]
     for option in range(schedules.first[node], schedules.first[node + 1]):
         schedule = schedules.of_option[option]
         if offers.floor[schedules.visits[schedule]] + least_price > best:
             break
-        price = stock_out_price(aim, others + instance.stock_out[option])
+        price = stock_out_cost(objective, others + instance.stock_out[option])
         for day in range(len(offers.price)):
             price += offers.price[day, schedules.gaps[schedule, day]]
         if price < best and (best == np.inf or uniform(walk.stream) > _BLINK_RATE):

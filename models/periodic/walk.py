@@ -41,7 +41,7 @@ class Plan(NamedTuple):
     route_of: Ints
 
 
-class Aim(NamedTuple):
+class Scalarisation(NamedTuple):
     """Each unit of stock-out costs `slope`, and each above the `bound` costs `surcharge` more."""
 
     slope: float
@@ -143,5 +143,5 @@ def copy_touched(instance: Instance, is_touched: Bools, source: Plan, target: Pl
 
 
 @step
-def stock_out_price(aim: Aim, stock_out: float) -> float:
-    return aim.slope * stock_out + aim.surcharge * max(stock_out - aim.bound, 0.0)
+def stock_out_cost(objective: Scalarisation, stock_out: float) -> float:
+    return objective.slope * stock_out + objective.surcharge * max(stock_out - objective.bound, 0.0)

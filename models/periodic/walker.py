@@ -11,7 +11,7 @@ from matheur.models.periodic.annealing import Stretch, anneal
 from matheur.models.periodic.archive import empty_archive, restore
 from matheur.models.periodic.arrays import Arrays, routes_in
 from matheur.models.periodic.data import PeriodicPlan
-from matheur.models.periodic.walk import Aim, empty_walk, instance_of
+from matheur.models.periodic.walk import Scalarisation, empty_walk, instance_of
 from matheur.runtime.random_numbers import new_stream
 
 _STEPS_PER_STRETCH = 100
@@ -40,7 +40,7 @@ class Walker:
         self._walk.removed[:] = np.argsort(angles, kind="stable") + 1
         self._next_report = 0.0
         run.budget.check()
-        self._advance(Aim(0.0, 0.0, 0.0), 1, 0.0, arrays.customers)
+        self._advance(Scalarisation(0.0, 0.0, 0.0), 1, 0.0, arrays.customers)
         self.edge = float(self._walk.current.travel.sum()) / (visits + arrays.days) or 1.0
 
     @property
@@ -64,20 +64,27 @@ class Walker:
             restore(self.instance, self.archive, self.slots[rank], self._walk)
 
     def cool(
-        self, aim: Aim, steps: int, hot: float, cold: float, may_go_on: Callable[[], bool]
+        self,
+        objective: Scalarisation,
+        steps: int,
+        hot: float,
+        cold: float,
+        may_go_on: Callable[[], bool],
     ) -> None:
         """Anneal from one temperature to another."""
         budget, done = self._run.budget, 0
         size = max(1, min(_STEPS_PER_STRETCH, _WORK_PER_STRETCH // self.work))
         while done < steps and may_go_on():
             count = int(min(size, steps - done, budget.evaluations_left))
-            self._advance(aim, count, self.edge * hot * (cold / hot) ** (done / steps), 0)
+            self._advance(objective, count, self.edge * hot * (cold / hot) ** (done / steps), 0)
             done += count
 
-    def _advance(self, aim: Aim, steps: int, temperature: float, waiting: int) -> None:
+    def _advance(
+        self, objective: Scalarisation, steps: int, temperature: float, waiting: int
+    ) -> None:
         budget, weights = self._run.budget, self._walk.weights
         stretch = Stretch(steps, temperature, waiting, budget.elapsed)
-        counts = anneal(self.instance, self._walk, self.archive, aim, stretch)
+        counts = anneal(self.instance, self._walk, self.archive, objective, stretch)
         budget.spend(steps)
         for index, (feasible, usual) in enumerate(zip(counts, self._usual_weights, strict=True)):
             weight = weights[index] * (1.15 if feasible < _FEASIBLE_SHARE * steps else 0.9)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Floats
+from matheur.core.dominance import nondominated
 from matheur.models.portfolio.slave import Slave, Staffed
 
 # Benefit levels are whole, so half a level tells "more" from "as much" whatever the rounding.

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from matheur.core.archive import nondominated
 from matheur.core.budget import Budget, StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.errors import BudgetSpentError, InvalidSolutionError, SolverError
 from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Status

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
+from matheur.core.dominance import nondominated
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Objective, Values
 from matheur.core.problem import Problem

@@ -15,7 +15,7 @@ from matheur.models.routing.bounds import objective_space, plainly_infeasible
 from matheur.models.routing.heuristic import NO_PLAN, reporter, sensible_seconds
 from matheur.models.routing.methods import engine_for
 from matheur.models.routing.problem import RoutingProblem
-from matheur.models.routing.search.team import Team
+from matheur.models.routing.search.parallel import ParallelSearch
 
 _LEAST_SECONDS = 60
 # A first proof for 100 customers takes about this long, and that grows with the fourth power.
@@ -72,20 +72,20 @@ class _State:
 
     def __init__(self, problem: RoutingProblem, cutoff: float | None, run: Run) -> None:
         self._problem, self._cutoff, self._run = problem, cutoff, run
-        self._team = Team(problem, cutoff, run)
+        self._parallel = ParallelSearch(problem, cutoff, run)
         nothing = Outcome(
             status=Status.PARTIAL, stop_reason=StopReason.RUNNING, checkpoint={"proofs": []}
         )
         self._exact, self._failure = run.previous or nothing, ""
-        self._team.archive.add_points(self._exact.points)
+        self._parallel.archive.add_points(self._exact.points)
 
     @property
     def is_settled(self) -> bool:
         return self._exact.status in (Status.COMPLETE, Status.INFEASIBLE)
 
     def search(self, share: float) -> None:
-        result = reporter(self._team, self._run, self.outcome)
-        self._team.search(self._run.budget.portion(share), True, result)
+        result = reporter(self._parallel, self._run, self.outcome)
+        self._parallel.search(self._run.budget.portion(share), True, result)
 
     def prove(self, share: float) -> bool:
         """Say whether a zone was closed, and more are open."""
@@ -96,7 +96,7 @@ class _State:
         self._exact = exact = engine.solve(self._problem, run)
         started = self._run.budget.elapsed - budget.elapsed
         # Points that the archive has keep their times.
-        self._team.archive.add_points(
+        self._parallel.archive.add_points(
             replace(point, found_at=started + point.found_at) for point in exact.points
         )
         if exact.stop_reason == StopReason.SOLVER_FAILURE:
@@ -118,7 +118,7 @@ class _State:
 
     def _known(self) -> Outcome:
         # A plan beyond the cutoff is not reported, but can still refute a proof.
-        return replace(self._exact, points=self._team.archive.points(is_cut_off=False))
+        return replace(self._exact, points=self._parallel.archive.points(is_cut_off=False))
 
 
 def _no_engine() -> NoReturn:

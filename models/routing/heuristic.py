@@ -12,7 +12,7 @@ from matheur.core.problem import Problem
 from matheur.exact.epsilon import check_cutoff
 from matheur.models.routing.bounds import plainly_infeasible
 from matheur.models.routing.problem import RoutingProblem
-from matheur.models.routing.search.team import Team
+from matheur.models.routing.search.parallel import ParallelSearch
 from matheur.runtime.checkpoints import CheckpointTimer
 
 NO_PLAN = "no plan was found, and there may be none. Give more time or more vehicles"
@@ -48,21 +48,21 @@ class RoutingHeuristic:
         if not run.budget.is_limited:
             run.budget.limit_time(seconds := sensible_seconds(problem))
             run.emit(Notice(f"No limit was given, so the search takes {seconds} s."))
-        team = Team(problem, self.cutoff, run)
-        team.archive.add_points(run.previous.points if run.previous else ())
+        parallel = ParallelSearch(problem, self.cutoff, run)
+        parallel.archive.add_points(run.previous.points if run.previous else ())
 
         def outcome(reason: StopReason) -> Outcome:
-            points = team.archive.points()
+            points = parallel.archive.points()
             return Outcome(
                 status=Status.APPROXIMATE,
                 stop_reason=reason,
                 points=points,
-                cutoff=problem._scale.limit(team.archive.cutoff),
+                cutoff=problem._scale.limit(parallel.archive.cutoff),
                 message="" if points else NO_PLAN,
                 checkpoint={"proofs": []},
             )
 
-        team.search(run.budget, self.recombine, reporter(team, run, outcome))
+        parallel.search(run.budget, self.recombine, reporter(parallel, run, outcome))
         return outcome(run.budget.stop_reason or StopReason.FINISHED)
 
 
@@ -70,12 +70,14 @@ def sensible_seconds(problem: RoutingProblem) -> int:
     return min(1 + int(_SECONDS_PER_CUSTOMER * problem.num_customers), _MAX_SECONDS)
 
 
-def reporter(team: Team, run: Run, outcome: Callable[[StopReason], Outcome]) -> Callable[[], None]:
+def reporter(
+    parallel: ParallelSearch, run: Run, outcome: Callable[[StopReason], Outcome]
+) -> Callable[[], None]:
     """Shows the progress of a search, and saves its front as often as that costs little."""
     timer = CheckpointTimer(run, outcome, _SAVE_EVERY_SECONDS)
 
     def report() -> None:
-        run.emit(Progress(len(team.archive.entries), evaluations=run.budget.evaluations))
+        run.emit(Progress(len(parallel.archive.entries), evaluations=run.budget.evaluations))
         timer.save_if_due()
 
     return report

@@ -14,7 +14,7 @@ from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.routes import plan_of, tour_of
 from matheur.models.routing.search.annealer import Annealer
-from matheur.models.routing.search.team import Team
+from matheur.models.routing.search.parallel import ParallelSearch
 
 _FRONT_ITERATIONS_PER_PAIR = 50
 _ZONE_ITERATIONS_PER_CUSTOMER = 250
@@ -39,7 +39,7 @@ def annealed(
 ) -> list[RoutingPlan]:
     """The nondominated plans of one walk."""
     tour = None if start is None else tour_of(start.routes, len(network.demand) - 1)
-    return list(map(plan_of, Annealer(network).walk(bound, tour, budget, rng).tours))
+    return list(map(plan_of, Annealer(network).run(bound, tour, budget, rng).tours))
 
 
 def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Iterable[RoutingPlan]:
@@ -48,10 +48,10 @@ def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Ite
         budget = run.budget.part(evaluations=_ZONE_ITERATIONS_PER_CUSTOMER * problem.num_customers)
         return annealed(problem._network, bound, request.start, budget, run.rng)
     # The workers are starting meanwhile, and the engine is better at putting routes together.
-    team = Team(problem, cutoff, replace(run, workers=1))
+    parallel = ParallelSearch(problem, cutoff, replace(run, workers=1))
     pairs = effort * problem.num_customers * min(problem.num_customers, 100)
-    team.search(run.budget.portion(1, _FRONT_ITERATIONS_PER_PAIR * pairs), recombines=False)
-    return [plan_of(entry.solution) for entry in team.archive.entries]
+    parallel.search(run.budget.portion(1, _FRONT_ITERATIONS_PER_PAIR * pairs), recombines=False)
+    return [plan_of(entry.solution) for entry in parallel.archive.entries]
 
 
 def _evolve(request: IncumbentRequest) -> Iterable[RoutingPlan]:

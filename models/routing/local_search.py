@@ -140,7 +140,7 @@ def _rise(
     old_load, old_service, old_travel = _string(network, descent, old, before, after)
     new_load, new_service, new_travel = _string(network, descent, new, before, after)
     load = routes.load[route] + new_load - old_load
-    return _priced(
+    return _cost_change(
         network, descent, route, load, new_travel - old_travel, new_service - old_service
     )
 
@@ -168,7 +168,7 @@ def _string(
 
 
 @step
-def _priced(
+def _cost_change(
     network: Network, descent: _Descent, route: int, load: int, travel: int, service: int
 ) -> float:
     """The change in penalised cost for a new load, and for more travel and service."""

@@ -175,20 +175,20 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _plan(self, solution: Any) -> RoutingPlan | None:
         edges = self._edges
         flow = edges.flow([self.model.getSolVal(solution, each) for each in edges.variables])
-        reading = read_flow(edges.network, flow, edges.bound)
-        return None if reading is None or reading.cuts else RoutingPlan(reading.routes)
+        decoded = read_flow(edges.network, flow, edges.bound)
+        return None if decoded is None or decoded.cuts else RoutingPlan(decoded.routes)
 
     def _lp_flow(self) -> Floats:
         self._run.budget.check()
         return self._edges.flow([variable.getLPSol() for variable in self._transformed])
 
     def _enforce(self) -> int:
-        reading = read_flow(self._edges.network, self._lp_flow(), self._edges.bound)
-        if reading is None:
+        decoded = read_flow(self._edges.network, self._lp_flow(), self._edges.bound)
+        if decoded is None:
             raise SolverError("SCIP took a flow for integral that breaks a degree constraint")
-        if reading.cuts:
-            return self._add(reading.cuts, is_forced=True)
-        self._zone.offer(RoutingPlan(reading.routes))
+        if decoded.cuts:
+            return self._add(decoded.cuts, is_forced=True)
+        self._zone.offer(RoutingPlan(decoded.routes))
         return int(SCIP_RESULT.FEASIBLE)
 
     def _separate(self) -> int:

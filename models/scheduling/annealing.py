@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from matheur.core.archive import nondominated
 from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.dominance import nondominated
 from matheur.models.scheduling.arrays import Arrays
 from matheur.models.scheduling.bound import Bound
 from matheur.models.scheduling.dispatch import (
     LIMIT,
     TEAM,
-    Desk,
     Plan,
+    Workspace,
     dispatch,
-    new_desk,
     new_plan,
+    new_workspace,
 )
 from matheur.models.scheduling.moves import move
 from matheur.runtime.jit import as_int, kernel, step
@@ -30,22 +30,22 @@ _TEMPERATURES = (1e-4, 5e-3)
 _KINK = 3.0
 
 
-class _Shelf(NamedTuple):
+class _GridArchive(NamedTuple):
     """The best plan in each slot of durations, which are equally wide on a log scale.
 
-    Within a slot, a month counts as much as its `slopes` in cost. `merits` is that sum.
+    Within a slot, a month counts as much as its `slopes` in cost. `scores` is that sum.
     """
 
     shortest: float
     width: float
     slopes: Floats
-    merits: Floats
+    scores: Floats
     values: Floats
-    wishes: Array
+    requests: Array
     teams: Array
 
 
-class _Aim(NamedTuple):
+class _Scalarisation(NamedTuple):
     """What a run minimises: cost and duration, where a month weighs more beyond the `pivot`."""
 
     per_cost: float
@@ -60,7 +60,7 @@ class Annealer:
 
     def __init__(self, arrays: Arrays, bound: Bound, slots: int, rng: Generator) -> None:
         self._arrays, self._rng = arrays, rng
-        self._plans, self._desk = (new_plan(arrays), new_plan(arrays)), new_desk(arrays)
+        self._plans, self._workspace = (new_plan(arrays), new_plan(arrays)), new_workspace(arrays)
         corners = bound.corners
         self._units = 10 * (bound.reference_point - corners.max(axis=0))
         width = math.log(_REACH * corners[0, 1] / corners[-1, 1]) / slots
@@ -69,7 +69,7 @@ class Annealer:
         slopes = np.maximum(slopes, 1e-3 * self._units[0] / self._units[1])
         slopes[-1] *= 1e-6
         tasks, employees = arrays.covers.shape
-        self._shelf = _Shelf(
+        self._grid = _GridArchive(
             float(corners[-1, 1]),
             width,
             slopes,
@@ -78,33 +78,33 @@ class Annealer:
             np.zeros((slots, tasks, 2, employees + 1)),
             np.zeros((slots, tasks, employees)),
         )
-        self._wishes = np.zeros(self._shelf.wishes.shape[1:])
+        self._requests = np.zeros(self._grid.requests.shape[1:])
         self.found_at = np.zeros(slots)
 
     def front(self) -> Ints:
         """The slots that hold nondominated plans, shortest first."""
-        filled = np.flatnonzero(self._shelf.merits < np.inf)
-        return filled[nondominated(self._shelf.values[filled])]
+        filled = np.flatnonzero(self._grid.scores < np.inf)
+        return filled[nondominated(self._grid.values[filled])]
 
     def genomes(self, slots: Ints) -> Floats:
-        return self._shelf.teams[slots].transpose(0, 2, 1).reshape(-1, self._arrays.covers.size)
+        return self._grid.teams[slots].transpose(0, 2, 1).reshape(-1, self._arrays.covers.size)
 
     def start_from(self, shares: Floats, loads: Floats, steps: int, now: float) -> None:
         """Anneal from the rates of a plan on the bound, with the staff that it uses."""
-        self._wishes[:] = 0
-        self._wishes[:, LIMIT, :TEAM] = self._arrays.capacity * (loads > 0)
-        self._wishes[:, LIMIT, TEAM] = shares * loads.sum()
+        self._requests[:] = 0
+        self._requests[:, LIMIT, :TEAM] = self._arrays.capacity * (loads > 0)
+        self._requests[:, LIMIT, TEAM] = shares * loads.sum()
         pivot = self._arrays.effort.sum() / loads.sum()
-        slot = int(math.log(pivot / self._shelf.shortest) / self._shelf.width)
-        self._run(pivot, self._shelf.slopes[slot], steps, now)
+        slot = int(math.log(pivot / self._grid.shortest) / self._grid.width)
+        self._run(pivot, self._grid.slopes[slot], steps, now)
 
     def improve(self, steps: int, now: float) -> None:
         """Anneal from a random plan of the front, or go on with the last run if there is none."""
         front, rng = self.front(), self._rng
         if not len(front):
-            self._run(self._shelf.shortest, 1e-3 * self._units[0] / self._units[1], steps, now)
+            self._run(self._grid.shortest, 1e-3 * self._units[0] / self._units[1], steps, now)
             return
-        values = self._shelf.values[front] / self._units
+        values = self._grid.values[front] / self._units
         # Each stretch of the front gets its turn by its length, and both ends get more.
         places = np.append(0, np.cumsum(np.sqrt(-np.diff(values, axis=0).prod(axis=1))))
         place = rng.uniform(-0.06, 1.06) * places[-1]
@@ -115,45 +115,58 @@ class Annealer:
         if index in (0, len(front) - 1):
             is_fast_end = index == 0 and (len(front) > 1 or rng.random() < 0.5)
             slope *= math.exp(rng.uniform(0, 4) * (1 if is_fast_end else -1))
-        self._wishes[:] = self._shelf.wishes[front[index]]
-        pivot = self._shelf.values[front[index], 1]
+        self._requests[:] = self._grid.requests[front[index]]
+        pivot = self._grid.values[front[index], 1]
         self._run(pivot, slope * self._units[0] / self._units[1], steps, now)
 
     def _run(self, pivot: float, slope: float, steps: int, now: float) -> None:
-        rng, before = self._rng, self._shelf.merits.copy()
+        rng, before = self._rng, self._grid.scores.copy()
         per_cost = 1 / (self._units[0] + slope * self._units[1])
         kink, temperature = _KINK ** rng.random(), math.exp(rng.uniform(*np.log(_TEMPERATURES)))
         per_month = per_cost * slope
-        aim = _Aim(*map(float, (per_cost, per_month / kink, per_month * kink, pivot, temperature)))
-        wishes = self._wishes, self._wishes.copy()
-        _anneal(
-            self._arrays, aim, wishes, self._plans, self._desk, self._shelf, steps, new_stream(rng)
+        objective = _Scalarisation(
+            *map(float, (per_cost, per_month / kink, per_month * kink, pivot, temperature))
         )
-        self.found_at[self._shelf.merits < before] = now
+        requests = self._requests, self._requests.copy()
+        _anneal(
+            self._arrays,
+            objective,
+            requests,
+            self._plans,
+            self._workspace,
+            self._grid,
+            steps,
+            new_stream(rng),
+        )
+        self.found_at[self._grid.scores < before] = now
 
 
 @kernel
 def _anneal(
     arrays: Arrays,
-    aim: _Aim,
-    wishes: tuple[Array, Array],
+    objective: _Scalarisation,
+    requests: tuple[Array, Array],
     plans: tuple[Plan, Plan],
-    desk: Desk,
-    shelf: _Shelf,
+    workspace: Workspace,
+    grid: _GridArchive,
     steps: int,
     stream: Array,
 ) -> None:
     """Cool down to 0 from the first wishes, which end as the last ones accepted."""
-    (kept, tried), current, energy = wishes, as_int(0), np.inf
+    (kept, tried), current, energy = requests, as_int(0), np.inf
     for count in range(steps):
         if count:
             move(arrays, tried, plans[current], stream)
-        cost, duration, faults = dispatch(arrays, tried, plans[1 - current], desk)
+        cost, duration, faults = dispatch(arrays, tried, plans[1 - current], workspace)
         if not faults:
-            _offer(shelf, cost, duration, tried, plans[1 - current].teams)
-        per_month = aim.per_month_beyond if duration > aim.pivot else aim.per_month_before
-        trial = aim.per_cost * cost + per_month * (duration - aim.pivot) + _FAULT * faults
-        temperature = aim.temperature * (1 - count / steps) ** 2
+            _offer(grid, cost, duration, tried, plans[1 - current].teams)
+        per_month = (
+            objective.per_month_beyond if duration > objective.pivot else objective.per_month_before
+        )
+        trial = (
+            objective.per_cost * cost + per_month * (duration - objective.pivot) + _FAULT * faults
+        )
+        temperature = objective.temperature * (1 - count / steps) ** 2
         if trial <= energy - temperature * math.log(1 - uniform(stream)):
             energy, current = trial, 1 - current
             _copy(tried, kept)
@@ -162,14 +175,14 @@ def _anneal(
 
 
 @step
-def _offer(shelf: _Shelf, cost: float, duration: float, wishes: Array, teams: Array) -> None:
-    slot = int(math.log(duration / shelf.shortest) / shelf.width)
-    slot = max(0, min(slot, len(shelf.merits) - 1))
-    merit = cost + shelf.slopes[slot] * duration
-    if merit < shelf.merits[slot]:
-        shelf.merits[slot], shelf.values[slot, 0], shelf.values[slot, 1] = merit, cost, duration
-        _copy(wishes, shelf.wishes[slot])
-        _copy(teams, shelf.teams[slot])
+def _offer(grid: _GridArchive, cost: float, duration: float, requests: Array, teams: Array) -> None:
+    slot = int(math.log(duration / grid.shortest) / grid.width)
+    slot = max(0, min(slot, len(grid.scores) - 1))
+    score = cost + grid.slopes[slot] * duration
+    if score < grid.scores[slot]:
+        grid.scores[slot], grid.values[slot, 0], grid.values[slot, 1] = score, cost, duration
+        _copy(requests, grid.requests[slot])
+        _copy(teams, grid.teams[slot])
 
 
 @step

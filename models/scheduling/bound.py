@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matheur.core.archive import nondominated, representatives
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_count
+from matheur.core.dominance import nondominated
+from matheur.heuristics.archive import representatives
 from matheur.models.scheduling.arrays import Arrays
 from matheur.models.scheduling.referee import TOLERANCE
 

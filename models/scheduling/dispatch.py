@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     missing: Ints
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Scratch space: what each employee has free, and each task's unfinished predecessors."""
 
     free: Floats
@@ -43,14 +43,16 @@ def new_plan(arrays: Arrays) -> Plan:
     return Plan(np.zeros(arrays.covers.shape), rates, starts, ends, np.zeros(tasks, np.int64))
 
 
-def new_desk(arrays: Arrays) -> Desk:
-    return Desk(np.zeros(len(arrays.salary)), *np.zeros((2, len(arrays.effort)), np.int64))
+def new_workspace(arrays: Arrays) -> Workspace:
+    return Workspace(np.zeros(len(arrays.salary)), *np.zeros((2, len(arrays.effort)), np.int64))
 
 
 @step
-def dispatch(arrays: Arrays, wishes: Array, plan: Plan, desk: Desk) -> tuple[float, float, int]:
+def dispatch(
+    arrays: Arrays, requests: Array, plan: Plan, workspace: Workspace
+) -> tuple[float, float, int]:
     """Fill in the plan. Returns its cost, its duration, and how many tasks lack a skill."""
-    free, waiting, running = desk
+    free, waiting, running = workspace
     for employee in range(len(free)):
         free[employee] = arrays.capacity[employee]
     # The tasks in `running` up to `begun` are staffed, and those from there to `count` are ready.
@@ -63,10 +65,10 @@ def dispatch(arrays: Arrays, wishes: Array, plan: Plan, desk: Desk) -> tuple[flo
         first = _next_to_end(arrays, plan, running, begun, count, now)
         if first < 0:
             for task in running[begun:count]:
-                _cover(arrays, wishes, plan, free, task)
+                _cover(arrays, requests, plan, free, task)
                 faults += plan.missing[task] != 0
             for task in running[begun:count]:
-                cost += _fill(arrays, wishes, plan, free, task, now)
+                cost += _fill(arrays, requests, plan, free, task, now)
             begun = count
             continue
         task = running[first]
@@ -113,12 +115,12 @@ def _pass_through(arrays: Arrays, plan: Plan, task: int, now: float) -> None:
 
 
 @step
-def _cover(arrays: Arrays, wishes: Array, plan: Plan, free: Floats, task: int) -> None:
+def _cover(arrays: Arrays, requests: Array, plan: Plan, free: Floats, task: int) -> None:
     """Take the smallest dedication of the pinned, then of the cheapest with a missing skill."""
     missing, size, enough = arrays.needs[task], 0, arrays.least * (1 - ROUNDING / 2)
     for employee in range(len(free)):
         plan.teams[task, employee] = 0
-        if wishes[task, PINNED, employee] and free[employee] >= enough:
+        if requests[task, PINNED, employee] and free[employee] >= enough:
             plan.teams[task, employee], size = arrays.least, size + 1
             free[employee] -= arrays.least
             missing &= ~arrays.covers[task, employee]
@@ -133,14 +135,16 @@ def _cover(arrays: Arrays, wishes: Array, plan: Plan, free: Floats, task: int) -
 
 
 @step
-def _fill(arrays: Arrays, wishes: Array, plan: Plan, free: Floats, task: int, now: float) -> float:
+def _fill(
+    arrays: Arrays, requests: Array, plan: Plan, free: Floats, task: int, now: float
+) -> float:
     """Top the team up to its limit, the cheapest first, and start the task. Returns its cost."""
-    least, wanted = arrays.least, wishes[task, LIMIT, TEAM] - plan.rates[task]
+    least, wanted = arrays.least, requests[task, LIMIT, TEAM] - plan.rates[task]
     kept = 1 - _JITTER * (0.1 + (task * _GOLDEN) % 1)
     rate = pay = 0.0
     for employee in arrays.cheapest_first:
         given = plan.teams[task, employee]
-        most = min(wishes[task, LIMIT, employee], given + min(free[employee], wanted))
+        most = min(requests[task, LIMIT, employee], given + min(free[employee], wanted))
         if most >= least * (1 - ROUNDING / 2):
             most = least + max(most - least, 0.0) * kept
             free[employee] -= most - given

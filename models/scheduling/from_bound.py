@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.archive import Archive
 from matheur.core.arrays import Floats
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
@@ -14,6 +13,7 @@ from matheur.core.events import Progress
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
+from matheur.heuristics.archive import Archive
 from matheur.models.scheduling.arrays import Arrays, plan_of
 from matheur.models.scheduling.bound import Bound
 from matheur.models.scheduling.construction import shared_plans, workloads

@@ -14,34 +14,34 @@ _LOG_SMALLEST_STEP = math.log(0.004)
 
 
 @step
-def move(arrays: Arrays, wishes: Array, plan: Plan, stream: Array) -> None:
+def move(arrays: Arrays, requests: Array, plan: Plan, stream: Array) -> None:
     """Change the wishes, given the plan that they lead to."""
     task, draw = below(stream, len(arrays.effort)), uniform(stream)
     size = math.exp(_LOG_SMALLEST_STEP * uniform(stream))
     sign = 1.0 if uniform(stream) < 0.5 else -1.0
     if plan.missing[task] or draw < 0.2:
-        _enlist(arrays, wishes, plan, task, stream)
+        _pin(arrays, requests, plan, task, stream)
     elif draw < 0.35:
-        wishes[task, LIMIT, TEAM] = plan.rates[task] * math.exp(sign * size)
+        requests[task, LIMIT, TEAM] = plan.rates[task] * math.exp(sign * size)
     elif draw < 0.4:
-        wishes[task, LIMIT, TEAM] = _UNLIMITED
+        requests[task, LIMIT, TEAM] = _UNLIMITED
     elif draw < 0.6:
         rival, amount = _rival(plan, task, TEAM, stream), size * plan.rates[task] / 2
-        _pace(arrays, wishes, plan, task, -amount, stream)
-        _pace(arrays, wishes, plan, task if rival < 0 else rival, amount, stream)
+        _change_rate(arrays, requests, plan, task, -amount, stream)
+        _change_rate(arrays, requests, plan, task if rival < 0 else rival, amount, stream)
     elif draw < 0.65:
-        _pace(arrays, wishes, plan, task, sign * size * plan.rates[task], stream)
+        _change_rate(arrays, requests, plan, task, sign * size * plan.rates[task], stream)
     elif draw < 0.75:
         employee = _anybody(arrays, stream)
-        wishes[task, LIMIT, employee] = _UNLIMITED
+        requests[task, LIMIT, employee] = _UNLIMITED
         if sign > 0:
-            wishes[task, LIMIT, TEAM] = plan.rates[task] + arrays.capacity[employee]
+            requests[task, LIMIT, TEAM] = plan.rates[task] + arrays.capacity[employee]
     else:
-        _release(arrays, wishes, plan, task, size, stream)
+        _release(arrays, requests, plan, task, size, stream)
 
 
 @step
-def _enlist(arrays: Arrays, wishes: Array, plan: Plan, task: int, stream: Array) -> None:
+def _pin(arrays: Arrays, requests: Array, plan: Plan, task: int, stream: Array) -> None:
     """Pin somebody with a skill of the task, and perhaps make room or let the others go."""
     employee = _anybody(arrays, stream)
     for _ in range(len(arrays.salary)):
@@ -51,16 +51,16 @@ def _enlist(arrays: Arrays, wishes: Array, plan: Plan, task: int, stream: Array)
     if uniform(stream) < 0.5:
         for other in range(len(arrays.salary)):
             if arrays.covers[task, other] & arrays.covers[task, employee]:
-                wishes[task, PINNED, other] = 0
-    wishes[task, PINNED, employee] = 1
+                requests[task, PINNED, other] = 0
+    requests[task, PINNED, employee] = 1
     rival = _rival(plan, task, employee, stream)
     if rival >= 0 and uniform(stream) < 0.6:
-        _limit(arrays, wishes, rival, employee, plan.teams[rival, employee] - arrays.least)
+        _limit(arrays, requests, rival, employee, plan.teams[rival, employee] - arrays.least)
 
 
 @step
 def _release(
-    arrays: Arrays, wishes: Array, plan: Plan, task: int, size: float, stream: Array
+    arrays: Arrays, requests: Array, plan: Plan, task: int, size: float, stream: Array
 ) -> None:
     """Take some or all of a member off the task, and perhaps offer it to another task."""
     employee, members = _anybody(arrays, stream), 0
@@ -70,39 +70,39 @@ def _release(
             employee = other if below(stream, members) == 0 else employee
     given, draw = plan.teams[task, employee], uniform(stream)
     amount = given if draw < 0.45 else arrays.least if draw < 0.6 else given * size
-    _limit(arrays, wishes, task, employee, given - amount)
+    _limit(arrays, requests, task, employee, given - amount)
     rival = _rival(plan, task, TEAM, stream)
     if rival >= 0 and uniform(stream) < 0.5:
-        wishes[rival, LIMIT, employee] = _UNLIMITED
+        requests[rival, LIMIT, employee] = _UNLIMITED
         if uniform(stream) < 0.5:
-            wishes[rival, LIMIT, TEAM] = plan.rates[rival] + amount
+            requests[rival, LIMIT, TEAM] = plan.rates[rival] + amount
 
 
 @step
-def _limit(arrays: Arrays, wishes: Array, task: int, employee: int, most: float) -> None:
-    wishes[task, LIMIT, employee] = most
+def _limit(arrays: Arrays, requests: Array, task: int, employee: int, most: float) -> None:
+    requests[task, LIMIT, employee] = most
     if most < arrays.least / 2:
-        wishes[task, PINNED, employee] = 0
+        requests[task, PINNED, employee] = 0
 
 
 @step
-def _pace(
-    arrays: Arrays, wishes: Array, plan: Plan, task: int, amount: float, stream: Array
+def _change_rate(
+    arrays: Arrays, requests: Array, plan: Plan, task: int, amount: float, stream: Array
 ) -> None:
     """Add to the rate of the task, and of a random path through it, along which staff moves on."""
-    wishes[task, LIMIT, TEAM] = plan.rates[task] + amount
-    _pace_beyond(arrays.graph, wishes, plan, task, amount, stream)
-    _pace_beyond(arrays.followers, wishes, plan, task, amount, stream)
+    requests[task, LIMIT, TEAM] = plan.rates[task] + amount
+    _change_path_rates(arrays.graph, requests, plan, task, amount, stream)
+    _change_path_rates(arrays.followers, requests, plan, task, amount, stream)
 
 
 @step
-def _pace_beyond(
-    graph: Precedences, wishes: Array, plan: Plan, task: int, amount: float, stream: Array
+def _change_path_rates(
+    graph: Precedences, requests: Array, plan: Plan, task: int, amount: float, stream: Array
 ) -> None:
     while graph.starts[task] < graph.starts[task + 1] and uniform(stream) < 0.4:
         arc = graph.starts[task] + below(stream, graph.starts[task + 1] - graph.starts[task])
         task = graph.predecessors[arc]
-        wishes[task, LIMIT, TEAM] = plan.rates[task] + amount
+        requests[task, LIMIT, TEAM] = plan.rates[task] + amount
 
 
 @step

@@ -11,8 +11,8 @@ import matheur
 from matheur.allocation import Employee, Project, Task
 from matheur.assess import hypervolume
 from matheur.core import budget
-from matheur.core.archive import nondominated
-from matheur.models.allocation import enumeration, proof, staircase
+from matheur.core.dominance import nondominated
+from matheur.models.allocation import enumeration, proof
 from matheur.models.allocation.problem import AllocationProblem
 from tests.allocation.cases import brute_force, choices, small
 from tests.oracles import assert_honest, values_of
@@ -22,7 +22,7 @@ from tests.oracles import assert_honest, values_of
 def unaided(monkeypatch):
     """No search before the proof, so that the tree must find the points itself."""
     monkeypatch.setattr(enumeration, "_MAX_STEPS", 0)
-    monkeypatch.setattr(staircase, "_SPARE_ROWS", 1)
+    monkeypatch.setattr("matheur.models.allocation.front._SPARE_ROWS", 1)
 
 
 @cache
@@ -153,7 +153,7 @@ def test_annealing_comes_close_to_the_exact_front_with_queues():
 
 
 def test_a_large_problem_is_searched_and_one_seed_gives_one_result(monkeypatch):
-    monkeypatch.setattr(staircase, "_SPARE_ROWS", 1)
+    monkeypatch.setattr("matheur.models.allocation.front._SPARE_ROWS", 1)
     problem = matheur.generate("allocation", projects=3, tasks=8, employees=10, shape="branching")
     first, second = (matheur.solve(problem, evaluations=20_000, max_points=9) for _ in range(2))
     assert (first.method.name, first.status, first.evaluations) == ("anneal", "approximate", 20_000)

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import matheur
 from matheur.cuts.families import FAMILIES
-from matheur.cuts.held_karp import new_salesmen, routes_needed
+from matheur.cuts.held_karp import new_workspace, routes_needed
 from matheur.cuts.integral import read_flow
 from matheur.cuts.separator import Separator
 from tests.routing.tiny import all_plans, route_values, tiny_problem
@@ -97,12 +97,12 @@ def test_no_plan_serves_a_set_with_fewer_routes_than_the_bound_says():
     raised = 0
     for seed in SEEDS:
         problem, flows, longest = case(seed)
-        salesmen = new_salesmen(problem._network)
+        workspace = new_workspace(problem._network)
         for bound in np.unique(longest)[:6][::-1]:
             for pattern in itertools.product([False, True], repeat=6):
                 members = np.array([False, *pattern])
                 if members.any():
-                    needed = routes_needed(problem._network, salesmen, members, int(bound), 1)
+                    needed = routes_needed(problem._network, workspace, members, int(bound), 1)
                     crossings = flows[longest <= bound][:, members][:, :, ~members].sum(axis=(1, 2))
                     assert crossings.min() >= 2 * needed
                     raised += needed > 1
@@ -116,4 +116,4 @@ def test_the_routes_needed_for_a_star(bound, needed):
     distances[0] = distances[:, 0] = 10
     distances[1, 2] = distances[2, 1] = 21  # keeps the unit at 1
     network = matheur.RoutingProblem(distances, [0] * 5, 1)._network
-    assert routes_needed(network, new_salesmen(network), np.arange(5) > 0, bound, 1) == needed
+    assert routes_needed(network, new_workspace(network), np.arange(5) > 0, bound, 1) == needed

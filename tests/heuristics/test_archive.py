@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from matheur.core.archive import Archive, representatives
+from matheur.heuristics.archive import Archive, representatives
 from tests.oracles import pareto
 
 

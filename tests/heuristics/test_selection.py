@@ -10,7 +10,7 @@ from matheur.heuristics.breeding import Breeder, couples, tournament
 from matheur.heuristics.ga import GeneticAlgorithm
 from matheur.heuristics.moea import dominance_grades
 from matheur.heuristics.mopso import choose_guides
-from matheur.heuristics.nsga2 import crowded_duel, within_quotas
+from matheur.heuristics.nsga2 import crowded_comparison, within_quotas
 from matheur.heuristics.search import select
 from matheur.heuristics.selection import (
     constrained_ranks,
@@ -95,15 +95,15 @@ def test_mates_meet_by_chance_or_as_neighbours(affinity, distance):
     assert np.abs(first[mothers] - first[fathers]).mean() == pytest.approx(distance, rel=0.1)
 
 
-def test_a_duel_goes_by_dominance_and_then_by_room():
+def test_a_tournament_goes_by_dominance_and_then_by_crowding():
     crowding, ones, others = np.arange(7.0), np.array([0, 3, 0, 1, 6]), np.array([2, 1, 1, 0, 5])
-    winners = crowded_duel(MIXED.values, MIXED.violations, crowding, ones, others)
+    winners = crowded_comparison(MIXED.values, MIXED.violations, crowding, ones, others)
     assert winners.tolist() == [0, 1, 1, 1, 5]
 
 
 def test_a_trial_replaces_a_parent_that_is_no_better():
     both = population([[2, 2]] * 5 + [[1, 2], [2, 2], [1, 3], [3, 2], [0, 0]], [0] * 9 + [1])
-    stays = gde3.contest(both.values, both.violations).reshape(2, 5)
+    stays = gde3.select_pairwise(both.values, both.violations).reshape(2, 5)
     assert stays.tolist() == [[0, 0, 1, 1, 1], [1, 1, 1, 0, 0]]
 
 
@@ -161,7 +161,9 @@ def test_spea2_fills_up_with_the_fittest_of_the_dominated():
 )
 def test_paes_judges_by_dominance_and_then_by_the_grid(mutant, is_accepted, archive):
     table = np.array([[1, 9], [0, 0], [0, 10], [1, 9], [10, 0]], dtype=float)
-    chosen, end = paes.judge(np.array([mutant], float), np.zeros(1), table, np.zeros(5), 5, 2)
+    chosen, end = paes.accept_mutants(
+        np.array([mutant], float), np.zeros(1), table, np.zeros(5), 5, 2
+    )
     assert (chosen == 0, set(map(tuple, table[2:end]))) == (is_accepted, archive)
 
 
@@ -172,7 +174,11 @@ def test_cells_have_eight_neighbours_on_a_torus():
 def test_a_child_replaces_its_parent_or_the_worst_neighbour():
     members = population([[2, 2], [1, 5], [9, 9], [1, 1], [5, 1], [10, 10]])
     places, around = np.array([1, 2, 4, 0, 3, 5]), mocell.neighbourhoods(3)
-    assert mocell.settle(members.values, members.violations, places, around).tolist() == [3, 1, 4]
+    assert mocell.replace_cells(members.values, members.violations, places, around).tolist() == [
+        3,
+        1,
+        4,
+    ]
 
 
 def test_a_walk_is_repelled_by_the_closest_that_it_does_not_dominate():

@@ -6,11 +6,11 @@ import pytest
 import matheur
 from matheur.cuts.network import usable_arcs
 from matheur.models.routing.price import columns
+from matheur.models.routing.price.duals import make_duals, reduced_costs
 from matheur.models.routing.price.graph import is_ng_route
 from matheur.models.routing.price.labelling import EXACT
 from matheur.models.routing.price.partition import cheapest_partition
 from matheur.models.routing.price.pricer import Pricer
-from matheur.models.routing.price.prices import make_prices, reduced_costs
 from matheur.models.routing.price.tuning import Tuning
 
 SIZES = [9, 63, 64, 65, 128, 129]
@@ -51,24 +51,24 @@ def test_pricing_fixing_and_enumeration_miss_no_route(nodes, cuts, is_symmetric)
     customers = sorted({1, 2, 3, min(62, nodes - 4), min(63, nodes - 3), nodes - 2, nodes - 1})
     is_active = np.isin(np.arange(nodes), [0, *customers])
     table = columns.table_of([random_row(nodes, customers, rng) for _ in range(cuts)], nodes)
-    duals, weights = 70 * rng.random(nodes), 0.01 + rng.random(cuts)
-    prices = make_prices(network.distance, duals, weights, table, 0.0)
+    node_duals, weights = 70 * rng.random(nodes), 0.01 + rng.random(cuts)
+    duals = make_duals(network.distance, node_duals, weights, table, 0.0)
     pricer = Pricer(network, Tuning(first_memory=2))
     listed = list(ng_routes(network, bound, pricer.memory, customers))
     routes = columns.as_routes(listed)
     travel = columns.arc_sums(routes, network.distance)
-    costs = travel + columns.coefficients(routes, table) @ np.append(-duals, weights)
-    assert reduced_costs(routes, prices) == pytest.approx(costs)
+    costs = travel + columns.coefficients(routes, table) @ np.append(-node_duals, weights)
+    assert reduced_costs(routes, duals) == pytest.approx(costs)
 
-    pricer.aim(bound, usable_arcs(network, bound) & np.outer(is_active, is_active))
-    assert pricer.price(prices, EXACT, 1e-9, budget).least == pytest.approx(costs.min())
+    pricer.set_graph(bound, usable_arcs(network, bound) & np.outer(is_active, is_active))
+    assert pricer.price(duals, EXACT, 1e-9, budget).least == pytest.approx(costs.min())
 
     most = np.quantile(costs, 0.1) + 1e-5
-    arcs = pricer.needed_arcs(prices, most, budget)
+    arcs = pricer.needed_arcs(duals, most, budget)
     assert not columns.arc_sums(routes[costs < most], ~arcs).any()
 
-    pricer.aim(bound, arcs)
-    pool = pricer.routes_below(prices, most, 10**5, budget)
+    pricer.set_graph(bound, arcs)
+    pool = pricer.routes_below(duals, most, 10**5, budget)
     pooled = zip(columns.as_tuples(pool), columns.arc_sums(pool, network.distance), strict=True)
     shortest = {frozenset(route): length for route, length in pooled}
     for index in np.flatnonzero((costs < most) & columns.is_elementary(routes)):

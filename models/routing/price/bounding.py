@@ -27,7 +27,7 @@ def bound_node(relaxation: Relaxation, report: Callable[[float], None]) -> Stall
         if node.pool is None:
             cutting.cut_edges_early(relaxation)
         solution = relaxation.optimise()
-        prices = solution.prices
+        duals = solution.duals
         report(node.lower)
         if not relaxation.is_closed and cutting.cut_whole_flow(relaxation, solution):
             continue
@@ -36,15 +36,15 @@ def bound_node(relaxation: Relaxation, report: Callable[[float], None]) -> Stall
         if not relaxation.is_exact:
             return Stalled(relaxation, solution)
         if node.pool is not None:
-            pooling.search_pool(relaxation, prices)
+            pooling.search_pool(relaxation, duals)
             if relaxation.is_closed:
                 return None
-        elif relaxation.gap(prices) < _REFIX * node.fixed_gap:
-            node.fixed_gap = relaxation.gap(prices)
-            if pooling.fix_arcs(relaxation, prices):
-                pool = pooling.enumerate_pool(relaxation, prices)
+        elif relaxation.gap(duals) < _REFIX * node.fixed_gap:
+            node.fixed_gap = relaxation.gap(duals)
+            if pooling.fix_arcs(relaxation, duals):
+                pool = pooling.enumerate_pool(relaxation, duals)
                 if pool is not None:
-                    return bound_node(pooling.on_pool(relaxation, pool, prices), report)
+                    return bound_node(pooling.on_pool(relaxation, pool, duals), report)
         gain, before = solution.value - before, solution.value
         if gain < _least_gain(relaxation, solution) or not cutting.tighten(relaxation, solution):
             return Stalled(relaxation, solution)
@@ -52,15 +52,19 @@ def bound_node(relaxation: Relaxation, report: Callable[[float], None]) -> Stall
 
 def seek_plans(stalled: Stalled) -> None:
     """Solve a copy of the node on its most promising routes, only for the plans that it offers."""
-    relaxation, prices = stalled.relaxation, stalled.solution.prices
+    relaxation, duals = stalled.relaxation, stalled.solution.duals
     if relaxation.node.pool is None and relaxation.is_exact:
-        pool = pooling.sample_pool(relaxation, prices)
+        pool = pooling.sample_pool(relaxation, duals)
         if pool is not None:
-            bound_node(pooling.on_pool(relaxation, pool, prices), ignore)
+            bound_node(pooling.on_pool(relaxation, pool, duals), ignore)
 
 
 def _least_gain(relaxation: Relaxation, solution: Solution) -> float:
-    shop, share = relaxation.shop, relaxation.shop.tuning.tailing_off
+    context, share = relaxation.context, relaxation.context.tuning.tailing_off
     if relaxation.node.pool is None:
-        share += shop.tuning.hard_tailing_off * shop.pricer.label_count / shop.tuning.hard_pricing
-    return share * max(shop.limit + 1 - solution.value, 1.0)
+        share += (
+            context.tuning.hard_tailing_off
+            * context.pricer.label_count
+            / context.tuning.hard_pricing
+        )
+    return share * max(context.limit + 1 - solution.value, 1.0)

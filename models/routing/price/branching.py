@@ -13,8 +13,8 @@ from matheur.core.budget import Budget
 from matheur.cuts.clusters import merges
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import Row, visit_counts
+from matheur.models.routing.price.duals import MAX_TRACKED
 from matheur.models.routing.price.master import Master, Solution
-from matheur.models.routing.price.prices import MAX_TRACKED
 from matheur.models.routing.price.tuning import Tuning
 
 # A sum nearer than this to a whole number is not branched on.

@@ -8,10 +8,10 @@ from matheur.cuts.integral import read_flow
 from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.price.branching import WHOLE
 from matheur.models.routing.price.columns import Row, as_tuples, is_elementary
+from matheur.models.routing.price.duals import MAX_TRACKED
 from matheur.models.routing.price.graph import forbid_cycles, is_ng_route
 from matheur.models.routing.price.labelling import BY_RESOURCES
 from matheur.models.routing.price.master import Solution
-from matheur.models.routing.price.prices import MAX_TRACKED
 from matheur.models.routing.price.relaxation import Relaxation
 from matheur.models.routing.price.subsets import subset_cuts
 
@@ -24,7 +24,7 @@ def cut_edges_early(relaxation: Relaxation) -> None:
     while True:
         solution = relaxation.optimise(BY_RESOURCES)
         gain, before = solution.value - before, solution.value
-        gap = relaxation.shop.limit - solution.value
+        gap = relaxation.context.limit - solution.value
         if gap < 0 or gain < _EARLY_TAILING_OFF * (gap + 1):
             return
         if not (rows := _edge_cuts(relaxation, solution)):
@@ -35,16 +35,16 @@ def cut_edges_early(relaxation: Relaxation) -> None:
 
 def tighten(relaxation: Relaxation, solution: Solution) -> bool:
     """One round of all means. Say whether any of them cuts off the solution."""
-    shop, master, tuning = relaxation.shop, relaxation.master, relaxation.shop.tuning
+    context, master, tuning = relaxation.context, relaxation.master, relaxation.context.tuning
     is_pooled = relaxation.node.pool is not None
     master.drop_slack_rows(solution)
     rows, has_grown = _edge_cuts(relaxation, solution), False
-    if is_pooled or shop.pricer.label_count < tuning.hard_pricing:
+    if is_pooled or context.pricer.label_count < tuning.hard_pricing:
         has_grown = not is_pooled and _forbid_cycles(relaxation, solution)
         most = tuning.max_pool_cuts if is_pooled else min(tuning.max_subset_cuts, MAX_TRACKED)
         room = most - sum(row.members is not None for row in master.rows)
         if (count := min(room, tuning.subset_cuts_per_round)) > 0:
-            nodes = len(shop.network.demand)
+            nodes = len(context.network.demand)
             rows += subset_cuts(solution.routes, solution.weights, nodes, count, is_pooled)
     master.add_rows(rows)
     return bool(rows) or has_grown
@@ -55,37 +55,37 @@ def cut_whole_flow(relaxation: Relaxation, solution: Solution) -> bool:
 
     Routes that turn back on an edge can add up to whole edges that no feasible routes follow.
     """
-    shop, flow = relaxation.shop, solution.flow
+    context, flow = relaxation.context, solution.flow
     if solution.is_artificial:
         return False
     is_chosen = solution.weights > 1 - WHOLE
     is_whole = (is_chosen | (solution.weights < WHOLE)).all()
     if is_whole and is_elementary(solution.routes[is_chosen]).all():
-        shop.offer(solution.routes[is_chosen])
+        context.offer(solution.routes[is_chosen])
         return False
     edges = flow + flow.T
-    if not shop.network.is_symmetric or np.abs(edges - edges.round()).max() > WHOLE:
+    if not context.network.is_symmetric or np.abs(edges - edges.round()).max() > WHOLE:
         return False
-    if (reading := read_flow(shop.network, edges, shop.bound)) is None:
+    if (decoded := read_flow(context.network, edges, context.bound)) is None:
         return False
-    if not reading.cuts:
-        shop.zone.offer(RoutingPlan(reading.routes))
-    relaxation.master.add_rows([Row.from_inequality(cut, len(flow)) for cut in reading.cuts])
-    return bool(reading.cuts)
+    if not decoded.cuts:
+        context.zone.offer(RoutingPlan(decoded.routes))
+    relaxation.master.add_rows([Row.from_inequality(cut, len(flow)) for cut in decoded.cuts])
+    return bool(decoded.cuts)
 
 
 def _edge_cuts(relaxation: Relaxation, solution: Solution) -> list[Row]:
     if solution.is_artificial:  # the separators count on two edges at each customer
         return []
-    flow, shop = solution.flow, relaxation.shop
-    cuts = shop.separator.separate(flow + flow.T, shop.bound)
+    flow, context = solution.flow, relaxation.context
+    cuts = context.separator.separate(flow + flow.T, context.bound)
     return [Row.from_inequality(cut, len(flow)) for cut in cuts]
 
 
 def _forbid_cycles(relaxation: Relaxation, solution: Solution) -> bool:
-    master, memory = relaxation.master, relaxation.shop.pricer.memory
+    master, memory = relaxation.master, relaxation.context.pricer.memory
     cyclic = as_tuples(solution.routes[~is_elementary(solution.routes)])
-    if not forbid_cycles(memory, cyclic, relaxation.shop.tuning.max_memory):
+    if not forbid_cycles(memory, cyclic, relaxation.context.tuning.max_memory):
         return False
     is_kept = is_elementary(master.routes)
     is_kept[~is_kept] = [is_ng_route(memory, route) for route in as_tuples(master.routes[~is_kept])]

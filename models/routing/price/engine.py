@@ -20,7 +20,7 @@ from matheur.models.routing.incumbents import annealed
 from matheur.models.routing.price.bounding import Stalled, bound_node, seek_plans
 from matheur.models.routing.price.branching import Brancher, score
 from matheur.models.routing.price.columns import STOP, Row, as_routes, lengths, stacked
-from matheur.models.routing.price.node import Node, Workshop
+from matheur.models.routing.price.node import Context, Node
 from matheur.models.routing.price.pricer import Pricer
 from matheur.models.routing.price.relaxation import Relaxation
 from matheur.models.routing.price.tuning import Tuning
@@ -52,15 +52,15 @@ class PricingEngine:
             raise SolverError("costs are too large for branch-and-price. Lower the precision")
         if self._separator is None:
             self._separator = Separator(network, _FAMILIES, run.rng, run.budget)
-        shop = Workshop(
+        context = Context(
             network, bound, zone, self._pricer, self._separator, self._tuning, run.budget
         )
         most = min(self._tuning.max_open_nodes, _OPEN_ROW_BYTES // network.distance.size)
         tree = _Tree(self._root(zone, bound), most)
         branchings = 0
-        while (node := tree.pop(shop.limit)) is not None:
-            first = Relaxation(shop, node)
-            stalled = bound_node(first, _reporter(shop, tree.lower))
+        while (node := tree.pop(context.limit)) is not None:
+            first = Relaxation(context, node)
+            stalled = bound_node(first, _reporter(context, tree.lower))
             if node.depth == 0:
                 self._routes, self._rows = first.master.routes, first.master.rows
             if stalled is not None:
@@ -81,30 +81,34 @@ class PricingEngine:
 
     def _seek_plans(self, stalled: Stalled, rng: Generator) -> None:
         """A better plan narrows the gap, which pays back many times in a tree."""
-        shop = stalled.relaxation.shop
+        context = stalled.relaxation.context
         seek_plans(stalled)
         if self._is_annealing:
-            budget = shop.budget.part(evaluations=_ANNEALING_ITERATIONS)
-            for plan in annealed(self._network, shop.bound, shop.zone.start, budget, rng):
-                shop.zone.offer(plan)
+            budget = context.budget.part(evaluations=_ANNEALING_ITERATIONS)
+            for plan in annealed(self._network, context.bound, context.zone.start, budget, rng):
+                context.zone.offer(plan)
 
     def _branch(self, stalled: Stalled) -> list[Node]:
         relaxation = stalled.relaxation
-        shop, master, limit = relaxation.shop, relaxation.master, relaxation.shop.zone.limit
+        context, master, limit = (
+            relaxation.context,
+            relaxation.master,
+            relaxation.context.zone.limit,
+        )
         if stalled.solution.is_artificial:  # a branch might leave such a solution as it is
             raise SolverError("a node has no feasible relaxation, and its labels overflow")
-        solution = master.solve(shop.budget)
+        solution = master.solve(context.budget)
         master.drop_idle_rows()
-        master.drop_dear_routes(solution.prices, self._tuning.max_columns)
-        master.solve(shop.budget)
+        master.drop_costly_routes(solution.duals, self._tuning.max_columns)
+        master.solve(context.budget)
         parent = replace(relaxation.snapshot(), depth=relaxation.node.depth + 1)
         best, best_score = [], -1.0
         # In a pool, nodes are so cheap that a long search for the best branch does not pay.
         is_quick = parent.pool is not None
         for branch in self._brancher.finalists(
-            master, stalled.solution, limit, is_quick, shop.budget
+            master, stalled.solution, limit, is_quick, context.budget
         ):
-            children = [Relaxation(shop, replace(parent), row) for row in branch.rows]
+            children = [Relaxation(context, replace(parent), row) for row in branch.rows]
             result = score([child.estimate() for child in children], solution.value, limit)
             self._brancher.record(branch, result)
             if result > best_score:
@@ -143,9 +147,9 @@ class _Tree:
         return None
 
 
-def _reporter(shop: Workshop, lower_elsewhere: float) -> Callable[[float], None]:
+def _reporter(context: Context, lower_elsewhere: float) -> Callable[[float], None]:
     def report(lower_here: float) -> None:
         if math.isfinite(lower := min(lower_here, lower_elsewhere)):
-            shop.zone.raise_lower(math.ceil(lower - shop.noise))
+            context.zone.raise_lower(math.ceil(lower - context.noise))
 
     return report

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Ints
+from matheur.models.routing.price.duals import WORD, Duals
 from matheur.models.routing.price.graph import Graph
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.models.routing.price.labels import (
@@ -20,7 +21,6 @@ from matheur.models.routing.price.labels import (
     first_completion,
     fits,
 )
-from matheur.models.routing.price.prices import WORD, Prices
 from matheur.runtime.jit import as_int, kernel, step
 
 _TRAVEL, _TIE, _HASH, _FIRST_STOP, _VISITED = range(5)
@@ -68,7 +68,7 @@ def new_paths(nodes: int, capacity: int) -> Paths:
 
 @kernel
 def enumerate_paths(
-    graph: Graph, prices: Prices, ends: Completions, weights: Weights, most: float, paths: Paths
+    graph: Graph, duals: Duals, ends: Completions, weights: Weights, most: float, paths: Paths
 ) -> int:
     """Extend paths breadth first, so that each has met all its rivals before its turn."""
     work = 0
@@ -89,17 +89,17 @@ def enumerate_paths(
                 continue
             if head == 0 and weights.is_symmetric and facts[_FIRST_STOP] > tail:
                 continue  # its mirror image is kept
-            left = most - label.cost - prices.arcs[tail, head]
+            left = most - label.cost - duals.arcs[tail, head]
             index = first_completion(graph, ends, label, head, left)
             work += 10
             if index >= 0:
                 work += 50 + (ends.end[head] - index) // 4
                 remembered = _visited_near(graph, facts, head)
                 if (
-                    find_completion(graph, prices, ends, label, head, remembered, index, left)[0]
+                    find_completion(graph, duals, ends, label, head, remembered, index, left)[0]
                     >= 0
                 ):
-                    _enter(graph, prices, weights, paths, number, head)
+                    _enter(graph, duals, weights, paths, number, head)
     return DONE
 
 
@@ -118,7 +118,7 @@ def _visited_near(graph: Graph, facts: Ints, head: int) -> int:
 
 @step
 def _enter(
-    graph: Graph, prices: Prices, weights: Weights, paths: Paths, parent: int, head: int
+    graph: Graph, duals: Duals, weights: Weights, paths: Paths, parent: int, head: int
 ) -> None:
     """Add an extension, or let it replace its rival, or drop it."""
     number, label = paths.counts[0], paths.labels[parent]
@@ -149,7 +149,7 @@ def _enter(
     if number == paths.counts[0]:
         paths.slots[slot] = number
         paths.counts[0] += 1
-    extend(graph, prices, label, head, paths.labels[number])
+    extend(graph, duals, label, head, paths.labels[number])
     paths.labels[number].number = number
 
 

@@ -7,7 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.cuts.network import Network, light_customers
-from matheur.models.routing.price.sieve import LEVELS
+from matheur.models.routing.price.prefilter import LEVELS
 from matheur.runtime.jit import step
 
 LOAD, LENGTH = 0, 1

@@ -1,6 +1,7 @@
 """Kernels that put forward and backward labels together."""
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
+from matheur.models.routing.price.duals import Duals
 from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.labelling import WORK
 from matheur.models.routing.price.labels import (
@@ -10,14 +11,13 @@ from matheur.models.routing.price.labels import (
     find_completion,
     first_completion,
 )
-from matheur.models.routing.price.prices import Prices
 from matheur.runtime.jit import as_int, kernel
 
 
 @kernel
 def join(
     graph: Graph,
-    prices: Prices,
+    duals: Duals,
     starts: Completions,
     ends: Completions,
     half: int,
@@ -38,7 +38,7 @@ def join(
         tail = as_int(label.node)
         for slot in range(graph.degree[tail] if label.load > half else min(graph.degree[tail], 1)):
             head = graph.heads[tail, slot]
-            so_far = label.cost + prices.arcs[tail, head]
+            so_far = label.cost + duals.arcs[tail, head]
             place = first_completion(graph, ends, label, head, costs[index] - so_far)
             work += 5
             if place < 0:
@@ -48,7 +48,7 @@ def join(
             while place >= 0:
                 most = costs[index] - so_far
                 place, cost = find_completion(
-                    graph, prices, ends, label, head, remembered, place, most
+                    graph, duals, ends, label, head, remembered, place, most
                 )
                 if place >= 0:
                     costs[index], partners[index] = so_far + cost, ends.labels[place].number
@@ -59,7 +59,7 @@ def join(
 @kernel
 def mark_arcs(
     graph: Graph,
-    prices: Prices,
+    duals: Duals,
     starts: Completions,
     ends: Completions,
     most: float,
@@ -76,7 +76,7 @@ def mark_arcs(
         for slot in range(graph.degree[tail]):
             head = graph.heads[tail, slot]
             if not is_needed[tail, head]:
-                is_needed[tail, head] = can_complete(graph, prices, ends, label, head, most)
+                is_needed[tail, head] = can_complete(graph, duals, ends, label, head, most)
                 work += 10 + len(ends.labels) // (4 * len(graph.degree))
     return len(starts.labels)
 

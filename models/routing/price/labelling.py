@@ -10,6 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
+from matheur.models.routing.price.duals import WORD, Duals, at_risk, penalty_of
 from matheur.models.routing.price.graph import LENGTH, LOAD, Graph, carry
 from matheur.models.routing.price.labels import (
     CHOSEN,
@@ -23,8 +24,14 @@ from matheur.models.routing.price.labels import (
     extend,
     fits,
 )
-from matheur.models.routing.price.prices import WORD, Prices, at_risk, penalty_of
-from matheur.models.routing.price.sieve import LANES, LEVELS, open_gap, passing, query, signature
+from matheur.models.routing.price.prefilter import (
+    LANES,
+    LEVELS,
+    open_gap,
+    passing,
+    query,
+    signature,
+)
 from matheur.runtime.jit import as_int, kernel, step
 
 DONE, PAUSED, FULL = 0, 1, 2
@@ -77,7 +84,7 @@ def restart(store: Store) -> None:
 
 @kernel
 def settle(
-    graph: Graph, prices: Prices, store: Store, rules: Rules, ends: Completions, batch: Batch
+    graph: Graph, duals: Duals, store: Store, rules: Rules, ends: Completions, batch: Batch
 ) -> int:
     """Extend labels until none is left, the work is done, or the store is full."""
     work, is_waiting = 0, True
@@ -88,7 +95,7 @@ def settle(
         label = store.labels[store.progress[CHOSEN]]
         store.wanted[:, label.number] = 0
         if rules.most == -np.inf or label.load > rules.half:
-            _choose_heads(graph, prices, store, rules, ends, batch, label)
+            _choose_heads(graph, duals, store, rules, ends, batch, label)
         store.progress[CHOSEN] += 1
         work += 20 * len(store.size) + store.progress[COUNT] // 32
     while is_waiting:
@@ -104,14 +111,12 @@ def settle(
                 if room <= 0:
                     return FULL
                 room = min(room, _BATCH)
-                size, tried = _pull(graph, prices, store, rules, batch, head, room)
+                size, tried = _pull(graph, duals, store, rules, batch, head, room)
                 for place in range(size):
                     label = batch.labels[batch.order[place]]
-                    if place == 0 or not _is_dominated(
-                        graph, prices, store, label, rules.dominance
-                    ):
+                    if place == 0 or not _is_dominated(graph, duals, store, label, rules.dominance):
                         _insert(graph, store, label)
-                        _choose_heads(graph, prices, store, rules, ends, batch, label)
+                        _choose_heads(graph, duals, store, rules, ends, batch, label)
                 work += (tried + len(store.size) * size) * (20 + store.size[head] // 16)
                 if size < room:
                     break
@@ -123,7 +128,7 @@ def settle(
 
 @step
 def _pull(
-    graph: Graph, prices: Prices, store: Store, rules: Rules, batch: Batch, head: int, room: int
+    graph: Graph, duals: Duals, store: Store, rules: Rules, batch: Batch, head: int, room: int
 ) -> tuple[int, int]:
     """Collect the extensions to a node that no stored label dominates. Count them, and all."""
     wanted, bit = store.wanted[head >> 6], 1 << (head & 63)
@@ -134,13 +139,13 @@ def _pull(
             label, child = store.labels[number], batch.labels[size]
             if label.load > heaviest:
                 break
-            extend(graph, prices, label, head, child)
+            extend(graph, duals, label, head, child)
             child.memory = (
                 carry(graph.memory, label.memory, as_int(label.node), head)
                 | graph.memory.bit[head, head]
             )
             tried += 1
-            if not _is_dominated(graph, prices, store, child, rules.dominance):
+            if not _is_dominated(graph, duals, store, child, rules.dominance):
                 place = _open_place(batch.costs, size, child.cost)
                 open_gap(batch.order, place, size)
                 batch.order[place], size = size, size + 1
@@ -152,7 +157,7 @@ def _pull(
 @step
 def _choose_heads(
     graph: Graph,
-    prices: Prices,
+    duals: Duals,
     store: Store,
     rules: Rules,
     ends: Completions,
@@ -164,7 +169,7 @@ def _choose_heads(
     if is_long and rules.most == -np.inf:
         return
     rivals = (
-        _find_rivals(graph, prices, store, label, batch.rivals) if rules.dominance == EXACT else 0
+        _find_rivals(graph, duals, store, label, batch.rivals) if rules.dominance == EXACT else 0
     )
     for slot in range(graph.degree[tail]):
         head = graph.heads[tail, slot]
@@ -172,17 +177,17 @@ def _choose_heads(
         for rival in range(rivals):
             is_useless |= (
                 batch.rivals[rival, 0] & graph.memory.shared[tail, head]
-                | batch.rivals[rival, 1] & prices.remembered[tail, head, 0]
-                | batch.rivals[rival, 2] & prices.remembered[tail, head, 1]
+                | batch.rivals[rival, 1] & duals.remembered[tail, head, 0]
+                | batch.rivals[rival, 2] & duals.remembered[tail, head, 1]
             ) == 0
         if is_useless or not fits(graph, label, head):
             continue
-        if not is_long or can_complete(graph, prices, ends, label, head, rules.most):
+        if not is_long or can_complete(graph, duals, ends, label, head, rules.most):
             store.wanted[head >> 6, label.number] |= 1 << (head & 63)
 
 
 @step
-def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Label, rivals: Ints) -> int:
+def _find_rivals(graph: Graph, duals: Duals, store: Store, label: Label, rivals: Ints) -> int:
     """A few cheaper labels that would dominate this one but for their memory and odd cuts.
 
     Each row gets those obstacles. Along an arc that forgets them all, the rival does dominate.
@@ -198,8 +203,8 @@ def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Label, rival
             other = store.labels[store.numbers[node, place]]
             if other.load <= label.load and other.length <= label.length:
                 rivals[count, 0] = other.memory & ~label.memory
-                rivals[count, 1] = at_risk(prices, 0, other.odd_low, label.odd_low)
-                rivals[count, 2] = at_risk(prices, 1, other.odd_high, label.odd_high)
+                rivals[count, 1] = at_risk(duals, 0, other.odd_low, label.odd_low)
+                rivals[count, 2] = at_risk(duals, 1, other.odd_high, label.odd_high)
                 count += 1
                 if count == _RIVALS:
                     return count
@@ -207,7 +212,7 @@ def _find_rivals(graph: Graph, prices: Prices, store: Store, label: Label, rival
 
 
 @step
-def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Label, dominance: int) -> bool:
+def _is_dominated(graph: Graph, duals: Duals, store: Store, label: Label, dominance: int) -> bool:
     """Whether a settled label can do all that this one can, at no greater cost."""
     node, cost, load = label.node, label.cost, label.load
     length = label.length if dominance > BY_COST else graph.limits[LENGTH]
@@ -224,11 +229,9 @@ def _is_dominated(graph: Graph, prices: Prices, store: Store, label: Label, domi
             if other.load <= load and other.length <= length and not other.memory & forgotten:
                 if dominance != EXACT:
                     return True
-                low = at_risk(prices, 0, other.odd_low, label.odd_low)
-                high = at_risk(prices, 1, other.odd_high, label.odd_high)
-                risk = penalty_of(prices.penalties, low, 0) + penalty_of(
-                    prices.penalties, high, WORD
-                )
+                low = at_risk(duals, 0, other.odd_low, label.odd_low)
+                high = at_risk(duals, 1, other.odd_high, label.odd_high)
+                risk = penalty_of(duals.penalties, low, 0) + penalty_of(duals.penalties, high, WORD)
                 if other.cost + risk <= cost:
                     return True
         index += LANES

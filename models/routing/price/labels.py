@@ -6,9 +6,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
+from matheur.models.routing.price.duals import WORD, Duals, due_at_join, penalty_of
 from matheur.models.routing.price.graph import Graph, carry
-from matheur.models.routing.price.prices import WORD, Prices, due_at_join, penalty_of
-from matheur.models.routing.price.sieve import LANES, LEVELS, coarse, passing, query
+from matheur.models.routing.price.prefilter import LANES, LEVELS, coarse, passing, query
 from matheur.runtime.jit import as_int, kernel, step
 
 # `memory` holds the remembered customers, and the two words
@@ -139,7 +139,7 @@ def first_completion(
 @step
 def find_completion(
     graph: Graph,
-    prices: Prices,
+    duals: Duals,
     completions: Completions,
     label: Label,
     head: int,
@@ -153,8 +153,8 @@ def find_completion(
     label has visited, as bits of `head`.
     """
     load, length = _left_for_completion(graph, label, head)
-    odd_low = label.odd_low & prices.remembered[label.node, head, 0]
-    odd_high = label.odd_high & prices.remembered[label.node, head, 1]
+    odd_low = label.odd_low & duals.remembered[label.node, head, 0]
+    odd_high = label.odd_high & duals.remembered[label.node, head, 1]
     minuend, mask = query(graph.scales, load, length, remembered)
     end = completions.end[head]
     while index < end and completions.costs[index] < most:
@@ -165,8 +165,8 @@ def find_completion(
                 return -1, most
             other = completions.labels[place]
             if other.load <= load and other.length <= length and not other.memory & remembered:
-                cost = other.cost + due_at_join(prices, 0, odd_low, other.odd_low)
-                cost += due_at_join(prices, 1, odd_high, other.odd_high)
+                cost = other.cost + due_at_join(duals, 0, odd_low, other.odd_low)
+                cost += due_at_join(duals, 1, odd_high, other.odd_high)
                 if cost < most:
                     return place, cost
         index += LANES
@@ -183,21 +183,21 @@ def _left_for_completion(graph: Graph, label: Label, head: int) -> tuple[int, in
 
 
 @step
-def extend(graph: Graph, prices: Prices, label: Label, head: int, child: Label) -> None:
+def extend(graph: Graph, duals: Duals, label: Label, head: int, child: Label) -> None:
     """Fill in the cost, resources and cut states of a label's extension, but not its memory."""
     tail = label.node
-    odd_low = label.odd_low & prices.remembered[tail, head, 0]
-    odd_high = label.odd_high & prices.remembered[tail, head, 1]
+    odd_low = label.odd_low & duals.remembered[tail, head, 0]
+    odd_high = label.odd_high & duals.remembered[tail, head, 1]
     child.cost = (
         label.cost
-        + prices.arcs[tail, head]
-        + penalty_of(prices.penalties, odd_low & prices.members[head, 0] & ~prices.at_end[0], 0)
-        + penalty_of(prices.penalties, odd_high & prices.members[head, 1] & ~prices.at_end[1], WORD)
+        + duals.arcs[tail, head]
+        + penalty_of(duals.penalties, odd_low & duals.members[head, 0] & ~duals.at_end[0], 0)
+        + penalty_of(duals.penalties, odd_high & duals.members[head, 1] & ~duals.at_end[1], WORD)
     )
     child.load = label.load + graph.use[tail, head, 0]
     child.length = label.length + graph.use[tail, head, 1]
-    child.odd_low = odd_low ^ prices.members[head, 0]
-    child.odd_high = odd_high ^ prices.members[head, 1]
+    child.odd_low = odd_low ^ duals.members[head, 0]
+    child.odd_high = odd_high ^ duals.members[head, 1]
     child.node, child.parent = head, label.number
 
 
@@ -219,12 +219,12 @@ def depth_of(labels: Array, number: int) -> int:
 
 @step
 def can_complete(
-    graph: Graph, prices: Prices, ends: Completions, label: Label, head: int, most: float
+    graph: Graph, duals: Duals, ends: Completions, label: Label, head: int, most: float
 ) -> bool:
     tail = as_int(label.node)
-    most -= label.cost + prices.arcs[tail, head]
+    most -= label.cost + duals.arcs[tail, head]
     index = first_completion(graph, ends, label, head, most)
     if index < 0:
         return False
     remembered = carry(graph.memory, label.memory, tail, head)
-    return find_completion(graph, prices, ends, label, head, remembered, index, most)[0] >= 0
+    return find_completion(graph, duals, ends, label, head, remembered, index, most)[0] >= 0

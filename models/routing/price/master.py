@@ -18,12 +18,12 @@ from matheur.models.routing.price.columns import (
     stacked,
     table_of,
 )
-from matheur.models.routing.price.prices import Prices, make_prices, reduced_costs
+from matheur.models.routing.price.duals import Duals, make_duals, reduced_costs
 from matheur.solvers.lp import LinearProgram
 
 # Values of the LP below this count as zero.
 ZERO = 1e-6
-_MAX_PRICE_RISES = 8
+_MAX_COST_RISES = 8
 # Large duals bring large rounding errors, which each bound gives away in advance.
 _ROUNDING = 1e-15
 
@@ -34,12 +34,12 @@ class Solution(NamedTuple):
     value: float
     routes: Array
     weights: Floats
-    prices: Prices
+    duals: Duals
     is_artificial: bool
 
     @property
     def flow(self) -> Floats:
-        return arc_flow(self.routes, self.weights, len(self.prices.arcs))
+        return arc_flow(self.routes, self.weights, len(self.duals.arcs))
 
 
 class Master:
@@ -52,7 +52,7 @@ class Master:
         self, network: Network, routes: Array, rows: list[Row], artificial_cost: float
     ) -> None:
         self._network, self._nodes = network, len(network.demand)
-        self._artificial_cost, self._price_rises = artificial_cost, 0
+        self._artificial_cost, self._cost_rises = artificial_cost, 0
         self._artificials = self._nodes + 1
         self.routes: Array = np.zeros((0, 1), STOP)
         self.rows: list[Row] = []
@@ -106,20 +106,20 @@ class Master:
             self._set_rows([row for row, kept in zip(self.rows, is_kept, strict=True) if kept])
 
     def solve(self, budget: Budget) -> Solution:
-        value, primal, duals = self._lp.solve(budget)
-        if not (np.isfinite(duals).all() and np.isfinite(primal).all()):
+        value, primal, row_duals = self._lp.solve(budget)
+        if not (np.isfinite(row_duals).all() and np.isfinite(primal).all()):
             raise SolverError("HiGHS returned values that are not finite")
-        duals[self._nodes :] = np.where(
-            duals[self._nodes :] < -(ZERO**2), duals[self._nodes :], 0.0
+        row_duals[self._nodes :] = np.where(
+            row_duals[self._nodes :] < -(ZERO**2), row_duals[self._nodes :], 0.0
         )
-        self._duals = duals
-        prices = self._prices_at(duals)
+        self._row_duals = row_duals
+        duals = self._duals_at(row_duals)
         is_used = primal[self._artificials :] > ZERO
         weights, is_artificial = (
             primal[self._artificials :],
             primal[: self._artificials].max() > ZERO,
         )
-        return Solution(value, self.routes[is_used], weights[is_used], prices, is_artificial)
+        return Solution(value, self.routes[is_used], weights[is_used], duals, is_artificial)
 
     def drop_slack_rows(self, solution: Solution) -> None:
         """Drop the cuts that the last solution does not touch."""
@@ -130,18 +130,19 @@ class Master:
     def drop_idle_rows(self) -> None:
         """Drop the cuts without a dual value in the last solution."""
         self.keep_rows(
-            (self._duals[self._nodes :] < 0) | np.array([row.is_branch for row in self.rows], bool)
+            (self._row_duals[self._nodes :] < 0)
+            | np.array([row.is_branch for row in self.rows], bool)
         )
 
-    def drop_dear_routes(self, prices: Prices, count: int) -> None:
+    def drop_costly_routes(self, duals: Duals, count: int) -> None:
         """Keep the `count` routes of least reduced cost, and all that may be in the basis."""
         if len(self.routes) > count:
-            costs = reduced_costs(self.routes, prices)
+            costs = reduced_costs(self.routes, duals)
             self.keep_routes(costs <= max(np.partition(costs, count)[count], 1e-5))
 
     def raise_artificial_cost(self) -> None:
-        self._price_rises += 1
-        if self._price_rises > _MAX_PRICE_RISES:
+        self._cost_rises += 1
+        if self._cost_rises > _MAX_COST_RISES:
             raise SolverError("the master stays infeasible, but that cannot be proven")
         self._artificial_cost *= 5
         costs = np.full(self._artificials, self._artificial_cost)
@@ -155,13 +156,17 @@ class Master:
         self._lp.basis = basis
         return value
 
-    def _prices_at(self, duals: Floats) -> Prices:
-        network, node_duals, weights = self._network, duals[: self._nodes], -duals[self._nodes :]
+    def _duals_at(self, row_duals: Floats) -> Duals:
+        network, node_duals, weights = (
+            self._network,
+            row_duals[: self._nodes],
+            -row_duals[self._nodes :],
+        )
         fleet = network.min_routes if node_duals[0] > 0 else network.max_routes
         uppers = np.array([row.upper for row in self.rows])
         base = float(fleet * node_duals[0] + node_duals[1:].sum() - weights @ uppers)
-        base -= _ROUNDING * self._nodes * float(np.abs(duals).sum())
-        return make_prices(network.distance, node_duals, weights, self._table, base)
+        base -= _ROUNDING * self._nodes * float(np.abs(row_duals).sum())
+        return make_duals(network.distance, node_duals, weights, self._table, base)
 
     def _add_to_lp(self, rows: list[Row]) -> None:
         upper = np.array([row.upper for row in rows])

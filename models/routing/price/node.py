@@ -36,7 +36,7 @@ class Node:
 
 
 @dataclass(frozen=True)
-class Workshop:
+class Context:
     """`bound` is the zone's bound on the length of a route."""
 
     network: Network

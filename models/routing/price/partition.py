@@ -13,8 +13,8 @@ from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import arc_sums
+from matheur.models.routing.price.duals import WORD
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
-from matheur.models.routing.price.prices import WORD
 from matheur.runtime.jit import as_int, kernel, step
 
 _MAX_LISTED = 30_000_000
@@ -140,7 +140,7 @@ def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
                 search.limit[0] -= np.floor(search.limit[0] - spent[1]) + 1
                 for depth in range(len(search.best)):
                     search.best[depth] = search.chosen[depth] if depth <= level else -1
-        elif level + 1 < network.max_routes and _is_news(search, level + 1):
+        elif level + 1 < network.max_routes and _is_unseen(search, level + 1):
             if 2 * search.begin[level + 1] - search.begin[level] > len(search.listed):
                 return FULL
             # The routes after the next one cannot carry more than their capacity.
@@ -151,7 +151,7 @@ def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
 
 
 @step
-def _is_news(search: _Search, level: int) -> bool:
+def _is_unseen(search: _Search, level: int) -> bool:
     """False if as many routes have covered the same customers before, at no more of either cost."""
     covered, spent, slot = search.covered[level], search.spent[level], level
     for word in covered:

@@ -10,6 +10,7 @@ from matheur.core.budget import Budget
 from matheur.cuts.network import Network
 from matheur.models.routing.price import enumeration, joining, labelling
 from matheur.models.routing.price.columns import STOP
+from matheur.models.routing.price.duals import MAX_TRACKED, WORD, Duals
 from matheur.models.routing.price.graph import (
     Graph,
     build_graph,
@@ -18,13 +19,7 @@ from matheur.models.routing.price.graph import (
     with_arcs,
 )
 from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
-from matheur.models.routing.price.labels import (
-    Completions,
-    enlarged,
-    freeze,
-    new_store,
-)
-from matheur.models.routing.price.prices import MAX_TRACKED, WORD, Prices
+from matheur.models.routing.price.labels import Completions, enlarged, freeze, new_store
 from matheur.models.routing.price.tuning import Tuning
 
 _FIRST_CAPACITY = 2**14
@@ -43,7 +38,7 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    """Holds the buffers and neighbourhoods for all zones. `aim` sets the graph to work on.
+    """Holds the buffers and neighbourhoods for all zones. `set_graph` sets the graph to work on.
 
     With symmetric distances a backward label is a forward one, so one direction serves as both.
     """
@@ -59,7 +54,7 @@ class Pricer:
         self.label_count = 0  # of the last exact pricing
         self._batch = labelling.new_batch()
 
-    def aim(self, bound: int, is_usable: Bools) -> None:
+    def set_graph(self, bound: int, is_usable: Bools) -> None:
         self._is_usable = is_usable
         self._graphs = [
             build_graph(network, bound, arcs, self.memory)
@@ -67,12 +62,12 @@ class Pricer:
         ]
         self._half = int(self._graphs[0].limits[0]) // 2
 
-    def price(self, prices: Prices, dominance: int, tolerance: float, budget: Budget) -> Priced:
+    def price(self, duals: Duals, dominance: int, tolerance: float, budget: Budget) -> Priced:
         """`least` is minus infinity unless the dominance is exact."""
-        if prices.members.shape[1] * WORD > MAX_TRACKED:
+        if duals.members.shape[1] * WORD > MAX_TRACKED:
             raise LabelOverflowError
-        graphs = self._graphs if dominance != BY_COST else self._sparse_graphs(prices)
-        both = self._both_ways(prices)
+        graphs = self._graphs if dominance != BY_COST else self._sparse_graphs(duals)
+        both = self._both_ways(duals)
         rules = Rules(dominance, self._half, -np.inf)
         for side, graph in enumerate(graphs):
             labelling.restart(self._stores[side])
@@ -80,7 +75,7 @@ class Pricer:
         self._frozen = frozen = self._freeze()
         starts, ends = frozen[0], frozen[-1]
         costs, partners = np.full(len(starts.labels), -tolerance), np.full(len(starts.labels), -1)
-        arguments = graphs[0], prices, starts, ends, self._half
+        arguments = graphs[0], duals, starts, ends, self._half
         _in_steps(lambda at: joining.join(*arguments, at, costs, partners), len(costs), budget)
         found = np.flatnonzero(partners >= 0)
         found = found[np.argsort(costs[found])]
@@ -92,27 +87,27 @@ class Pricer:
         self.label_count = len(costs)
         return Priced(routes, float(costs.min()))
 
-    def needed_arcs(self, prices: Prices, most: float, budget: Budget) -> Bools:
+    def needed_arcs(self, duals: Duals, most: float, budget: Budget) -> Bools:
         """The arcs of the routes below `most`. It goes on from an exact pricing at these prices."""
-        both, halves = self._both_ways(prices), self._frozen
+        both, halves = self._both_ways(duals), self._frozen
         for side, graph in enumerate(self._graphs):
             labelling.rewind(self._stores[side])
             rules = Rules(EXACT, self._half, most)
             self._settle(side, graph, both[side], rules, halves[-1 - side], budget)
         self._frozen = frozen = self._freeze()
         is_needed = np.zeros_like(self._is_usable)
-        arguments = self._graphs[0], prices, frozen[0], frozen[-1], most
+        arguments = self._graphs[0], duals, frozen[0], frozen[-1], most
         count = len(frozen[0].labels)
         _in_steps(lambda at: joining.mark_arcs(*arguments, at, is_needed), count, budget)
         # Rounding may tell an arc from its mirror image.
         return is_needed | is_needed.T if len(self._graphs) == 1 else is_needed
 
     def routes_below(
-        self, prices: Prices, most: float, capacity: int, budget: Budget
+        self, duals: Duals, most: float, capacity: int, budget: Budget
     ) -> Array | None:
         """All useful routes below `most`, or None if they overflow. It follows `needed_arcs`."""
         paths = enumeration.new_paths(self._nodes, capacity + self._nodes)
-        arguments = self._graphs[0], prices, self._frozen[-1], self._weights, most, paths
+        arguments = self._graphs[0], duals, self._frozen[-1], self._weights, most, paths
         while (state := enumeration.enumerate_paths(*arguments)) == PAUSED:
             budget.check()
         if state == FULL:
@@ -121,15 +116,15 @@ class Pricer:
         last_stops = labels["parent"][labels["node"] == 0].astype(np.int64)
         return _trace(paths.labels, paths.labels, last_stops, np.zeros_like(last_stops))
 
-    def _both_ways(self, prices: Prices) -> list[Prices]:
-        return [prices] if len(self._networks) == 1 else [prices, prices.reversed()]
+    def _both_ways(self, duals: Duals) -> list[Duals]:
+        return [duals] if len(self._networks) == 1 else [duals, duals.reversed()]
 
     def _freeze(self) -> list[Completions]:
         return [freeze(store) for store in self._stores]
 
-    def _sparse_graphs(self, prices: Prices) -> list[Graph]:
+    def _sparse_graphs(self, duals: Duals) -> list[Graph]:
         """Only each node's cheapest arcs, and those of the depot."""
-        costs = np.where(self._is_usable, prices.arcs, np.inf)
+        costs = np.where(self._is_usable, duals.arcs, np.inf)
         place = min(_HEURISTIC_ARCS, self._nodes - 1)
         is_cheap = costs <= np.partition(costs, place, axis=1)[:, place, None]
         is_cheap[0] = True
@@ -140,17 +135,9 @@ class Pricer:
         ]
 
     def _settle(
-        self,
-        side: int,
-        graph: Graph,
-        prices: Prices,
-        rules: Rules,
-        ends: Completions,
-        budget: Budget,
+        self, side: int, graph: Graph, duals: Duals, rules: Rules, ends: Completions, budget: Budget
     ) -> None:
-        while state := labelling.settle(
-            graph, prices, self._stores[side], rules, ends, self._batch
-        ):
+        while state := labelling.settle(graph, duals, self._stores[side], rules, ends, self._batch):
             budget.check()
             if state == FULL:
                 if 2 * len(self._stores[side].labels) > self._tuning.max_labels:

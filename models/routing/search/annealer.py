@@ -9,8 +9,8 @@ from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import empty_routes, nearest_customers
-from matheur.models.routing.search.state import Front, Walk
-from matheur.models.routing.search.walk import ADAPT_EVERY, anneal
+from matheur.models.routing.search.annealing import ADAPT_EVERY, anneal
+from matheur.models.routing.search.state import AnnealingState, Front
 from matheur.runtime.random_numbers import new_stream
 
 _FRONT_SIZE = 256
@@ -24,7 +24,7 @@ _PATIENCE, _URGENCY = 0.3, 2
 _SAMPLES = 8
 
 
-class Harvest(NamedTuple):
+class RunResult(NamedTuple):
     """The nondominated plans of a walk, as giant tours. `samples` are from its colder part."""
 
     costs: list[int]
@@ -43,11 +43,11 @@ class Annealer:
         self._inward = distance if network.is_symmetric else np.ascontiguousarray(distance.T)
         self._reach = max(float(distance[0, 1:].mean()), 1.0)
 
-    def walk(
+    def run(
         self, bound: int, start: Ints | None, budget: Budget, rng: Generator, heat: float = HOT
-    ) -> Harvest:
+    ) -> RunResult:
         """Cool as the budget is spent. The tour `start` need not serve everyone."""
-        network, walk = self._network, self._new_walk(rng)
+        network, state = self._network, self._new_state(rng)
         nodes = len(network.demand)
         tour = np.zeros(2 * (nodes - 1), dtype=np.int64) if start is None else start.copy()
         size, cost, longest = (np.zeros(x, dtype=np.int64) for x in (1, _FRONT_SIZE, _FRONT_SIZE))
@@ -60,23 +60,23 @@ class Annealer:
             temperature = self._reach * heat * (_COLD / heat) ** spent
             iterations = int(min(iterations, budget.evaluations_left))
             if spent >= _PATIENCE and not (longest[: size[0]] <= bound).any():
-                walk.weights[:] *= _URGENCY
-            anneal(network, walk, front, tour, bound, temperature, iterations)
+                state.weights[:] *= _URGENCY
+            anneal(network, state, front, tour, bound, temperature, iterations)
             budget.spend(iterations)
             samples.append(tour.copy())
             if budget.stop_reason is not None:
                 found = slice(size[0])
                 tours, cold = front.tours[found].copy(), samples[len(samples) // 2 :]
                 chosen = cold[:: -(len(cold) // _SAMPLES + 1)]
-                return Harvest(cost[found].tolist(), longest[found].tolist(), tours, chosen)
+                return RunResult(cost[found].tolist(), longest[found].tolist(), tours, chosen)
             expected = budget.evaluations / max(budget.spent_share, 1e-9)
             iterations = int(min(round(expected) / _COOLING_STEPS, _MAX_CALL_WORK / (nodes + 100)))
             iterations = max(1, iterations // ADAPT_EVERY) * ADAPT_EVERY
 
-    def _new_walk(self, rng: Generator) -> Walk:
+    def _new_state(self, rng: Generator) -> AnnealingState:
         network = self._network
         nodes, fleet = len(network.demand), max(network.max_routes, network.min_routes)
-        return Walk(
+        return AnnealingState(
             current=empty_routes(network, fleet),
             trial=empty_routes(network, fleet),
             span=np.zeros(1, dtype=np.int64),

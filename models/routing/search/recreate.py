@@ -4,7 +4,7 @@ import numpy as np
 
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import penalty
-from matheur.models.routing.search.state import Walk
+from matheur.models.routing.search.state import AnnealingState
 from matheur.runtime.jit import as_int, inlined, step
 from matheur.runtime.random_numbers import below, shuffle, uniform
 
@@ -14,27 +14,27 @@ _NEAR = 20
 
 
 @step
-def recreate(network: Network, walk: Walk, count: int, bound: int) -> None:
-    _order_removed(network, walk, count)
+def recreate(network: Network, state: AnnealingState, count: int, bound: int) -> None:
+    _order_removed(network, state, count)
     missing = network.min_routes
-    for route in range(walk.span[0]):
-        missing -= walk.trial.size[route] > 0
+    for route in range(state.span[0]):
+        missing -= state.trial.size[route] > 0
     for index in range(count):
-        customer = walk.removed[index]
+        customer = state.removed[index]
         if missing >= count - index:
-            route, after = _empty_route(walk), as_int(0)
+            route, after = _empty_route(state), as_int(0)
         else:
-            route, after = _best_place(network, walk, customer, bound)
-        missing -= walk.trial.size[route] == 0
-        _insert(network, walk, customer, route, after)
+            route, after = _best_place(network, state, customer, bound)
+        missing -= state.trial.size[route] == 0
+        _insert(network, state, customer, route, after)
 
 
 @inlined
-def _order_removed(network: Network, walk: Walk, count: int) -> None:
+def _order_removed(network: Network, state: AnnealingState, count: int) -> None:
     """At random, heavy first, far first or near first, in the ratio 4 : 4 : 2 : 1."""
-    removed, keys = walk.removed, walk.keys
-    shuffle(walk.stream, removed, count)
-    rule = below(walk.stream, 11)
+    removed, keys = state.removed, state.keys
+    shuffle(state.stream, removed, count)
+    rule = below(state.stream, 11)
     if rule < 4:
         return
     for index in range(count):
@@ -49,30 +49,32 @@ def _order_removed(network: Network, walk: Walk, count: int) -> None:
 
 
 @inlined
-def _empty_route(walk: Walk) -> int:
+def _empty_route(state: AnnealingState) -> int:
     route = 0
-    while walk.trial.size[route] > 0:
+    while state.trial.size[route] > 0:
         route += 1
     return route
 
 
 @inlined
-def _best_place(network: Network, walk: Walk, customer: int, bound: int) -> tuple[int, int]:
+def _best_place(
+    network: Network, state: AnnealingState, customer: int, bound: int
+) -> tuple[int, int]:
     """The route, and the position in it, after which a customer costs least."""
-    routes = walk.trial
-    inward, outward = walk.inward[customer], network.distance[customer]
-    near, count = _list_candidates(walk, customer)
+    routes = state.trial
+    inward, outward = state.inward[customer], network.distance[customer]
+    near, count = _list_candidates(state, customer)
     best, best_route, best_after = np.inf, 0, 0
-    until_blink = int(uniform(walk.stream) * 2 / _BLINK_RATE)
+    until_blink = int(uniform(state.stream) * 2 / _BLINK_RATE)
     for index in range(count):
-        route = walk.candidates[index]
+        route = state.candidates[index]
         load, length, size = routes.load[route], routes.length[route], routes.size[route]
-        before = penalty(network, bound, walk.weights, load, length)
+        before = penalty(network, bound, state.weights, load, length)
         load += network.demand[customer]
-        if penalty(network, bound, walk.weights, load, length) - before >= best:
+        if penalty(network, bound, state.weights, load, length) - before >= best:
             continue
         stops = routes.stops[route]
-        least = inward[stops[size]] + outward[0] - walk.inward[0, stops[size]]
+        least = inward[stops[size]] + outward[0] - state.inward[0, stops[size]]
         least_after = size
         for after in range(size if index < near else min(size, 1)):
             head = stops[after + 1]
@@ -81,34 +83,34 @@ def _best_place(network: Network, walk: Walk, customer: int, bound: int) -> tupl
                 least, least_after = detour, after
         until_blink -= size
         length += least + network.service[customer]
-        rise = least + penalty(network, bound, walk.weights, load, length) - before
+        rise = least + penalty(network, bound, state.weights, load, length) - before
         if rise < best:
             best, best_route, best_after = rise, route, least_after
     return best_route, best_after
 
 
 @inlined
-def _list_candidates(walk: Walk, customer: int) -> tuple[int, int]:
+def _list_candidates(state: AnnealingState, customer: int) -> tuple[int, int]:
     """List the near routes, then the far ones with one empty route. Count the near, and all."""
-    routes, count = walk.trial, 0
-    for index in range(min(_NEAR, walk.neighbours.shape[1])):
-        route = routes.route_of[walk.neighbours[customer, index]]
-        walk.candidates[count] = route
-        count += not walk.is_near[route]
-        walk.is_near[route] = True
+    routes, count = state.trial, 0
+    for index in range(min(_NEAR, state.neighbours.shape[1])):
+        route = routes.route_of[state.neighbours[customer, index]]
+        state.candidates[count] = route
+        count += not state.is_near[route]
+        state.is_near[route] = True
     near, has_empty = count, False
-    for route in range(walk.span[0]):
+    for route in range(state.span[0]):
         is_empty = routes.size[route] == 0
-        walk.candidates[count] = route
-        count += not (walk.is_near[route] | (is_empty & has_empty))
+        state.candidates[count] = route
+        count += not (state.is_near[route] | (is_empty & has_empty))
         has_empty |= is_empty
-        walk.is_near[route] = False
+        state.is_near[route] = False
     return near, count
 
 
 @inlined
-def _insert(network: Network, walk: Walk, customer: int, route: int, after: int) -> None:
-    routes = walk.trial
+def _insert(network: Network, state: AnnealingState, customer: int, route: int, after: int) -> None:
+    routes = state.trial
     stops, size = routes.stops[route], routes.size[route]
     tail, head = stops[after], stops[after + 1]
     stops[size + 2] = 0
@@ -117,12 +119,12 @@ def _insert(network: Network, walk: Walk, customer: int, route: int, after: int)
         routes.position_of[stops[position]] = position + 1
     stops[after + 1] = customer
     routes.route_of[customer], routes.position_of[customer] = route, after + 1
-    into, onward = walk.inward[customer, tail], network.distance[customer, head]
+    into, onward = state.inward[customer, tail], network.distance[customer, head]
     detour = into + onward - network.distance[tail, head]
     routes.leg[customer], routes.leg[head] = into, onward
     routes.size[route] += 1
     routes.load[route] += network.demand[customer]
     routes.travel[route] += detour
     routes.length[route] += detour + network.service[customer]
-    walk.is_touched[route] = True
-    walk.span[0] = max(walk.span[0], min(route + 2, len(routes.size)))
+    state.is_touched[route] = True
+    state.span[0] = max(state.span[0], min(route + 2, len(routes.size)))

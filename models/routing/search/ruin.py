@@ -2,7 +2,7 @@
 
 from matheur.cuts.network import Network
 from matheur.models.routing.routes import refresh
-from matheur.models.routing.search.state import Walk
+from matheur.models.routing.search.state import AnnealingState
 from matheur.runtime.jit import as_int, inlined
 from matheur.runtime.random_numbers import below, uniform
 
@@ -15,49 +15,49 @@ _CROSS_NEIGHBOURS = 10
 
 
 @inlined
-def ruin(network: Network, walk: Walk, bound: int) -> int:
+def ruin(network: Network, state: AnnealingState, bound: int) -> int:
     """Remove strings of customers from the routes near one of them, and count them."""
-    routes, stream = walk.trial, walk.stream
+    routes, stream = state.trial, state.stream
     used = 0
-    for route in range(walk.span[0]):
+    for route in range(state.span[0]):
         used += routes.size[route] > 0
     longest_string = min(float(_MAX_STRING), (len(network.demand) - 1) / used)
     strings = int(uniform(stream) * (4 * _MEAN_REMOVED / (1 + longest_string) - 1)) + 1
-    centre = _centre(network, walk, bound)
+    centre = _centre(network, state, bound)
     if uniform(stream) < _CROSS_RATE:
-        _cross(network, walk, centre)
+        _cross(network, state, centre)
     count = as_int(0)
-    for customer in walk.neighbours[centre]:
+    for customer in state.neighbours[centre]:
         route = routes.route_of[customer]
-        if not walk.is_near[route]:
-            walk.is_near[route] = walk.is_touched[route] = True
-            count = _remove_string(walk, customer, longest_string, count)
+        if not state.is_near[route]:
+            state.is_near[route] = state.is_touched[route] = True
+            count = _remove_string(state, customer, longest_string, count)
             refresh(network, routes, route)
             strings -= 1
             if strings == 0:
                 break
-    for route in range(walk.span[0]):
-        walk.is_near[route] = False
+    for route in range(state.span[0]):
+        state.is_near[route] = False
     return count
 
 
 @inlined
-def _centre(network: Network, walk: Walk, bound: int) -> int:
+def _centre(network: Network, state: AnnealingState, bound: int) -> int:
     """A random customer, and now and then one of a route that breaks a limit."""
-    routes, stream = walk.trial, walk.stream
+    routes, stream = state.trial, state.stream
     if uniform(stream) < _FOCUS_RATE:
-        first = below(stream, walk.span[0])
-        for offset in range(walk.span[0]):
-            route = first + offset - walk.span[0] * (first + offset >= walk.span[0])
+        first = below(stream, state.span[0])
+        for offset in range(state.span[0]):
+            route = first + offset - state.span[0] * (first + offset >= state.span[0])
             if routes.length[route] > bound or routes.load[route] > network.capacity:
                 return as_int(routes.stops[route, 1 + below(stream, routes.size[route])])
     return 1 + below(stream, len(network.demand) - 1)
 
 
 @inlined
-def _remove_string(walk: Walk, customer: int, longest_string: float, count: int) -> int:
+def _remove_string(state: AnnealingState, customer: int, longest_string: float, count: int) -> int:
     """Remove a string around a customer, maybe sparing a part inside, and give the new count."""
-    routes, stream = walk.trial, walk.stream
+    routes, stream = state.trial, state.stream
     route, position = routes.route_of[customer], routes.position_of[customer]
     size = routes.size[route]
     taken = min(int(uniform(stream) * min(float(size), longest_string)) + 1, size)
@@ -72,7 +72,7 @@ def _remove_string(walk: Walk, customer: int, longest_string: float, count: int)
     for position in range(begin, size + 1):
         stop = routes.stops[route, position]
         if position < begin + span and not gap <= position < gap + spared:
-            walk.removed[count] = stop
+            state.removed[count] = stop
             count += 1
         else:
             kept += 1
@@ -82,11 +82,11 @@ def _remove_string(walk: Walk, customer: int, longest_string: float, count: int)
 
 
 @inlined
-def _cross(network: Network, walk: Walk, customer: int) -> None:
+def _cross(network: Network, state: AnnealingState, customer: int) -> None:
     """Swap the tails of two routes (2-opt*), which is more than any string could move."""
-    routes, stream = walk.trial, walk.stream
-    choices = min(_CROSS_NEIGHBOURS, walk.neighbours.shape[1])
-    other = walk.neighbours[customer, below(stream, choices)]
+    routes, stream = state.trial, state.stream
+    choices = min(_CROSS_NEIGHBOURS, state.neighbours.shape[1])
+    other = state.neighbours[customer, below(stream, choices)]
     first, second = routes.route_of[customer], routes.route_of[other]
     if first == second:
         return
@@ -103,6 +103,6 @@ def _cross(network: Network, walk: Walk, customer: int) -> None:
         here, there = first_head + offset, second_head + offset
         stops[first, here], stops[second, there] = stops[second, there], stops[first, here]
     routes.size[first], routes.size[second] = first_head + second_tail, second_head + first_tail
-    walk.is_touched[first] = walk.is_touched[second] = True
+    state.is_touched[first] = state.is_touched[second] = True
     refresh(network, routes, first)
     refresh(network, routes, second)

@@ -6,7 +6,7 @@ from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.models.routing.routes import Routes
 
 
-class Walk(NamedTuple):
+class AnnealingState(NamedTuple):
     """`trial` is the plan in work. `current` has the stops to go back to, where it `is_touched`.
 
     Only the first `span[0]` routes are in use, and the last of them is empty if the fleet allows.

@@ -13,7 +13,7 @@ from matheur.cuts.network import Network
 from matheur.exact.biobjective import Entry
 from matheur.models.routing.routes import plan_of
 from matheur.models.routing.search.annealer import HOT, Annealer
-from matheur.models.routing.search.archive import Archive
+from matheur.models.routing.search.shared import SharedFront
 
 _FIRST_ROUND_PER_CUSTOMER = 100
 _ROUND_GROWTH = 8
@@ -29,11 +29,11 @@ _WASTED_SHARE, _CALL_SHARE = 0.12, 0.04
 class Sweeper:
     network: Network
     annealer: Annealer
-    archive: Archive
+    archive: SharedFront
     budget: Budget
     rng: Generator
     recombines: bool
-    after_walk: Callable[[], None]
+    after_run: Callable[[], None]
     _wasted: float = 0.0
 
     def run(self) -> None:
@@ -60,7 +60,7 @@ class Sweeper:
 
     def _cheap_end(self, budget: Budget, share: float, heat: float = 0) -> None:
         bound = self.network.max_length
-        self._walk(bound, self.archive.best_within(bound), budget, share, heat)
+        self._anneal(bound, self.archive.best_within(bound), budget, share, heat)
 
     def _downwards(self, outer: Budget, share: float, count: int) -> None:
         """Each walk starts from the plan above its bound, and so carries improvements along."""
@@ -72,12 +72,12 @@ class Sweeper:
             if above is None or above.first > archive.cutoff or above.second <= floor:
                 break
             bound = min(level, above.second - 1)
-            self._walk(bound, above, budget, 1 / (len(grid) - index + 1))
+            self._anneal(bound, above, budget, 1 / (len(grid) - index + 1))
         # A bound that no plan met may have skipped the last points.
         for left in range(count // 2, 0, -1):
             if not (entries := archive.entries) or (bound := entries[-1].second - 1) < floor:
                 return
-            self._walk(bound, entries[-1], budget, 1 / min(left, count // 4))
+            self._anneal(bound, entries[-1], budget, 1 / min(left, count // 4))
             if archive.entries[-1].second > bound:
                 return
 
@@ -88,10 +88,10 @@ class Sweeper:
         grid = [bound for bound in self.archive.grid(count, self.rng) if bound >= below]
         budget = outer.portion(share)
         for index, bound in enumerate(reversed(grid)):
-            self._walk(bound, self.archive.best_within(below), budget, 1 / (len(grid) - index))
+            self._anneal(bound, self.archive.best_within(below), budget, 1 / (len(grid) - index))
             below = bound
 
-    def _walk(
+    def _anneal(
         self, bound: int, start: Entry | None, outer: Budget, share: float, heat: float = 0
     ) -> None:
         self.budget.check()
@@ -100,11 +100,11 @@ class Sweeper:
         budget = outer.portion(share)
         effort = self._expected(budget) / (100 * len(self.network.demand))
         heat = min(max(_HEAT * math.sqrt(effort), _LEAST_HEAT, heat), HOT)
-        harvest = self.annealer.walk(bound, start and start.solution, budget, self.rng, heat)
-        self.archive.add_harvest(harvest, self.recombines)
+        result = self.annealer.run(bound, start and start.solution, budget, self.rng, heat)
+        self.archive.add_result(result, self.recombines)
         if self.recombines and self._wasted < _WASTED_SHARE * self.budget.spent_share:
             self._recombine(bound, outer)
-        self.after_walk()
+        self.after_run()
 
     def _recombine(self, bound: int, outer: Budget) -> None:
         from matheur.models.routing.search.partition import cheapest_partition

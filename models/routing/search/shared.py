@@ -13,13 +13,13 @@ from matheur.exact.biobjective import BiobjectiveBoundSets, Entry
 from matheur.exact.zone import ObjectiveSpace
 from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.routes import plan_of, tour_of
-from matheur.models.routing.search.annealer import Harvest
+from matheur.models.routing.search.annealer import RunResult
 from matheur.models.routing.search.pool import Column, Pool
 
 _POOL_SIZE = 3000
 
 
-class Archive:
+class SharedFront:
     """Safe for several threads. An entry's solution is a giant tour."""
 
     def __init__(
@@ -47,12 +47,12 @@ class Archive:
         with self._lock:
             return self._bound_sets.best_within(bound)
 
-    def add_harvest(self, harvest: Harvest, is_pooled: bool) -> None:
-        for cost, longest, tour in zip(harvest.costs, harvest.longest, harvest.tours, strict=True):
+    def add_result(self, result: RunResult, is_pooled: bool) -> None:
+        for cost, longest, tour in zip(result.costs, result.longest, result.tours, strict=True):
             self._add(cost, longest, tour.copy(), self._clock.elapsed)
         if is_pooled:
             with self._lock:
-                self._pool.add([*harvest.tours, *harvest.samples])
+                self._pool.add([*result.tours, *result.samples])
 
     def add_columns(self, columns: list[Column]) -> None:
         tour = tour_of([each.stops for each in columns], self._problem.num_customers)

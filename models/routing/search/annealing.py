@@ -11,7 +11,7 @@ from matheur.cuts.network import Network
 from matheur.models.routing.routes import Routes, penalty, read_tour, refresh, write_tour
 from matheur.models.routing.search.recreate import recreate
 from matheur.models.routing.search.ruin import ruin
-from matheur.models.routing.search.state import Front, Walk
+from matheur.models.routing.search.state import AnnealingState, Front
 from matheur.runtime.jit import as_int, inlined, kernel, step
 from matheur.runtime.random_numbers import uniform
 
@@ -22,7 +22,7 @@ _FEASIBLE_SHARE = 0.3
 @kernel
 def anneal(
     network: Network,
-    walk: Walk,
+    state: AnnealingState,
     front: Front,
     tour: Ints,
     bound: int,
@@ -30,41 +30,41 @@ def anneal(
     iterations: int,
 ) -> None:
     """Walk from `tour`, and leave the last plan in it. Customers that it lacks are added first."""
-    _begin(network, walk, tour, bound)
-    score, is_light, is_short = _appraise(network, walk, front, bound)
+    _begin(network, state, tour, bound)
+    score, is_light, is_short = _appraise(network, state, front, bound)
     light = short = 0
     for iteration in range(1, iterations + 1):
-        recreate(network, walk, ruin(network, walk, bound), bound)
-        trial_score, is_trial_light, is_trial_short = _appraise(network, walk, front, bound)
-        is_accepted = trial_score < score - temperature * math.log(1 - uniform(walk.stream))
+        recreate(network, state, ruin(network, state, bound), bound)
+        trial_score, is_trial_light, is_trial_short = _appraise(network, state, front, bound)
+        is_accepted = trial_score < score - temperature * math.log(1 - uniform(state.stream))
         if is_accepted:
             score, is_light, is_short = trial_score, is_trial_light, is_trial_short
-        _settle(network, walk, is_accepted)
+        _settle(network, state, is_accepted)
         light, short = light + is_light, short + is_short
         if iteration % ADAPT_EVERY == 0:
-            walk.weights[0] = _adapted(walk.weights[0], light)
-            walk.weights[1] = _adapted(walk.weights[1], short)
+            state.weights[0] = _adapted(state.weights[0], light)
+            state.weights[1] = _adapted(state.weights[1], short)
             light = short = 0
-            score = _appraise(network, walk, front, bound)[0]
-    write_tour(walk.trial, tour)
+            score = _appraise(network, state, front, bound)[0]
+    write_tour(state.trial, tour)
 
 
 @inlined
-def _begin(network: Network, walk: Walk, tour: Ints, bound: int) -> None:
-    routes = walk.trial
+def _begin(network: Network, state: AnnealingState, tour: Ints, bound: int) -> None:
+    routes = state.trial
     for customer in range(len(network.demand)):
         routes.position_of[customer] = routes.route_of[customer] = 0
     read_tour(network, tour, routes)
     count, used = as_int(0), 0
     for customer in range(1, len(network.demand)):
-        walk.removed[count] = customer
+        state.removed[count] = customer
         count += routes.position_of[customer] == 0
     for route in range(len(routes.size)):
         used += routes.size[route] > 0
-        walk.is_touched[route], walk.current.size[route] = route < used, 0
-    walk.span[0] = min(used + 1, len(routes.size))
-    recreate(network, walk, count, bound)
-    _settle(network, walk, count >= 0)
+        state.is_touched[route], state.current.size[route] = route < used, 0
+    state.span[0] = min(used + 1, len(routes.size))
+    recreate(network, state, count, bound)
+    _settle(network, state, count >= 0)
 
 
 @inlined
@@ -74,12 +74,12 @@ def _adapted(weight: float, feasible: int) -> float:
 
 
 @step
-def _settle(network: Network, walk: Walk, is_accepted: bool) -> None:
+def _settle(network: Network, state: AnnealingState, is_accepted: bool) -> None:
     """Keep the touched routes of the trial, or put them back as they were."""
-    source, target = (walk.trial, walk.current) if is_accepted else (walk.current, walk.trial)
-    for route in range(walk.span[0]):
-        if walk.is_touched[route]:
-            walk.is_touched[route] = False
+    source, target = (state.trial, state.current) if is_accepted else (state.current, state.trial)
+    for route in range(state.span[0]):
+        if state.is_touched[route]:
+            state.is_touched[route] = False
             target.size[route] = source.size[route]
             for position in range(1, source.size[route] + 1):
                 target.stops[route, position] = source.stops[route, position]
@@ -88,15 +88,17 @@ def _settle(network: Network, walk: Walk, is_accepted: bool) -> None:
 
 
 @step
-def _appraise(network: Network, walk: Walk, front: Front, bound: int) -> tuple[float, bool, bool]:
+def _appraise(
+    network: Network, state: AnnealingState, front: Front, bound: int
+) -> tuple[float, bool, bool]:
     """The trial's penalised cost, and whether it keeps the capacity and the bound."""
-    routes = walk.trial
+    routes = state.trial
     cost = longest = heaviest = 0
     penalties = 0.0
-    for route in range(walk.span[0]):
+    for route in range(state.span[0]):
         load, length = routes.load[route], routes.length[route]
         cost += routes.travel[route]
-        penalties += penalty(network, bound, walk.weights, load, length)
+        penalties += penalty(network, bound, state.weights, load, length)
         longest, heaviest = max(longest, length), max(heaviest, load)
     if heaviest <= network.capacity and longest <= network.max_length:
         _try_for_front(front, routes, cost, longest)

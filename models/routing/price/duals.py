@@ -14,7 +14,7 @@ WORD = 64
 MAX_TRACKED = 2 * WORD
 
 
-class Prices(NamedTuple):
+class Duals(NamedTuple):
     """A route's reduced cost is the sum of `arcs` along it, plus the subset cuts' penalties.
 
     Bit k of `members[node]` and `remembered[tail, head]` belongs to `penalties[k]`. It is due at
@@ -30,21 +30,21 @@ class Prices(NamedTuple):
     penalties: Floats
     base: float
 
-    def reversed(self) -> "Prices":
+    def reversed(self) -> "Duals":
         return self._replace(
             arcs=np.ascontiguousarray(self.arcs.T),
             remembered=np.ascontiguousarray(self.remembered.transpose(1, 0, 2)),
         )
 
 
-def make_prices(
+def make_duals(
     distance: Ints, node_duals: Floats, weights: Floats, table: RowTable, base: float
-) -> Prices:
+) -> Duals:
     """`weights` are the rows' duals, negated. Nodes' duals are shared by the arcs in and out."""
     nodes = len(distance)
     subsets = np.flatnonzero(table.is_subset & (weights > 0))
     words = max(2, -(-len(subsets) // WORD))
-    prices = Prices(
+    duals = Duals(
         distance - (node_duals[:, None] + node_duals[None, :]) / 2,
         np.zeros((nodes, words), dtype=np.int64),
         np.zeros((nodes, nodes, words), dtype=np.int64),
@@ -52,13 +52,13 @@ def make_prices(
         np.append(weights[subsets], 0.0),
         base,
     )
-    _spread(table, weights, np.flatnonzero(~table.is_subset & (weights > 0)), subsets, prices)
-    return prices
+    _spread(table, weights, np.flatnonzero(~table.is_subset & (weights > 0)), subsets, duals)
+    return duals
 
 
-def reduced_costs(routes: Array, prices: Prices) -> Floats:
+def reduced_costs(routes: Array, duals: Duals) -> Floats:
     costs = np.zeros(len(routes))
-    _price_routes(routes, prices, costs)
+    _price_routes(routes, duals, costs)
     return costs
 
 
@@ -73,52 +73,52 @@ def penalty_of(penalties: Floats, bits: int, first: int) -> float:
 
 
 @step
-def due_at_join(prices: Prices, word: int, mine: int, theirs: int) -> float:
+def due_at_join(duals: Duals, word: int, mine: int, theirs: int) -> float:
     """The penalties for putting two halves together, given the cuts in which each is odd."""
-    at_end = prices.at_end[word]
+    at_end = duals.at_end[word]
     due = mine & theirs & ~at_end | (mine ^ theirs) & at_end
-    return penalty_of(prices.penalties, due, WORD * word)
+    return penalty_of(duals.penalties, due, WORD * word)
 
 
 @step
-def at_risk(prices: Prices, word: int, mine: int, theirs: int) -> int:
+def at_risk(duals: Duals, word: int, mine: int, theirs: int) -> int:
     """The cuts that some way home would charge to my label, and not to theirs."""
-    return int(mine & ~theirs | (mine ^ theirs) & prices.at_end[word])
+    return int(mine & ~theirs | (mine ^ theirs) & duals.at_end[word])
 
 
 @kernel
-def _spread(table: RowTable, weights: Floats, sums: Ints, subsets: Ints, prices: Prices) -> None:
+def _spread(table: RowTable, weights: Floats, sums: Ints, subsets: Ints, duals: Duals) -> None:
     for bit in range(len(subsets)):
-        prices.at_end[bit >> 6] |= as_int(table.is_parity[subsets[bit]]) << (bit & 63)
-    for tail in range(len(prices.arcs)):
+        duals.at_end[bit >> 6] |= as_int(table.is_parity[subsets[bit]]) << (bit & 63)
+    for tail in range(len(duals.arcs)):
         for bit in range(len(subsets)):
             is_member = as_int(table.members[tail, subsets[bit]])
-            prices.members[tail, bit // WORD] |= is_member << bit % WORD
-        for head in range(len(prices.arcs)):
+            duals.members[tail, bit // WORD] |= is_member << bit % WORD
+        for head in range(len(duals.arcs)):
             on_arc = table.arcs[tail, head]
             for row in sums:
-                prices.arcs[tail, head] += weights[row] * on_arc[row]
+                duals.arcs[tail, head] += weights[row] * on_arc[row]
             for bit in range(len(subsets)):
                 is_kept = as_int(on_arc[subsets[bit]])
-                prices.remembered[tail, head, bit >> 6] |= is_kept << (bit & 63)
+                duals.remembered[tail, head, bit >> 6] |= is_kept << (bit & 63)
 
 
 @kernel
-def _price_routes(routes: Array, prices: Prices, costs: Floats) -> None:
-    words = (len(prices.penalties) + WORD - 2) // WORD
+def _price_routes(routes: Array, duals: Duals, costs: Floats) -> None:
+    words = (len(duals.penalties) + WORD - 2) // WORD
     for index in range(len(routes)):
         cost = 0.0
         for word in range(max(words, 1)):
             tail = odd = 0
             for head in routes[index]:
                 if word == 0:
-                    cost += prices.arcs[tail, head]
+                    cost += duals.arcs[tail, head]
                 if head == 0:
                     break
-                odd &= prices.remembered[tail, head, word]
-                due = odd & prices.members[head, word] & ~prices.at_end[word]
-                cost += penalty_of(prices.penalties, due, WORD * word)
-                odd ^= prices.members[head, word]
+                odd &= duals.remembered[tail, head, word]
+                due = odd & duals.members[head, word] & ~duals.at_end[word]
+                cost += penalty_of(duals.penalties, due, WORD * word)
+                odd ^= duals.members[head, word]
                 tail = as_int(head)
-            cost += penalty_of(prices.penalties, odd & prices.at_end[word], WORD * word)
+            cost += penalty_of(duals.penalties, odd & duals.at_end[word], WORD * word)
         costs[index] = cost

@@ -22,7 +22,7 @@ from matheur.models.inspection.arrays import (
 )
 from matheur.models.inspection.formulas import inspected, tested
 from matheur.models.inspection.moves import ALL_KINDS, ASSIGNING_KINDS, is_swap, move
-from matheur.models.inspection.simulation import BY_PRIORITY, Office, simulate
+from matheur.models.inspection.simulation import BY_PRIORITY, Workspace, simulate
 from matheur.runtime.jit import as_int, inlined, kernel
 from matheur.runtime.random_numbers import below, uniform
 
@@ -32,7 +32,7 @@ _EARLY, _LATE, _TOTAL = range(3)
 _LEAST_SHARE = 0.1
 
 
-class Aim(NamedTuple):
+class Scalarisation(NamedTuple):
     """What a walk minimises, and at which temperature.
 
     An inspected item is not tested before its author has coded everything. So the duration lies
@@ -54,7 +54,7 @@ class Aim(NamedTuple):
     temperature: float = 0.0
 
 
-class Ledger(NamedTuple):
+class UndoLog(NamedTuple):
     """Room for a walk. `saved` holds two items, and `kept` the loads, as before the last move."""
 
     loads: Floats
@@ -62,18 +62,18 @@ class Ledger(NamedTuple):
     saved: Array
 
 
-def new_ledger(arrays: Arrays) -> Ledger:
+def new_undo_log(arrays: Arrays) -> UndoLog:
     loads, width = np.zeros((3, len(arrays.people))), arrays.shape[1]
-    return Ledger(loads, loads.copy(), np.zeros((2, width), dtype=np.int16))
+    return UndoLog(loads, loads.copy(), np.zeros((2, width), dtype=np.int16))
 
 
 @kernel
-def walk(
+def anneal(
     process: Process,
-    office: Office,
-    ledger: Ledger,
+    workspace: Workspace,
+    undo: UndoLog,
     genome: Array,
-    aim: Aim,
+    objective: Scalarisation,
     moves: int,
     schedules: int,
     stream: Array,
@@ -83,17 +83,17 @@ def walk(
     With no `schedules`, the estimate decides. Otherwise it only picks the moves that get one.
     """
     items, built, is_timed = len(genome), 0, schedules > 0
-    for person in range(len(office.desks)):
+    for person in range(len(workspace.people)):
         for row in range(3):
-            ledger.loads[row, person] = 0.0
-    excess = -aim.target
+            undo.loads[row, person] = 0.0
+    excess = -objective.target
     for item in range(items):
-        excess += _book(process, ledger, genome, item, item, 1.0)[0]
+        excess += _add_item(process, undo, genome, item, item, 1.0)[0]
     if is_timed:
-        _time(process, office, ledger, genome)
+        _time(process, workspace, undo, genome)
         built += 1
-    span = _span(ledger, aim)
-    _copy(ledger.loads, ledger.kept)
+    span = _span(undo, objective)
+    _copy(undo.loads, undo.kept)
     for _ in range(moves):
         if is_timed and built >= schedules:
             break
@@ -101,7 +101,7 @@ def walk(
         item = below(stream, items)
         other = below(stream, items) if is_swap(kind) else item
         for column in range(genome.shape[1]):
-            ledger.saved[0, column], ledger.saved[1, column] = (
+            undo.saved[0, column], undo.saved[1, column] = (
                 genome[item, column],
                 genome[other, column],
             )
@@ -110,32 +110,32 @@ def walk(
         defects = hours = 0.0
         for row in range(1 if other == item else 2):
             changed = other if row else item
-            new = _book(process, ledger, genome, changed, changed, 1.0)
-            old = _book(process, ledger, ledger.saved, row, changed, -1.0)
+            new = _add_item(process, undo, genome, changed, changed, 1.0)
+            old = _add_item(process, undo, undo.saved, row, changed, -1.0)
             defects, hours = defects + new[0] - old[0], hours + new[1] - old[1]
-        per_defect = aim.per_defect + aim.pull * (2 * excess + defects)
-        change = per_defect * defects + aim.per_hour_of_work * hours
-        allowed = -aim.temperature * math.log(1 - uniform(stream)) - change
-        new_span = _span(ledger, aim)
-        if is_timed and aim.per_hour_of_duration * (new_span - span) <= allowed:
-            _time(process, office, ledger, genome)
-            new_span, built = _span(ledger, aim), built + 1
-        if aim.per_hour_of_duration * (new_span - span) <= allowed:
+        per_defect = objective.per_defect + objective.pull * (2 * excess + defects)
+        change = per_defect * defects + objective.per_hour_of_work * hours
+        allowed = -objective.temperature * math.log(1 - uniform(stream)) - change
+        new_span = _span(undo, objective)
+        if is_timed and objective.per_hour_of_duration * (new_span - span) <= allowed:
+            _time(process, workspace, undo, genome)
+            new_span, built = _span(undo, objective), built + 1
+        if objective.per_hour_of_duration * (new_span - span) <= allowed:
             span, excess = new_span, excess + defects
-            _copy(ledger.loads, ledger.kept)
+            _copy(undo.loads, undo.kept)
         else:
-            _copy(ledger.kept, ledger.loads)
+            _copy(undo.kept, undo.loads)
             for column in range(genome.shape[1]):
                 genome[item, column], genome[other, column] = (
-                    ledger.saved[0, column],
-                    ledger.saved[1, column],
+                    undo.saved[0, column],
+                    undo.saved[1, column],
                 )
     return built
 
 
 @inlined
-def _book(
-    process: Process, ledger: Ledger, genes: Array, row: int, item: int, sign: float
+def _add_item(
+    process: Process, undo: UndoLog, genes: Array, row: int, item: int, sign: float
 ) -> tuple[float, float]:
     """Add an item's hours to the loads, or take them off. Returns its defects and hours."""
     author, lines = genes[row, AUTHOR], process.lines[item]
@@ -144,39 +144,39 @@ def _book(
     defects, final_rework = tested(process, genes, row, item, defects, testing)
     early = lines / process.coding_pace[author] + rework
     hours = early + testing + final_rework
-    _add(ledger, as_int(_EARLY), author, sign * early)
-    _add(ledger, as_int(_LATE), author, sign * final_rework)
-    _add(ledger, as_int(_LATE), genes[row, TESTER], sign * testing)
+    _add(undo, as_int(_EARLY), author, sign * early)
+    _add(undo, as_int(_LATE), author, sign * final_rework)
+    _add(undo, as_int(_LATE), genes[row, TESTER], sign * testing)
     for column in range(INSPECTORS, INSPECTORS + genes[row, TEAM_SIZE]):
         reading = lines / process.inspection_pace[genes[row, column]]
-        _add(ledger, as_int(_EARLY), genes[row, column], sign * reading)
+        _add(undo, as_int(_EARLY), genes[row, column], sign * reading)
         hours += reading
     return defects, hours
 
 
 @inlined
-def _add(ledger: Ledger, part: int, person: int, hours: float) -> None:
-    ledger.loads[part, person] += hours
-    ledger.loads[_TOTAL, person] += hours
+def _add(undo: UndoLog, part: int, person: int, hours: float) -> None:
+    undo.loads[part, person] += hours
+    undo.loads[_TOTAL, person] += hours
 
 
 @inlined
-def _time(process: Process, office: Office, ledger: Ledger, genome: Array) -> None:
+def _time(process: Process, workspace: Workspace, undo: UndoLog, genome: Array) -> None:
     """Replace each total load by the time at which the person is really done."""
     for item in range(len(genome)):
         level = genome[item, TEST_LEVEL] / USUAL_LEVEL
-        office.test_hours[item] = process.usual_test_hours[item] * level
-    simulate(process, office, genome, as_int(BY_PRIORITY))
-    for person in range(len(office.desks)):
-        ledger.loads[_TOTAL, person] = office.last_ends[person]
+        workspace.test_hours[item] = process.usual_test_hours[item] * level
+    simulate(process, workspace, genome, as_int(BY_PRIORITY))
+    for person in range(len(workspace.people)):
+        undo.loads[_TOTAL, person] = workspace.last_ends[person]
 
 
 @inlined
-def _span(ledger: Ledger, aim: Aim) -> float:
-    span = (1 - aim.staging) * _norm(ledger.loads[_TOTAL], aim.sharpness)
-    if aim.staging > 0:
+def _span(undo: UndoLog, objective: Scalarisation) -> float:
+    span = (1 - objective.staging) * _norm(undo.loads[_TOTAL], objective.sharpness)
+    if objective.staging > 0:
         for part in (_EARLY, _LATE):
-            span += aim.staging * _norm(ledger.loads[part], aim.sharpness)
+            span += objective.staging * _norm(undo.loads[part], objective.sharpness)
     return span
 
 

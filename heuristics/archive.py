@@ -1,9 +1,9 @@
 """The nondominated solutions that a heuristic has met."""
 
-import moocore
 import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.dominance import nondominated
 
 # Rows are filtered in lots of this size: one pass over many costs far less than many over few.
 _LOT = 2048
@@ -74,19 +74,6 @@ class Archive:
     def _keep(self, rows: Ints) -> None:
         self._genomes, self._values = self._genomes[rows], self._values[rows]
         self._found_at = self._found_at[rows]
-
-
-def nondominated(values: Floats) -> Ints:
-    """The rows that no other dominates, in order. Of equal rows, the first."""
-    if len(values) == 0:
-        return np.empty(0, dtype=np.int64)
-    if values.shape[1] == 1:
-        return values.argmin(axis=0)  # type: ignore[no-any-return]
-    rows = np.flatnonzero(moocore.is_nondominated(values, keep_weakly=True))
-    order = np.lexsort(values[rows].T)
-    ordered = values[rows[order]]
-    is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
-    return np.sort(rows[order[is_new]])
 
 
 def representatives(front: Floats, count: int) -> Ints:
