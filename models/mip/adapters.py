@@ -102,18 +102,29 @@ def _highs(model: Any, builder: ModelBuilder) -> Translator:
 def _pulp(model: Any, builder: ModelBuilder) -> Translator:
     import pulp
 
-    if model.sos1 or model.sos2:
+    # From PuLP 4 on, a model owns its variables, and wraps them anew for every use.
+    is_owner = hasattr(model, "has_sos")
+    if model.has_sos() if is_owner else model.sos1 or model.sos2:
         raise refusal("special ordered sets")
-    columns: dict[int, int] = {}
+    columns: dict[object, int] = {}
+    kept = []  # an id() is unique only while its object lives
+
+    def key(each: Any) -> object:
+        return (each.id, each.name) if is_owner else id(each)
 
     def column(each: Any) -> int:
-        if id(each) not in columns:
+        if key(each) not in columns:
             bounds = _or(each.lowBound, -math.inf), _or(each.upBound, math.inf)
-            columns[id(each)] = builder.add(Variable(each.name, *bounds, each.cat == "Integer"))
-        return columns[id(each)]
+            columns[key(each)] = builder.add(Variable(each.name, *bounds, each.cat == "Integer"))
+            kept.append(each)
+        return columns[key(each)]
 
     def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
-        linear = pulp.LpAffineExpression(expression)
+        linear = expression + 0 if is_owner else pulp.LpAffineExpression(expression)
+        if is_owner and (
+            linear.sense is not None or any(key(each) not in columns for each, _ in linear.items())
+        ):
+            raise ValueError("it is a constraint, or of another model")
         return [(column(each), value) for each, value in linear.items()], linear.constant
 
     for variable in model.variables():
@@ -138,16 +149,16 @@ def _pyomo(model: Any, builder: ModelBuilder) -> Translator:
     for part in model.component_objects(active=True):
         if part.ctype.__name__ not in known:
             raise refusal(f"the {part.ctype.__name__} {part.name}")
-    columns: dict[int, int] = {}
+    columns = pyomo.ComponentMap()
 
     def column(each: Any) -> int:
-        if id(each) not in columns:
+        if each not in columns:
             if not (each.is_integer() or each.is_continuous()):
                 raise refusal(f"the variable {each.name}, whose domain is no interval")
             bounds = _or(each.lb, -math.inf), _or(each.ub, math.inf)
             bounds = (each.value, each.value) if each.fixed else bounds
-            columns[id(each)] = builder.add(Variable(each.name, *bounds, each.is_integer()))
-        return columns[id(each)]
+            columns[each] = builder.add(Variable(each.name, *bounds, each.is_integer()))
+        return int(columns[each])
 
     def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
         is_objective = getattr(expression, "ctype", None) is pyomo.Objective

@@ -72,6 +72,28 @@ def test_each_library_gives_the_front_under_the_users_names(make):
     assert values_of(matheur.solve(simple)) == [(2, 0, 7), (1, 2, 7)]
 
 
+def test_each_of_many_pulp_variables_keeps_its_column():
+    import pulp
+
+    model = pulp.LpProblem()
+    x = [model.add_variable(f"x{i}", cat="Binary") for i in range(30)]
+    for i in range(29):
+        model += x[i] <= x[i + 1]
+    objectives = [("count", "min", pulp.lpSum(x)), ("sum", "max", pulp.lpDot(range(1, 31), x))]
+    front = [(count, sum(range(31 - count, 31))) for count in range(31)]
+    assert values_of(matheur.solve(MipProblem.from_model(model, objectives))) == front
+
+
+def test_a_pulp_variable_of_another_model_is_not_taken_for_one_of_this():
+    (model, a, _), (other, *_) = pulp_model(), pulp_model()
+    if not hasattr(model, "has_sos"):
+        pytest.skip("before PuLP 4, a variable belongs to no model")
+    model.add_variable("mine")
+    for expression in (other.add_variable("foreign"), a <= 1):
+        with pytest.raises(matheur.InputError, match="the objective bad is not linear"):
+            MipProblem.from_model(model, [("good", "min", a), ("bad", "min", expression)])
+
+
 @pytest.mark.parametrize("make", [scip_model, highs_model])
 def test_the_users_model_is_left_as_it_was(make, tmp_path):
     model, a, b = make()
