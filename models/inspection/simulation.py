@@ -38,7 +38,7 @@ PERSON = np.dtype(
         ("reading", "i8"),  # the item under inspection
         ("read", "i8"),  # inspections begun
         ("due", "i8"),  # inspections handed over
-        ("booked_until", "f8"),  # when they will all be done
+        ("busy_until", "f8"),  # when they will all be done
         ("is_alerted", "i8"),
     ]
 )
