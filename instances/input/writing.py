@@ -1,6 +1,5 @@
 """Writing a problem in the format that the file's suffix asks for."""
 
-import gzip
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
@@ -9,7 +8,7 @@ from matheur.core.errors import InputError
 from matheur.instances.input import TABLE_SUFFIXES
 from matheur.io.files import write_atomically
 from matheur.io.json_text import check_values
-from matheur.io.text import MAX_FILE_BYTES, check_lines, over_limit, suffix_of
+from matheur.io.text import MAX_FILE_BYTES, check_lines, over_limit, packed_for, suffix_of
 
 # A file with one of these is taken for that format, so it must not get another.
 _TELLING = (
@@ -37,6 +36,4 @@ def write_by_suffix(
         raise over_limit(path, f"{MAX_FILE_BYTES >> 20} MiB")
     if isinstance(content, str):
         (check_values if suffix == ".json" else check_lines)(path, content)
-    if path.suffix.lower() == ".gz":
-        content = gzip.compress(content.encode() if isinstance(content, str) else content, mtime=0)
-    write_atomically(path, content)
+    write_atomically(path, packed_for(path, content))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matheur.core.errors import InputError
 from matheur.instances.input.writing import write_by_suffix
+from matheur.instances.mip.aliases import restore_names
 from matheur.instances.mip.lp import LpReader
 from matheur.instances.mip.mps import read_mps
 from matheur.instances.mip.writer import lp_text, mps_text
@@ -30,6 +31,7 @@ def read_mip(path: Path) -> MipProblem:
     check_lines(path, text)
     is_mps = suffix in (".mps", ".mop") or (suffix != ".lp" and _MPS.search(text))
     builder = read_mps(path, text) if is_mps else LpReader(path).read(text)
+    restore_names(builder, text)
     builder.name = stem_of(path, "mip")
     if len(builder.objectives) < 2:
         found = "only one objective" if builder.objectives else "no objective"

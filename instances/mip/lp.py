@@ -1,28 +1,47 @@
-"""LP files with several objectives, as Gurobi writes them."""
+"""The parser of LP files, in the dialects of Gurobi, CPLEX, SCIP, HiGHS, GLPK, PuLP and Pyomo."""
 
 import difflib
 import math
+import re
+from collections import Counter
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.instances.mip.lp_tokens import Tokens, sections
+from matheur.instances.mip.lp_names import quote_names
+from matheur.instances.mip.lp_sections import split_sections, writer_of
+from matheur.instances.mip.lp_tokens import Token, Tokens
+from matheur.io.names import clipped
 from matheur.io.text import MAX_LINES, over_limit
 from matheur.models.mip.builder import ModelBuilder, Row, Variable
 from matheur.models.mip.numbers import INFINITY
 
 _SETTINGS = ("priority", "weight", "abstol", "reltol")
 _LIST_TITLES = ("generals", "binaries", "binary", "integers", "bounds")
+_LP_SOLVE_TITLES = ("int", "sec", "sin", "free")
+_REFUSED = {
+    "sos": "special ordered sets (SOS)",
+    "semi": "semi-continuous and semi-integer variables",
+    "general": "general constraints and piecewise-linear objectives",
+}
 _NOTE = "The file's priorities, weights and tolerances do not change its front, and are not used."
+# The format allows these in a name, but a person means arithmetic or punctuation.
+_PUNCTUATION = re.compile(r"[,;]$|/[\d.]+$|[\\\u2212\u2013]")
 
 
 class LpReader:
     def __init__(self, path: Path) -> None:
         self._path, self._builder = path, ModelBuilder(path.stem)
-        self._labels: set[tuple[str, str]] = set()
+        self._writer: str | None = None
+        self._first_lines: list[int] = []  # of each variable
+        self._declared: set[tuple[str, str]] = set()
 
     def read(self, text: str) -> ModelBuilder:
+        self._writer = writer_of(text)
+        sections = split_sections(self._path, text, self._writer)
+        notes = quote_names(self._path, sections, self._writer)
         binaries = []
-        for key, tokens in sections(self._path, text, self._builder.columns):
+        for key, lines in sections:
+            tokens = Tokens(self._path, lines)
             while tokens:
                 if key in ("min", "max"):
                     self._read_objective(tokens, key)
@@ -30,38 +49,38 @@ class LpReader:
                     self._read_row(tokens)
                 elif key == "bounds":
                     self._read_bound(tokens)
-                elif key == "refused":
-                    raise InputError.at(
-                        self._path,
-                        tokens.peek().line,
-                        "special ordered sets, semi-continuous variables, general constraints and "
-                        "cuts cannot be used. State them in linear rows.",
-                    )
+                elif key in _REFUSED:
+                    message = f"{_REFUSED[key]} cannot be used. State them in linear rows."
+                    raise self._error(tokens.peek().line, message)
                 else:
-                    self._check_is_known(tokens)
-                    variable = self._variable(tokens)
-                    variable.is_integer = True
+                    variable = self._read_listed(tokens, key)
                     binaries += [variable] if key == "binary" else []
         for variable in binaries:
             variable.lower, variable.upper = max(variable.lower, 0), min(variable.upper, 1)
+        self._check_punctuation()
+        self._builder.notes += notes
         return self._builder
 
     def _read_objective(self, tokens: Tokens, sense: str) -> None:
         objectives = self._builder.objectives
-        name = self._label(tokens, "objective")
+        line, name = tokens.peek().line, tokens.accept("label")
+        if name is not None and ("objective", name) in self._declared:
+            message = f"more than one objective is called {name!r}. Give each its own name."
+            raise self._error(line, message)
         if name is None and objectives:
             raise tokens.unexpected("a sign, or the name of an objective with a colon")
         row = Row(name or "objective", sense=sense)
+        self._declared.add(("objective", row.name))
         while tokens.peek().text.lower() in _SETTINGS and tokens.peek(1).text == "=":
             setting, _, value = tokens.expect("name"), tokens.expect("relation"), tokens.number()
             if setting.lower() == "weight" and value < 0:
                 row.sense = "max" if sense == "min" else "min"
             self._builder.notes = [_NOTE]
-        row.constant = self._read_sum(tokens, row)
+        row.constant = self._read_sum(tokens, row, is_objective=True)
         objectives.append(row)
 
     def _read_row(self, tokens: Tokens) -> None:
-        row = Row(self._label(tokens, "row") or f"row {len(self._builder.rows) + 1}")
+        row = Row(tokens.accept("label") or f"row {len(self._builder.rows) + 1}")
         constant = self._read_sum(tokens, row)
         relation = tokens.expect("relation")
         if not row.terms and tokens.peek(_signs(tokens) + 1).line == tokens.peek().line:
@@ -74,40 +93,43 @@ class LpReader:
                     return
         line = tokens.peek().line
         _limit(row, relation, tokens.number() - constant)
-        if tokens and tokens.peek().line == line and tokens.peek().kind != "label":
+        if tokens.peek().line == line and tokens.peek().kind not in ("label", "end"):
             raise tokens.unexpected("the end of the line")
         self._builder.rows.append(row)
 
-    def _label(self, tokens: Tokens, noun: str) -> str | None:
-        line = tokens.peek().line
-        if (name := tokens.accept("label")) is not None:
-            if (noun, name) in self._labels:
-                message = f"more than one {noun} is called {name!r}. Give each its own name."
-                raise InputError.at(self._path, line, message)
-            self._labels.add((noun, name))
-        return name
-
     def _read_bound(self, tokens: Tokens) -> None:
         first = tokens.peek()
-        if first.kind == "name" and first.text.lower() not in ("inf", "infinity"):
+        is_infinity = first.text.lower() in ("inf", "infinity") and tokens.peek(1).kind != "name"
+        if first.kind == "name" and not (is_infinity and tokens.peek(2).kind == "name"):
             variable = self._variable(tokens)
             if tokens.peek().text.lower() == "free" and tokens.accept("name"):
                 variable.lower, variable.upper = -math.inf, math.inf
             else:
                 _limit(variable, tokens.expect("relation"), tokens.number())
-            return
-        side, relation, variable = (
-            tokens.number(),
-            tokens.expect("relation"),
-            self._variable(tokens),
-        )
-        _limit(variable, relation, side, is_reversed=True)
-        if second := tokens.accept("relation"):
-            _limit(variable, second, tokens.number())
+        else:
+            side, relation = tokens.number(), tokens.expect("relation")
+            _limit(variable := self._variable(tokens), relation, side, is_reversed=True)
+            if second := tokens.accept("relation"):
+                _limit(variable, second, tokens.number())
+        self._declare("bounds", variable.name, first.line)
 
-    def _read_sum(self, tokens: Tokens, row: Row) -> float:
+    def _read_listed(self, tokens: Tokens, key: str) -> Variable:
+        """Writers list unused variables too, but a misspelt title must not pass for one."""
+        _, name, line = tokens.peek()
+        if name not in self._builder.columns and (
+            name.lower() in _LP_SOLVE_TITLES
+            or difflib.get_close_matches(name.lower(), _LIST_TITLES, cutoff=0.8)
+        ):
+            message = f"{name} is in no objective or row. If it is a title, correct it."
+            raise self._error(line, message)
+        variable = self._variable(tokens)
+        variable.is_integer = True
+        self._declare(key, name, line)
+        return variable
+
+    def _read_sum(self, tokens: Tokens, row: Row, is_objective: bool = False) -> float:
         """Add the terms to the row, and give the constant."""
-        constant, is_first = 0.0, True
+        constant, is_first, start = 0.0, True, tokens.peek().line
         while tokens.peek().kind == "sign" or (
             is_first and tokens.peek().kind in ("number", "name")
         ):
@@ -115,30 +137,64 @@ class LpReader:
             number = tokens.accept("number")
             if abs(value := sign * (1.0 if number is None else float(number))) >= INFINITY:
                 message = f"{number:.40} is too large. Give a number below {INFINITY:g}."
-                raise InputError.at(self._path, token.line, message)
-            if number is None or tokens.peek().kind == "name":
+                raise self._error(token.line, message)
+            if number is None or tokens.peek().kind == "name" or tokens.accept("times"):
                 row.terms.append((self._column(tokens), value))
             else:
                 constant += value
+                self._check_constant(token, tokens, may_stand=is_objective or not row.terms)
+        is_linear = tokens.peek().kind not in ("times", "rest")
+        if self._writer == "gurobi" and is_linear and len(dict(row.terms)) < len(row.terms):
+            ((column, _),) = Counter(column for column, _ in row.terms).most_common(1)
+            raise self._shared_name(self._builder.variables[column].name, start)
         return constant
 
-    def _check_is_known(self, tokens: Tokens) -> None:
-        """Writers list unused variables too, but a misspelt title must not pass for one."""
-        token = tokens.peek()
-        is_unknown = token.kind == "name" and token.text not in self._builder.columns
-        if is_unknown and difflib.get_close_matches(token.text.lower(), _LIST_TITLES, cutoff=0.8):
-            message = f"{token.text} is in no objective or row. If it is a title, correct it."
-            raise InputError.at(self._path, token.line, message)
+    def _check_constant(self, token: Token, tokens: Tokens, may_stand: bool) -> None:
+        """Gurobi writes no constant among the terms of a row, but it does write a name like 12."""
+        is_name = self._writer == "gurobi" and not may_stand
+        if is_name or (tokens.peek().kind == "number" and self._writer):
+            name = token.text if tokens.peek().kind != "number" else tokens.peek().text
+            cure = "Rename the variable or write an MPS file. Move a constant to the right."
+            raise self._error(token.line, f"{name} may be a number or a variable. {cure}")
+
+    def _declare(self, key: str, name: str, line: int) -> None:
+        """Gurobi and SCIP declare a variable once, but let several have one name."""
+        if (key, name) in self._declared and self._writer in ("gurobi", "scip"):
+            raise self._shared_name(name, line)
+        self._declared.add((key, name))
+
+    def _shared_name(self, name: str, line: int) -> InputError:
+        cure = "Give each its own name, or state this one once."
+        return self._error(line, f"{name} stands twice, so two variables may be called so. {cure}")
+
+    def _check_punctuation(self) -> None:
+        """Refuse `x/2`, `x,` and `(x` where `x` is a variable, unless they have bounds."""
+        for name, column in (columns := self._builder.columns).items():
+            bare = name if name.isidentifier() else _PUNCTUATION.split(name)[0]
+            is_open = name[0] == "(" and name.count("(") > name.count(")")
+            is_declared = any((key, name) in self._declared for key in ("binary", "integer"))
+            if (is_open or (bare != name and bare in columns)) and not (
+                ("bounds", name) in self._declared or (is_declared and name[-1] not in ",;")
+            ):
+                cure = "Write terms such as - 0.5 x, and no commas. Or give it a line in Bounds."
+                raise self._error(self._first_lines[column], f"{name} may be no name. {cure}")
 
     def _variable(self, tokens: Tokens) -> Variable:
         return self._builder.variables[self._column(tokens)]
 
     def _column(self, tokens: Tokens) -> int:
-        if tokens.peek().text.lower() == "nan":  # as programs write a missing number
-            raise tokens.unexpected("a number or a variable")
-        if (column := self._builder.column(tokens.expect("name"))) >= MAX_LINES:  # as in MPS
-            raise over_limit(self._path, f"{MAX_LINES:,} variables")
+        token = tokens.peek()
+        if (column := self._builder.column(token.text)) == len(self._first_lines):
+            if token.text.lower() == "nan":  # as programs write a missing number
+                raise tokens.unexpected("a number or a variable")
+            if column >= MAX_LINES:  # as in MPS
+                raise over_limit(self._path, f"{MAX_LINES:,} variables")
+            self._first_lines.append(token.line)
+        tokens.expect("name")
         return column
+
+    def _error(self, line: int, message: str) -> InputError:
+        return InputError.at(self._path, line, clipped(message))
 
 
 def _signs(tokens: Tokens) -> int:

@@ -1,40 +1,31 @@
-"""The sections of an LP file, each as a stream of tokens."""
+"""The tokens of an LP file, and a stream of them for the parser."""
 
 import math
 import re
 from collections import deque
-from collections.abc import Container, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from matheur.core.errors import InputError
 from matheur.io.numerals import DECIMAL
 
-NAME = r"[^\s\d.+\-*^<>=:\[\]\\](?:\[[^\s\[\]\\]*+\]|[^\s+\-*^<>=:\\])*+"
+NUMBER = rf"{DECIMAL}(?:[eE][+-]?[0-9]++)?+(?![.,0-9])"
+RELATION = r"(?:<=|=<|>=|=>|==|[<>=])"
+NAME = (
+    r"[^\s\d.+\-*^<>=:\[\]\\]"
+    r"(?:[^\s+\-*^<>=:\\\[(]++|\[[^\s\[\]\\]*+\]|\([^\s()\\]*+\)|[\[(])*+"
+)
+# Encloses a name that would otherwise fall apart. No text file holds this character.
+QUOTE = "\0"
 # Without a limit, the search for a colon would be quadratic on a-b-c-...
 _MAX_LABEL = 1000
-_TOKEN = re.compile(
-    rf"(?P<number>{DECIMAL}(?:[eE][+-]?[0-9]++)?+(?![.,0-9]))"
-    r"|(?P<other>->)|(?P<sign>[+-])|(?P<relation><=|=<|>=|=>|==|[<>=])"
-    rf"|(?P<label>[^\s+*^<>=:]{{1,{_MAX_LABEL}}}+)\s*+:|(?P<name>{NAME})|(?P<rest>\S+)"
+TOKEN = re.compile(
+    rf"(?P<number>{NUMBER})|(?P<other><?->)|(?P<sign>[+-])|(?P<relation>{RELATION})"
+    rf"|(?P<label>\0[^\0]*+\0|[^\s+*^<>=:\0]{{1,{_MAX_LABEL}}}+)\s*+:"
+    rf"|(?P<name>\0[^\0]*+\0|{NAME})|(?P<times>\*)|(?P<rest>\S+)"
 )
-_TITLES = {
-    "min": r"min(imi[sz]e|imum)?(\s+multi-objectives?)?",
-    "max": r"max(imi[sz]e|imum)?(\s+multi-objectives?)?",
-    "rows": r"subject\s+to|such\s+that|s\.?t\.?|lazy\s+constraints",
-    "refused": r"sos|semi(s|-continuous)?|general\s+constraints?|gencons|pwlobj|user\s+cuts",
-    "bounds": r"bounds?",
-    "binary": r"bin(ary|aries)?",
-    "integer": r"gen(erals?)?|integers?",
-    "end": r"end",
-}
-_TITLE = re.compile(
-    r"\s*+(?:"
-    + "|".join(f"(?P<{key}>{words})" for key, words in _TITLES.items())
-    + r")(?:(?P<colon>\s*+:\s*+$)|(?=\s|$))",
-    re.IGNORECASE,
-)
-_BLOCK = re.compile(r"\\\*.*?\*\\", re.DOTALL)
+
+Line: TypeAlias = tuple[int, str]  # its number and its text
 
 
 class Token(NamedTuple):
@@ -44,15 +35,15 @@ class Token(NamedTuple):
 
 
 class Tokens:
-    """Made as they are needed, since a token takes fifty times the memory of its text."""
+    """The tokens of a section. They are made as needed, since each takes much memory."""
 
-    def __init__(self, path: Path, lines: list[tuple[int, str]]) -> None:
+    def __init__(self, path: Path, lines: list[Line]) -> None:
         self._path, self._line = path, lines[0][0]
         self._ahead: deque[Token] = deque()
         self._coming = (
-            Token(kind := str(match.lastgroup), match[kind], number)
+            Token(kind := str(match.lastgroup), match[kind].strip(QUOTE), number)
             for number, line in lines
-            for match in _TOKEN.finditer(line)
+            for match in TOKEN.finditer(line)
         )
 
     def __bool__(self) -> bool:
@@ -91,52 +82,14 @@ class Tokens:
 
     def unexpected(self, wanted: str) -> InputError:
         token = self.peek()
-        if token.text.startswith(("[", "*", "^", "->")):
-            message = "quadratic terms and indicators are not linear. State them in linear rows."
+        if token.kind != "name" and token.text.startswith(("[", "*", "^", "->", "<->")):
+            cure = "State them in linear rows. If this is part of a name, declare it in Bounds."
+            message = f"quadratic terms and indicators are not linear. {cure}"
+        elif token.text in ("S1", "S2"):
+            message = "special ordered sets (SOS) cannot be used. State them in linear rows."
+        elif token.kind == "number" and wanted == "a name":
+            message = f"a name is needed here, and {token.text:.40} is a number. Rename it."
         else:
             found = repr(token.text[:40]) if token.text else "the end of the section"
             message = f"{wanted} is needed here, but there is {found}. Correct it."
         return InputError.at(self._path, token.line, message)
-
-
-def sections(path: Path, text: str, variables: Container[str]) -> Iterator[tuple[str, Tokens]]:
-    """Each section by its key in `_TITLES`. `variables` are those of the sections so far."""
-    key = ""
-    lines: list[tuple[int, str]] = []
-    for number, whole_line in enumerate(_without_blocks(text).split("\n"), start=1):
-        if not (line := whole_line.partition("\\")[0].rstrip()):
-            continue
-        if key == "end":
-            cure = "Remove it. If a variable or a row is called end, rename it."
-            raise InputError.at(path, number, f"there is text after End. {cure}")
-        is_listed = key in ("binary", "integer") and line[0].isspace() and line.strip() in variables
-        title = None if is_listed else _TITLE.match(line)
-        if title and (following := _section_of(title, line, key)):
-            if key:
-                yield key, Tokens(path, lines)
-            key, lines, line = following, [], line[title.end() :]
-        if not key:
-            message = "an LP file starts with Minimize or Maximize. Add it."
-            raise InputError.at(path, number, message)
-        lines.append((number, line))
-    if key != "end":
-        raise InputError.at(path, None, "has no End line. Check that it is whole.")
-
-
-def _without_blocks(text: str) -> str:
-    """Comments from \\* to *\\ go, and their line ends stay."""
-    end = text.rfind("*\\") + 2  # no block that opens later is closed
-    return _BLOCK.sub(lambda block: "\n" * block[0].count("\n"), text[:end]) + text[end:]
-
-
-def _section_of(title: re.Match[str], line: str, current: str) -> str | None:
-    """A variable may be called `end` or `bin`. Writers indent it, or more follows on its line."""
-    key = next(each for each in _TITLES if title[each])
-    rest, is_indented = line[title.end() :].strip(), line[0].isspace()
-    if key in ("min", "max"):
-        return None if current else key
-    if title["colon"] and (is_indented or (current in ("min", "max") and key != "rows")):
-        return None  # a label
-    if rest.startswith((":", "<", ">", "=", "+", "-")) or rest.lower() == "free":
-        return None
-    return key if not rest or not is_indented or " " in title[0].strip() else None

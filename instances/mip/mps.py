@@ -1,4 +1,4 @@
-"""MPS files in which every N row is an objective."""
+"""The parser of free and fixed MPS files. Every N row is an objective."""
 
 import math
 import re
@@ -16,16 +16,28 @@ _NUMBER = re.compile(rf"[+-]?({DECIMAL}([ed][+-]?\d++)?|inf(inity)?)", re.IGNORE
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
 _FIXED_WIDTH = 61
 _SPACES = "Spaces in names need the fixed columns."
-_READ = ("OBJSENSE", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
-_REFUSED = ("SOS", "INDICATORS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "GENCONS", "PWLOBJ")
+_ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
+_HEADERS = ("OBJSENSE", "OBJNAME")
+_READ = (*_ROW_SECTIONS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+_REFUSED = {
+    **dict.fromkeys(("SOS", "SETS"), "special ordered sets"),
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms"),
+    **dict.fromkeys(("GENCONS", "PWLOBJ"), "general constraints"),
+    "INDICATORS": "indicator constraints",
+}
+_PULP_MAX = re.compile(r"^\* ?SENSE: *max", re.IGNORECASE | re.MULTILINE)
+_PULP_4 = re.compile(r"\.\d{12}e\d+$", re.MULTILINE)  # earlier versions sign every exponent
+_GLPK = re.compile(r"^\* Non-zeros: .*\n\* Format: +(Free|Fixed) MPS", re.MULTILINE)
+_SCIP = re.compile(r"^\* SCIP STATISTICS", re.MULTILINE)
+_HEAD = 5000  # characters in which a program's signature is sought
 _SENSES = {"MIN": "min", "MINIMIZE": "min", "MAX": "max", "MAXIMIZE": "max"}
 _BOUNDS_WITH_VALUE, _BOUNDS_WITHOUT = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
 
 
 def read_mps(path: Path, text: str) -> ModelBuilder:
-    """Spaces separate the fields. If that fails, names may hold spaces, in the fixed columns."""
+    """Spaces separate the fields. If that fails, names may hold spaces, in aligned columns."""
     failures = []
-    for split in (str.split, _fixed_fields):
+    for split in (str.split, _scip_fields if _SCIP.search(text, 0, _HEAD) else _fixed_fields):
         reader = _Reader(path, split)
         try:
             return reader.read(text)
@@ -41,12 +53,22 @@ def _fixed_fields(line: str) -> list[str]:
     return [field.strip() for field in fields.groups() if not field.isspace()]
 
 
+def _scip_fields(line: str) -> list[str]:
+    """SCIP writes spaces in names, and keeps the fields apart with two or more."""
+    if not line.startswith(" "):
+        return line.split()
+    return re.split(r"  +", re.sub(r"^ (\S\S) ", r"\1  ", line).strip()) if line.strip() else []
+
+
 class _Reader:
     def __init__(self, path: Path, split: Callable[[str], list[str]]) -> None:
         self._path, self._split, self.line = path, split, 0
         self._builder = ModelBuilder(path.stem)
         self._rows: dict[str, tuple[str, Row]] = {}
-        self._sense, self._is_integer = "min", False
+        self._sense: str | None = None
+        self._is_integer = False
+        self._objective: tuple[str, int] | None = None  # of OBJNAME, with its line
+        self._starred: dict[str, int] = {}  # names that start with *, with their first lines
         self._flipped: set[str] = set()
         self._sides: dict[str, float] = {}
         self._ranges: dict[str, float] = {}
@@ -59,34 +81,66 @@ class _Reader:
         section = ""
         for self.line, line in enumerate(text.split("\n"), start=1):
             fields = self._split(line)
-            if not fields or fields[0].startswith("*"):
+            if "*" in line or "$" in line:
+                fields = self._without_comment(section, line, fields)
+            if not fields:
                 continue
-            if section == "ENDATA":
-                raise self._error("there is text after ENDATA. Remove it, or move ENDATA.")
-            word = fields[0].upper().removesuffix(":")
-            is_title = len(fields) == 1 or not line[0].isspace()
-            if word in _REFUSED and is_title:
-                raise self._error(f"a {word} section is not linear. State it in linear rows.")
-            if word == "NAME" and section in ("", "OBJSENSE"):
-                continue
-            if word == "OBJSENSE" and (is_title or not section):
-                section, fields = word, fields[1:]
-            elif word in (*_READ, "ENDATA") and len(fields) == 1:
-                section, fields = word, []
-            elif not section or (len(fields) == 1 and section != "OBJSENSE"):
-                raise self._error(f"{fields[0]!r:.40} is no section of an MPS file. Correct it.")
+            if len(fields) < 3 or not line[0].isspace() or section in ("", "ENDATA", *_HEADERS):
+                section, fields = self._after_title(section, line, fields)
             if fields:
                 self._read_line(section, fields)
         if section != "ENDATA":
             raise InputError.at(self._path, None, "has no ENDATA line. Check that it is whole.")
-        return self._finished()
+        self._check_names()
+        self._finish(text[:_HEAD])
+        if self._builder.objectives:
+            self._undo_habits(text, self._builder.objectives[0])
+        return self._builder
+
+    def _without_comment(self, section: str, line: str, fields: list[str]) -> list[str]:
+        """A name may start with * or $, too. The first column alone is sure to open a comment."""
+        if fields[0].startswith("*"):
+            is_entry = section == "COLUMNS" and len(fields) > 2 and fields[1] in self._rows
+            is_side = section in ("RHS", "RANGES") and len(fields) > 1 and fields[0] in self._rows
+            if line[0] == "*" or not (is_side or (is_entry and _NUMBER.fullmatch(fields[2]))):
+                return []
+            self._starred.setdefault(fields[0], self.line)
+        for index, field in enumerate(fields[2:], start=2):
+            names = self._builder.columns if section == "BOUNDS" else self._rows
+            if field[0] == "$" and field not in names:
+                return fields[:index]
+        return fields
+
+    def _after_title(self, section: str, line: str, fields: list[str]) -> tuple[str, list[str]]:
+        """The section that a line is in or opens, and its fields without the title."""
+        if section == "ENDATA":
+            raise self._error("there is text after ENDATA. Remove it, or move ENDATA.")
+        word = fields[0].upper().removesuffix(":")
+        is_title = len(fields) == 1 or not line[0].isspace()
+        if section == "OBJNAME" and self._objective is None:
+            return section, fields
+        if word in _REFUSED and is_title:
+            cause = f"a {word} section cannot be used, since {_REFUSED[word]} are not linear."
+            raise self._error(f"{cause} State them in linear rows.")
+        if word == "NAME" and section in ("", *_HEADERS):
+            return section, []
+        if word in _HEADERS and (is_title or section in ("", *_HEADERS)):
+            return word, fields[1:]
+        has_level = word == "LAZYCONS" and len(fields) == 2 and fields[1].isdigit()
+        if word in _READ and (len(fields) == 1 or has_level):
+            return word, []
+        if not section or (len(fields) == 1 and section != "OBJSENSE"):
+            raise self._error(f"{fields[0]!r:.40} is no section of an MPS file. Correct it.")
+        return section, fields
 
     def _read_line(self, section: str, fields: list[str]) -> None:
         if section == "OBJSENSE":
             if len(fields) != 1 or fields[0].upper() not in _SENSES:
                 raise self._error(f"the sense is {' '.join(fields)!r}. Write MIN or MAX.")
             self._sense = _SENSES[fields[0].upper()]
-        elif section in ("ROWS", "LAZYCONS"):
+        elif section == "OBJNAME":
+            self._objective = " ".join(fields), self.line
+        elif section in _ROW_SECTIONS:
             self._read_row(fields)
         elif section == "COLUMNS":
             self._read_column(fields)
@@ -108,7 +162,7 @@ class _Reader:
         if kind not in ("N", "L", "G", "E") or not (len(fields) == 2 or has_weight):
             raise self._error(f"this is no row. Write N, L, G or E, and a name. {_SPACES}")
         if (name := fields[1]) in self._rows:
-            raise self._error(f"the row {name} stands twice. Rename one.")
+            raise self._error(f"two rows are called {name}, so their entries mix. Rename one.")
         if has_weight and self._number(fields[3]) < 0:
             self._flipped.add(name)
         self._rows[name] = kind, Row(name)
@@ -117,10 +171,12 @@ class _Reader:
         )
 
     def _read_column(self, fields: list[str]) -> None:
-        words = [field.strip("'\"").upper() for field in fields[1:]]
-        if words in (["MARKER", "INTORG"], ["MARKER", "INTEND"]):
-            self._is_integer = words[1] == "INTORG"
+        marker = fields[-1].strip("'\"").upper()
+        if marker in ("INTORG", "INTEND") and len(fields) == 3 and "MARKER" in fields[1].upper():
+            self._is_integer = marker == "INTORG"
             return
+        if marker == "SOSORG":
+            raise self._error("special ordered sets (SOS) are not linear. State them in rows.")
         column = self._builder.column(fields[0])
         self._builder.variables[column].is_integer |= self._is_integer
         for name, value in self._pairs(fields[1:]):
@@ -133,6 +189,9 @@ class _Reader:
 
     def _read_bound(self, fields: list[str]) -> None:
         kind, *rest = fields[0].upper(), *fields[1:]
+        if kind in ("SC", "SI"):
+            cause = f"a bound of type {kind} makes a variable semi-continuous, which is not linear."
+            raise self._error(f"{cause} State it in linear rows.")
         if kind not in _BOUNDS_WITH_VALUE + _BOUNDS_WITHOUT:
             known = ", ".join(_BOUNDS_WITH_VALUE + _BOUNDS_WITHOUT)
             raise self._error(f"a bound of type {kind} cannot be used. Choose from: {known}.")
@@ -175,12 +234,27 @@ class _Reader:
             raise self._error(f"{text!r:.40} is not a number. Write one such as -1.5.")
         return float(text.lower().replace("d", "e"))
 
-    def _finished(self) -> ModelBuilder:
+    def _check_names(self) -> None:
+        columns = self._builder.columns
+        for name, line in self._starred.items():
+            self.line = line
+            is_doubtful = name in columns and columns[name] not in self._bounded
+            if is_doubtful and (name == "*" or name[1:] in columns):
+                cure = "Start a comment in the first column, or give the variable a bound."
+                raise self._error(f"{name} may be a variable or open a comment. {cure}")
+        if self._objective:
+            name, self.line = self._objective
+            if name not in self._rows or self._rows[name][0] != "N":
+                raise self._error(f"OBJNAME gives {name}, which is no N row. Correct it.")
+            self._builder.notes.append(f"OBJNAME gives {name}, but every N row is an objective.")
+
+    def _finish(self, head: str) -> None:
+        sense = self._sense or ("max" if _PULP_MAX.search(head) else "min")
         for name, (kind, row) in self._rows.items():
             side = self._sides.get(name, 0.0)
             width = self._ranges.get(name, 0.0 if kind == "E" else math.inf)
             if kind == "N":
-                is_minimised = (self._sense == "min") != (name in self._flipped)
+                is_minimised = (sense == "min") != (name in self._flipped)
                 row.sense, row.constant = "min" if is_minimised else "max", 0 - side
             elif kind == "L" or (kind == "E" and width < 0):
                 row.lower, row.upper = -math.inf if math.isinf(width) else side - abs(width), side
@@ -192,7 +266,17 @@ class _Reader:
                 variable.upper = 1.0
             note = f"{len(binary)} integer variables have no line in BOUNDS, so they are binary."
             self._builder.notes.append(note)
-        return self._builder
+
+    def _undo_habits(self, text: str, objective: Row) -> None:
+        """Two programs write their one objective in a way of their own."""
+        head, notes = text[:_HEAD], self._builder.notes
+        if _GLPK.search(head):
+            objective.constant = 0 - objective.constant  # GLPK alone does not negate it
+            if self._sense is None:
+                notes.append("GLPK stores no sense, so all are minimised. Else add OBJSENSE MAX.")
+        if objective.sense == "max" and _PULP_MAX.search(head) and _PULP_4.search(text):
+            objective.terms = [(column, -value) for column, value in objective.terms]
+            notes.append(f"PuLP 4 negated the row {objective.name}, so its signs are turned back.")
 
     def _error(self, message: str) -> InputError:
         return InputError.at(self._path, self.line, clipped(message))

@@ -5,33 +5,23 @@ import re
 from collections.abc import Iterable, Iterator
 
 from matheur.core.errors import InputError
-from matheur.instances.mip.lp_tokens import NAME
+from matheur.instances.mip.aliases import with_aliases
+from matheur.instances.mip.lp_sections import TITLE
 from matheur.models.mip.problem import MipProblem
 
 _TERMS_PER_LINE = 6
+_LP_NAME = re.compile(r"(?!(?i:nan|inf|infinity|free)$)[^\W\d][\w\[\](),.#$%&@~{}|!?']*")
+_MPS_NAME = re.compile(r"[^\s*$]\S*")
 
 
 def lp_text(problem: MipProblem) -> str:
-    _check_names(problem, rf"(?!(?i:nan)$){NAME}")
-    return "\n".join([*_lp(problem), ""])
+    safe, comments = with_aliases(problem, lambda x: _LP_NAME.fullmatch(x) and not TITLE.match(x))
+    return "\n".join([*(f"\\ {comment}" for comment in comments), *_lp(safe), ""])
 
 
 def mps_text(problem: MipProblem) -> str:
-    _check_names(problem, r"[^\s*]\S*")
-    return "\n".join([*_mps(problem), ""])
-
-
-def _check_names(problem: MipProblem, pattern: str) -> None:
-    for name in (*problem.variable_names, *(goal.name for goal in problem.objectives)):
-        if not re.fullmatch(pattern, name):
-            raise InputError(f"cannot hold the name {name!r}. Rename it.")
-
-
-def _row_names(problem: MipProblem) -> list[str]:
-    names = [*(goal.name for goal in problem.objectives), *problem.row_names]
-    if len(set(names)) == len(names) and all(re.fullmatch(NAME, name) for name in names):
-        return list(problem.row_names)
-    return [f"_row{number + 1}" for number in range(len(problem.row_names))]
+    safe, comments = with_aliases(problem, _MPS_NAME.fullmatch)
+    return "\n".join([*(f"* {comment}" for comment in comments), *_mps(safe), ""])
 
 
 def _text(number: float) -> str:
@@ -57,7 +47,7 @@ def _lp(problem: MipProblem) -> Iterator[str]:
         yield f"   {terms} + {_text(constant)}" if constant else f"   {terms}"
     yield "Subject To"
     rows = program.matrix.tolil()
-    for row, name in enumerate(_row_names(problem)):
+    for row, name in enumerate(problem.row_names):
         terms = total(zip(rows.rows[row] or [0], rows.data[row] or [0], strict=True))
         lower, upper = program.row_lower[row], program.row_upper[row]
         if lower == upper or lower == -math.inf:
@@ -74,7 +64,7 @@ def _lp(problem: MipProblem) -> Iterator[str]:
 
 
 def _mps(problem: MipProblem) -> Iterator[str]:
-    program, goals, names = problem.program, problem.objectives, _row_names(problem)
+    program, goals, names = problem.program, problem.objectives, problem.row_names
     sides = list(zip(names, program.row_lower, program.row_upper, strict=True))
     is_mixed = len({goal.sense for goal in goals}) > 1
     yield from ["NAME", "OBJSENSE", f"    {goals[0].sense.upper()}", "ROWS"]

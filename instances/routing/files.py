@@ -42,7 +42,7 @@ def read_routing(
     if matrix is not None or depot is not None:
         message = "has its own distances and depot. Use --matrix and --depot with a table of stops."
         raise InputError.at(path, None, message)
-    problem = read_vrp(path, options | {"precision": 0 if precision is None else precision})
+    problem = read_vrp(path, options | {"precision": precision})
     return problem._read_with(given)
 
 

@@ -1,4 +1,4 @@
-"""The meaning of a `.vrp` file."""
+"""Reading a routing problem from the keys and sections of a TSPLIB `.vrp` file."""
 
 import re
 from collections.abc import Mapping
@@ -25,6 +25,7 @@ _SECTIONS = (
     *("SERVICE_TIME_SECTION", "DISPLAY_DATA_SECTION"),
 )
 _TYPES = ("CVRP", "DCVRP", "ACVRP", "VRP")
+_EXACT_DECIMALS = 3  # as LKH, which brought in EXACT_2D, keeps by default
 _NOT_MODELLED = {
     "TIME_WINDOW_SECTION": "time windows",
     "RELEASE_TIME_SECTION": "release times",
@@ -57,6 +58,8 @@ def read_vrp(path: Path, options: Mapping[str, Any]) -> RoutingProblem:
     )
     vehicles, fleet = _fleet(document, name, options["vehicles"], options["fleet"])
     distances, coordinates = read_geometry(document, order)
+    if (precision := options["precision"]) is None:
+        precision = _EXACT_DECIMALS if document.word("EDGE_WEIGHT_TYPE") == "EXACT_2D" else 0
     try:
         return RoutingProblem(
             distances,
@@ -67,7 +70,7 @@ def read_vrp(path: Path, options: Mapping[str, Any]) -> RoutingProblem:
             length_limit=options.get("length_limit", length_limit),
             service_times=service_times[order],
             coordinates=coordinates,
-            precision=options["precision"],
+            precision=precision,
             metric_closure=options["metric_closure"],
             name=name,
         )

@@ -28,6 +28,7 @@ def _offsets(coordinates: Floats) -> Iterator[Floats]:
 
 _METRICS: dict[str, Callable[[Floats], Floats]] = {
     "EUC_2D": euclidean,
+    "EXACT_2D": euclidean,
     "CEIL_2D": lambda coordinates: np.ceil(euclidean(coordinates)),
     "FLOOR_2D": lambda coordinates: np.floor(euclidean(coordinates)),
     "ATT": lambda coordinates: np.ceil(

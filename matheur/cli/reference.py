@@ -32,8 +32,9 @@ def reference(
     The time limit is for each instance.
     """
     from matheur.cli.progress import Display
+    from matheur.io.text import stem_of
 
-    names = [Path(file.name.removesuffix(".gz")).stem for file in files]
+    names = [stem_of(file, "instance") for file in files]
     name, count = Counter(name.lower() for name in names).most_common(1)[0]
     if count > 1:
         raise InputError(f"{count} files are named {name}, and would share a front. Rename them.")

@@ -1,8 +1,10 @@
 """The one place where a file's bytes become text, however they were saved."""
 
+import bz2
 import codecs
 import functools
 import gzip
+import lzma
 import os
 import re
 import warnings
@@ -31,6 +33,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# By suffix: how the packed data starts, and the module that packs and unpacks it.
+_COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
+    ".gz": (rb"\x1f\x8b", gzip),
+    ".bz2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2),
+    ".xz": (rb"\xfd7zXZ\x00", lzma),
+}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # Turns each byte into a gap, a mark that ends a value, or a letter.
 _CLASSES = bytes(
@@ -73,23 +81,37 @@ def once(read: Callable[[PathLike], _Content]) -> Callable[[PathLike], _Content]
 
 
 def suffix_of(path: PathLike) -> str:
-    """The suffix that tells a file's format: in lower case, and without .gz."""
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    """The suffix that tells a file's format: in lower case, and without .gz, .bz2 or .xz."""
+    return _unpacked_name(path).suffix.lower()
 
 
 def stem_of(path: PathLike, default: str) -> str:
     """The name of an instance whose file gives none."""
-    return Path(re.sub(r"(?i)\.gz$", "", Path(path).name)).stem or default
+    return _unpacked_name(path).stem or default
+
+
+def _unpacked_name(path: PathLike) -> Path:
+    return Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", Path(path).name))
+
+
+def packed_for(path: Path, content: str | bytes) -> str | bytes:
+    """The content, compressed if the file's suffix asks for that."""
+    if (suffix := path.suffix.lower()) not in _COMPRESSIONS:
+        return content
+    data = content.encode() if isinstance(content, str) else content
+    undated = {"mtime": 0} if suffix == ".gz" else {}
+    return bytes(_COMPRESSIONS[suffix][1].compress(data, **undated))
 
 
 @once
 def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+    """The content of a file, unpacked if it is compressed."""
     try:
         with Path(path).open("rb") as stream:
-            is_packed = stream.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=stream) if is_packed else stream).read(MAX_FILE_BYTES + 1)
-    except (OSError, EOFError, ValueError, zlib.error) as error:
+            start = stream.peek(10)
+            packers = [module for mark, module in _COMPRESSIONS.values() if re.match(mark, start)]
+            data: bytes = (packers[0].open(stream) if packers else stream).read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError.at(path, None, f"cannot be read ({cause}). Check the file.") from error
     if len(data) > MAX_FILE_BYTES:

@@ -246,7 +246,7 @@ FORMATS = {
         PAIRS, matrix, "Café,{}", "7", ("Mill,Yard,5\n", ""), ("Mill,Café", "Mill,Yard"), _HEADER
     ),
     "a.lp": Format(
-        LP, instance, "+ {} café", "3", ("End\n", ""), ("one:", "both:"), r"(?m)^\w.*|\w+=", True
+        LP, instance, "+ {} café", "3", ("End\n", ""), ("use:", "gain:"), r"(?m)^\w.*|\w+=", True
     ),
     "a.mps": Format(
         MPS, instance, "gain      {}", "3", ("both      1", "both"), ("N  use", "N  gain"),

@@ -1,8 +1,10 @@
 """Run as a script: reads files past the limits under a cap on memory, and prints the refusals."""
 
+import bz2
 import gzip
 import io
 import json
+import lzma
 import resource
 import sys
 import zipfile
@@ -56,6 +58,8 @@ CASES = [
     (f"seeds is {HUGE}", *_changed("study.toml", "seeds = 3", f"seeds = {HUGE}")),
     ("1000000 digits", *_changed("periodic.json", '"days": 5', '"days": ' + "9" * 10**6)),
     ("256 MiB", "a.vrp", lambda: gzip.compress(b" " * 2**24) * 256),
+    ("256 MiB", "a.vrp", lambda: bz2.compress(b" " * 2**22) * 1024),
+    ("256 MiB", "a.vrp", lambda: lzma.compress(b" " * 2**22, preset=0) * 1024),
     ("2,000,000 lines", "a.mps", lambda: "N\n" * 10**7),
     ("10,000,000 values", "a.lp", lambda: "Minimize\n" + "+x" * 11_000_000),
     ("10,000,000 values", "modes.csv", lambda: MODES + "," * (2 * 10**7)),

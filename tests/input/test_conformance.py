@@ -1,7 +1,9 @@
 """What holds for every format: ordinary files read like clean ones, and faults have a place."""
 
+import bz2
 import gzip
 import json
+import lzma
 import re
 import unicodedata
 
@@ -25,6 +27,8 @@ SAVED = {
     "empty lines": lambda text: f"\n{text}\n\n",
     "spaces at line ends": lambda text: text.replace("\n", "  \n"),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
 }
 TABULATED = {
     "tabs": lambda text: text.replace(",", "\t"),

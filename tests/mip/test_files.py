@@ -153,7 +153,7 @@ def test_a_bad_file_is_refused_with_the_place_and_the_cause(read, text, old, new
         read(text.replace(old, new))
 
 
-@pytest.mark.parametrize("name", ["m.lp", "m.mps", "m.mop.gz"])
+@pytest.mark.parametrize("name", ["m.lp", "m.mps", "m.mop.gz", "m.lp.bz2", "m.MPS.XZ"])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_written_file_reads_as_the_same_problem(tmp_path, name, seed):
     problem, _ = mixed_case(seed, 3)
