@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
+from matheur.instances.crashing.columns import LAYOUT
 from matheur.instances.crashing.psplib import is_psplib, read_psplib
-from matheur.instances.crashing.table import LAYOUT, modes_bytes, modes_text, read_modes
+from matheur.instances.crashing.table import modes_bytes, modes_text, read_modes
 from matheur.instances.input.documents import document_text, has_keys, problem_from, read_document
 from matheur.instances.input.tables import has_columns
 from matheur.instances.input.workbook import is_workbook
 from matheur.instances.input.writing import write_by_suffix
+from matheur.instances.routing.stops import has_stops
 from matheur.io.json_text import is_json
 from matheur.io.names import tidy
 from matheur.io.numerals import number_in
@@ -22,9 +24,14 @@ from matheur.models.crashing.problem import CrashingProblem
 
 def is_crashing(path: Path) -> bool:
     if is_workbook(path):
-        return has_columns(path, LAYOUT)
+        return _is_table(path)
     is_document = has_keys(path, "activities", "activities.modes", "costs")
-    return is_document or is_psplib(path) or has_columns(path, LAYOUT)
+    return is_document or is_psplib(path) or _is_table(path)
+
+
+def _is_table(path: Path) -> bool:
+    # Stops have names too, and may have a duration.
+    return has_columns(path, LAYOUT) and not has_stops(path)
 
 
 def read_crashing(
@@ -52,8 +59,9 @@ def _read(path: Path) -> CrashingProblem:
     is_text = not is_workbook(path)
     if is_text and is_json(path):
         return read_document(CrashingProblem, path)
-    is_project = is_text and (suffix_of(path) in (".mm", ".sm", ".rcp") or is_psplib(path))
-    return problem_from(CrashingProblem, path, *(read_psplib if is_project else read_modes)(path))
+    if is_text and (suffix_of(path) in (".mm", ".sm", ".rcp") or is_psplib(path)):
+        return problem_from(CrashingProblem, path, *read_psplib(path))
+    return read_modes(path)
 
 
 def _budgets_in(text: str, problem: CrashingProblem) -> dict[str, float]:

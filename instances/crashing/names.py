@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import TypeAlias
 
 _WORD = re.compile(r"[^\s,;]+")
-_NOTHING = ("-", "--", "\u2013", "\u2014", "none")
+_NOTHING = ("-", "--", "\u2013", "\u2014", "none", "nil", "n/a", "na")
 
 # A list whose tail others share, so that a long cell takes linear time.
 _Chain: TypeAlias = "tuple[str, _Chain] | None"
@@ -21,6 +21,9 @@ class Names:
         self._lengths = sorted({len(name) for name in names})
         self._has_semicolon = any(";" in name for name in names)
         self._are_words = all(map(_WORD.fullmatch, names))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
 
     def split(self, text: str) -> list[str]:
         """The names in a cell. If it cannot be read, its parts, of which one is unknown."""

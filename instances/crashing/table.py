@@ -1,69 +1,91 @@
-"""A crashing problem as a table with one row a mode."""
+"""A crashing problem as a table, with one row a mode or with normal and crash columns."""
 
 from pathlib import Path
 from typing import Any
 
 from matheur.core.errors import InputError
-from matheur.instances.crashing.names import AmbiguousNamesError, Names
-from matheur.instances.input.rows import Layout, Row
+from matheur.instances.crashing.columns import LAYOUT, cost_columns, is_rate, may_be_cost
+from matheur.instances.crashing.linear import LinearCosts, is_crash_cost, is_linear
+from matheur.instances.crashing.names import Names
+from matheur.instances.crashing.network import Network
+from matheur.instances.input.documents import problem_from
+from matheur.instances.input.headings import NOTES, Layout
+from matheur.instances.input.rows import Row, Table
 from matheur.instances.input.tables import read_table
 from matheur.instances.input.workbook import workbook_bytes
+from matheur.io.faults import Faults
 from matheur.io.files import csv_text
 from matheur.io.names import is_total, key_of, tidy
-from matheur.io.places import Place
+from matheur.io.places import MAX_AMOUNT, Place
+from matheur.io.units import CURRENCIES
 from matheur.models.crashing.problem import CrashingProblem
-from matheur.models.crashing.validation import MAX_COSTS
-
-LAYOUT = Layout(
-    ("activity", "predecessors", "duration"),
-    optional=("mode",),
-    aliases={"task": "activity", "predecessor": "predecessors"},
-    is_open=True,
-    texts=("activity", "predecessors", "mode"),
-)
+from matheur.models.crashing.validation import MAX_ACTIVITIES, MAX_COSTS
 
 
-def read_modes(path: Path) -> tuple[dict[str, Any], dict[Place, Row]]:
-    """The data of the JSON format, and the row that each place came from."""
-    header, costs, rows = read_table(path, LAYOUT)
+def read_modes(path: Path) -> CrashingProblem:
+    with Faults() as faults:
+        table = read_table(path, LAYOUT, faults)
+        if not table.columns.keys() >= {"activity", "duration"}:
+            faults.stop_if_any()
+        costs = cost_columns(table, faults)
+        _check_columns(table, costs, faults)
+        linear = LinearCosts(table, costs, faults) if is_linear(table) else None
+        network, activities = Network(table, faults), []
+        sources: dict[Place, Row] = {("costs",): table.header}
+        for index, (name, rows) in enumerate(network.groups.items()):
+            sources["activities", index] = rows[0]
+            if linear is None:
+                sources |= {("activities", index, "modes", at): x for at, x in enumerate(rows)}
+                modes = [_mode(row, costs, faults) for row in rows]
+            else:
+                modes = _linear_modes(rows, linear, faults)
+            earlier = network.predecessors(name)
+            activities.append({"name": name, "modes": modes, "predecessors": earlier})
+        roles = {x: x.replace("_", " ") for x in LAYOUT.columns + LAYOUT.optional}
+        roles |= dict.fromkeys(costs, "a cost") if linear is None else linear.roles
+        notes = table.describe({network.key: "what predecessors name"} | roles)
+        if linear is not None:
+            costs = list(linear.costs)
+            notes.append("Mode k saves k whole units of time, and costs are linear in k.")
+        if not costs or not activities:
+            faults.stop_if_any()
+        # Faulty cells count as 0 here, so that a cycle is reported along with them.
+        data = {"costs": costs, "activities": activities, "notes": "\n".join(notes)}
+        return problem_from(CrashingProblem, path, data, sources)
+
+
+def _check_columns(table: Table, costs: list[str], faults: Faults) -> None:
+    error = table.header.error
+    if len(costs) > MAX_COSTS * (1 + is_linear(table)):
+        raise error(f"there are {len(costs)} costs, over the limit of {MAX_COSTS}. Give fewer.")
+    if is_linear(table) and len(table.rows) > MAX_ACTIVITIES:
+        raise error(f"there are more activities than the limit of {MAX_ACTIVITIES}. Give fewer.")
     if not costs:
-        raise header.error("there is no cost. Add a column for each, after the duration.")
-    if len(costs) > MAX_COSTS:
-        raise header.error(
-            f"there are {len(costs)} costs, over the limit of {MAX_COSTS}. Give fewer."
-        )
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(row.text("activity"), []).append(row)
-    names, activities = Names(groups), []
-    sources: dict[Place, Row] = {("costs",): header}
-    for index, (name, group) in enumerate(groups.items()):
-        sources["activities", index] = group[0]
-        sources |= {("activities", index, "modes", at): row for at, row in enumerate(group)}
-        modes = [_mode(row, costs) for row in group]
-        activities.append({"name": name, "modes": modes, "predecessors": _earlier(group, names)})
-    return {"costs": list(costs), "activities": activities}, sources
+        faults.add(error("there is no cost. Add a column for each, after the duration."))
+    if (unit := table.unit("duration")) in ("%", *CURRENCIES):
+        faults.add(error(f"the duration is in {unit}. Give it in a unit of time."))
+    for heading in () if is_linear(table) else costs:
+        if is_rate(heading) or (is_crash_cost(heading) and len(costs) > 1):
+            cure = (
+                "Add a column 'crash time', or give each mode's whole cost under another heading."
+            )
+            faults.add(error(f"{heading!r} needs the time that can be saved. {cure}"))
 
 
-def _mode(row: Row, costs: tuple[str, ...]) -> dict[str, Any]:
+def _mode(row: Row, costs: list[str], faults: Faults) -> dict[str, Any]:
     name = row.text("mode") if "mode" in row.cells else ""
-    paid = {cost: amount for cost, amount in row.numbers(*costs).items() if amount}
-    return {"duration": row.number("duration"), "costs": paid, "name": name}
+    if not 0 <= (duration := faults.attempt(row.number, "duration") or 0) <= MAX_AMOUNT:
+        faults.add(row.error(f"duration is {duration:g}. Give from 0 to {MAX_AMOUNT:g}."))
+        duration = 0
+    paid = {x: faults.attempt(row.number, x) for x in costs if not row.is_blank(x)}
+    return {"duration": duration, "costs": {x: y for x, y in paid.items() if y}, "name": name}
 
 
-def _earlier(group: list[Row], names: Names) -> list[str]:
-    def listed(row: Row) -> list[str]:
-        try:
-            return names.split(row.text("predecessors")) if "predecessors" in row.cells else []
-        except AmbiguousNamesError as error:
-            raise row.error(str(error)) from None
-
-    first = listed(group[0])
-    for row in group[1:]:
-        if (again := listed(row)) and set(again) != set(first):
-            fault = f"the predecessors of {row.text('activity')!r} differ from its first row's."
-            raise row.error(f"{fault} Give them there, and repeat them or leave them empty here.")
-    return first
+def _linear_modes(rows: list[Row], linear: LinearCosts, faults: Faults) -> list[dict[str, Any]]:
+    for row in rows[1:]:
+        cure = "With a crash time, give each activity one row."
+        faults.add(row.error(f"{row.text('activity')!r} stands twice. {cure}"))
+    return linear.modes(rows[0], faults) or [{"duration": 0}]
 
 
 def modes_text(problem: CrashingProblem) -> str:
@@ -101,9 +123,12 @@ def _loss(problem: CrashingProblem) -> str | None:
     for name in (*problem.costs, *(each.name for each in problem.activities), *modes):
         if name != tidy(name) or "\r" in name:
             return f"the name {name!r}"
-    taken = {*LAYOUT.columns, *LAYOUT.optional, "notes"}
-    for name in problem.costs:
-        if (key := key_of(LAYOUT.column(name))) in taken:
+    headings = dict(enumerate([*LAYOUT.columns, *problem.costs]))
+    columns = list(LAYOUT.assign(headings).values())[len(LAYOUT.columns) :]
+    taken = {*LAYOUT.columns, *LAYOUT.optional, *NOTES}
+    for name, column in zip(problem.costs, columns, strict=True):
+        is_linear_part = is_rate(name) or (is_crash_cost(name) and len(columns) > 1)
+        if key_of(column) in taken or is_linear_part or not may_be_cost(name):
             return f"a cost called {name!r}"
-        taken.add(key)
+        taken.add(key_of(column))
     return None

@@ -8,18 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.instances.input.rows import (
-    MAX_COLUMNS,
-    MAX_ROWS,
-    NOTES,
-    Cells,
-    Grid,
-    Layout,
-    Table,
-    header_index,
-    table_of,
-)
+from matheur.instances.input.headings import NOTES, Cells, Layout, header_index
+from matheur.instances.input.rows import MAX_COLUMNS, MAX_ROWS, Grid, Table, table_of
 from matheur.instances.input.workbook import grids_of, is_workbook
+from matheur.io.faults import Faults
 from matheur.io.json_text import is_json
 from matheur.io.names import key_of, tidy
 from matheur.io.text import over_limit, read_lines
@@ -31,9 +23,9 @@ _SAMPLE_CELLS = 20_000
 _GUARD = re.compile(r"'(?='*[-=+@])")
 
 
-def read_table(path: Path, layout: Layout) -> Table:
+def read_table(path: Path, layout: Layout, faults: Faults) -> Table:
     """The rows under the header. A title, empty rows and columns of notes are skipped."""
-    table = table_of(read_grid(path, layout), layout)
+    table = table_of(read_grid(path, layout), layout, faults)
     if not table.rows:
         raise table.header.error("there are no rows under the header. Add them.")
     return table
@@ -68,7 +60,7 @@ def read_grid(path: Path, layout: Layout | None = None, is_sample: bool = False)
 
 
 def _matches(grid: Grid, layout: Layout) -> int:
-    return layout.matches(grid.lines[header_index(grid, layout)][1])
+    return layout.matches(grid.lines[header_index(grid.lines, layout)][1])
 
 
 def _fit(path: Path, text: list[str], delimiter: str, layout: Layout | None) -> int:

@@ -10,7 +10,10 @@ from typing import Any
 
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.instances.input.rows import MAX_ROWS, NOTES, Grid, Layout, Row, table_of
+from matheur.instances.input.headings import NOTES, Layout
+from matheur.instances.input.rows import MAX_ROWS, Grid, Table, table_of
+from matheur.io.columns import Percentage
+from matheur.io.faults import Faults
 from matheur.io.files import PathLike
 from matheur.io.names import key_of, tidy
 from matheur.io.text import MAX_VALUES, once, over_limit, read_bytes, suffix_of
@@ -23,23 +26,25 @@ def is_workbook(path: Path) -> bool:
     return suffix_of(path) == ".xlsx" or read_bytes(path).startswith(b"PK\x03\x04")
 
 
-def read_workbook(path: Path, layouts: Mapping[str, Layout]) -> dict[str, list[Row]]:
-    """The rows of each sheet. Empty ones, and sheets or columns of notes, are skipped."""
-    tables: dict[str, list[Row]] = {}
+def read_workbook(path: Path, layouts: Mapping[str, Layout], faults: Faults) -> dict[str, Table]:
+    """The table of each sheet. Empty ones, and sheets or columns of notes, are skipped."""
+    tables: dict[str, Table] = {}
     for title, grid in grids_of(path).items():
         name, place = key_of(title), f"{path}, sheet {title!r}"
         if name in NOTES or not grid.lines:
             continue
         if name in tables:
-            raise InputError(f"{place}: there are two sheets of this name. Merge them.")
-        if name not in layouts:
-            raise InputError(f"{place}: the sheet is unknown. {suggest(name, [*layouts, 'notes'])}")
-        tables[name] = table_of(grid, layouts[name]).rows
+            faults.add(InputError(f"{place}: there are two sheets of this name. Merge them."))
+        elif name not in layouts:
+            cure = suggest(name, [*layouts, "notes"])
+            faults.add(InputError(f"{place}: the sheet is unknown. {cure}"))
+        else:
+            tables[name] = table_of(grid, layouts[name], faults)
     for name, layout in layouts.items():
         if layout.required and name not in tables:
-            columns = ", ".join(layout.columns)
-            raise InputError.at(path, None, f"has no sheet {name!r}. Add one with: {columns}.")
-    return {name: tables.get(name, []) for name in layouts}
+            cure = f"Add one with: {', '.join(layout.columns)}."
+            faults.add(InputError.at(path, None, f"has no sheet {name!r}. {cure}"))
+    return tables
 
 
 def workbook_bytes(
@@ -127,8 +132,14 @@ def _cells(path: PathLike, data: bytes, computed: bool) -> dict[str, dict[tuple[
                     raise over_limit(path, f"{MAX_ROWS:,} rows or {MAX_VALUES:,} cells")
                 sheets[sheet.title] |= {
                     # A formula that gave an empty text has no value, but has the type "str".
-                    (cell.row, cell.column): "" if cell.value is None else cell.value
+                    (cell.row, cell.column): _value(cell)
                     for cell in row
                     if cell.value is not None or cell.data_type == "str"
                 }
     return sheets
+
+
+def _value(cell: Any) -> Any:
+    if type(cell.value) in (int, float) and cell.number_format.endswith("%"):
+        return Percentage(cell.value)
+    return "" if cell.value is None else cell.value

@@ -6,6 +6,7 @@ from matheur.instances.input.documents import document_text, has_keys, problem_f
 from matheur.instances.input.workbook import grids_of, is_workbook, read_workbook
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.portfolio.sheets import LAYOUTS, Sheets, sheets_bytes
+from matheur.io.faults import Faults
 from matheur.io.names import key_of
 from matheur.models.portfolio.problem import PortfolioProblem
 
@@ -19,7 +20,8 @@ def is_portfolio(path: Path) -> bool:
 def read_portfolio(path: Path, *, stochastic: bool = False) -> PortfolioProblem:
     if not is_workbook(path):
         return read_document(PortfolioProblem, path, stochastic=stochastic)
-    sheets = Sheets(read_workbook(path, LAYOUTS))
+    with Faults() as faults:
+        sheets = Sheets(read_workbook(path, LAYOUTS, faults), faults)
     return problem_from(PortfolioProblem, path, sheets.data, sheets.rows, stochastic=stochastic)
 
 

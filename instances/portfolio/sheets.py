@@ -1,15 +1,19 @@
 """A portfolio as tables. They are read into the data of the JSON format."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from matheur.core.checks import suggest
-from matheur.instances.input.rows import Layout, Row
+from matheur.instances.input.headings import Layout
+from matheur.instances.input.rows import Row, Table
 from matheur.instances.input.workbook import workbook_bytes
+from matheur.io.faults import Faults
 from matheur.io.names import key_of
 from matheur.io.places import Place
+from matheur.io.units import unit_named
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.validation import MAX_PERIODS
 
@@ -17,49 +21,87 @@ _WAGES = ("overtime_wage", "substitute_wage", "substitute_availability")
 _RATES = ("learning_rate", "depreciation_rate")
 _FACTORS = ("best", "likely", "worst")
 _SETTINGS = ("problem", "name", "periods", "logistic_a", "logistic_b")
+_SHARES = (*_RATES, *_FACTORS, "efficiency", "weight", "substitute_availability")
+_ALIASES = {
+    "employee": ("employee_name|person|staff",),
+    "competency": ("competency_name|competence|skill",),
+    "project": ("project_name",),
+    "task": ("task_name",),
+    "ready": ("(ready|release)_(time|period|date)|release",),
+    "due": ("due_(time|period|date)|deadline",),
+    "work": ("effort|workload",),
+    "likely": ("most_likely",),
+}
+
+
+def _layout(
+    columns: tuple[str, ...], optional: tuple[str, ...] = (), of: str = "", required: bool = True
+) -> Layout:
+    """`of` is what the column `name` names."""
+    aliases = _ALIASES | {"name": (of, *_ALIASES[of])} if of else _ALIASES
+    return Layout(columns, optional, required, aliases, shares=_SHARES)
+
 
 LAYOUTS = {
-    "settings": Layout(("setting", "value")),
-    "competencies": Layout(("name", *_RATES)),
-    "employees": Layout(("name", "capacity"), _WAGES),
-    "capacities": Layout(("employee", "period", "capacity"), required=False),
-    "efficiencies": Layout(("employee", "competency", "efficiency")),
-    "projects": Layout(("name",), _FACTORS),
-    "benefits": Layout(("project", "benefit", "value")),
-    "tasks": Layout(("project", "name", "ready", "due")),
-    "work": Layout(("project", "task", "competency", "work"), ("max_per_period",)),
-    "profiles": Layout(("profile", "competency", "weight")),
-    "interactions": Layout(("interaction", "project", "benefit", "value"), required=False),
-    "exclusive": Layout(("group", "project"), required=False),
+    "settings": _layout(("setting", "value")),
+    "competencies": _layout(("name", *_RATES), of="competency"),
+    "employees": _layout(("name", "capacity"), _WAGES, of="employee"),
+    "capacities": _layout(("employee", "period", "capacity"), required=False),
+    "efficiencies": _layout(("employee", "competency", "efficiency")),
+    "projects": _layout(("name",), _FACTORS, of="project"),
+    "benefits": _layout(("project", "benefit", "value")),
+    "tasks": _layout(("project", "name", "ready", "due"), of="task"),
+    "work": _layout(("project", "task", "competency", "work"), ("max_per_period",)),
+    "profiles": _layout(("profile", "competency", "weight")),
+    "interactions": _layout(("interaction", "project", "benefit", "value"), required=False),
+    "exclusive": _layout(("group", "project"), required=False),
 }
 
 
 class Sheets:
     """`data` is the instance, and `rows` tells which row each of its places came from."""
 
-    def __init__(self, tables: Mapping[str, list[Row]]) -> None:
+    def __init__(self, tables: Mapping[str, Table], faults: Faults) -> None:
         lists = ("competencies", "employees", "projects", "interactions", "exclusive")
         self.data: dict[str, Any] = {key: [] for key in lists} | {"profiles": {}, "logistic": {}}
         self.rows: dict[Place, Row] = {}
         self._groups: dict[tuple[str, str], Place] = {}
         self._indices: dict[Place, dict[str, int]] = {}
-        for name in LAYOUTS:
-            for row in tables[name]:
-                getattr(self, f"_read_{name}")(row)
+        self._faults = faults
+        _check_units(tables, faults)
+        for name, layout in LAYOUTS.items():
+            if name in tables and tables[name].columns.keys() >= set(layout.columns):
+                for row in tables[name].rows:
+                    faults.attempt(getattr(self, f"_read_{name}"), row)
+            elif layout.required:
+                break  # later sheets refer to its rows
+
+    def _number(self, row: Row, column: str) -> float:
+        """A faulty cell counts as 0, so that other sheets can still refer to its row."""
+        return self._faults.attempt(row.number, column) or 0
+
+    def _numbers(self, row: Row, *columns: str) -> dict[str, float]:
+        return {column: self._number(row, column) for column in columns if column in row.cells}
 
     def _read_settings(self, row: Row) -> None:
         if (key := key_of(row.text("setting"))) not in _SETTINGS:
             raise row.error(f"the setting {key!r} is unknown. {suggest(key, _SETTINGS)}")
         is_text = key in ("problem", "name")
-        self._put(row, tuple(key.split("_")), row.text("value") if is_text else row.number("value"))
+        self._put(
+            row, tuple(key.split("_")), row.text("value") if is_text else self._number(row, "value")
+        )
 
     def _read_competencies(self, row: Row) -> None:
-        rates = {key: row.number(key) for key in _RATES}
+        rates = {key: self._number(row, key) for key in _RATES}
         self._append(row, ("competencies",), {"name": row.text("name"), **rates})
 
     def _read_employees(self, row: Row) -> None:
-        employee = {"name": row.text("name"), "capacity": row.number("capacity"), "efficiency": {}}
-        self._append(row, ("employees",), employee | row.numbers(*_WAGES))
+        employee = {
+            "name": row.text("name"),
+            "capacity": self._number(row, "capacity"),
+            "efficiency": {},
+        }
+        self._append(row, ("employees",), employee | self._numbers(row, *_WAGES))
 
     def _read_capacities(self, row: Row) -> None:
         place, periods = self._find(row, "employee", ("employees",)), self.data.get("periods", 0)
@@ -68,43 +110,47 @@ class Sheets:
         period = row.whole("period", 1, int(periods))
         if not isinstance((employee := self._at(place))["capacity"], list):
             employee["capacity"] = [employee["capacity"]] * int(periods)
-        self._put(row, (*place, "capacity", period - 1), row.number("capacity"))
+        self._put(row, (*place, "capacity", period - 1), self._number(row, "capacity"))
 
     def _read_efficiencies(self, row: Row) -> None:
         place = self._find(row, "employee", ("employees",))
-        self._put(row, (*place, "efficiency", row.text("competency")), row.number("efficiency"))
+        self._put(
+            row, (*place, "efficiency", row.text("competency")), self._number(row, "efficiency")
+        )
 
     def _read_projects(self, row: Row) -> None:
         project: dict[str, Any] = {"name": row.text("name"), "benefits": {}, "tasks": []}
-        if row.numbers(*_FACTORS):
-            project["effort_factor"] = [row.number(key) for key in _FACTORS]
+        if self._numbers(row, *_FACTORS):
+            project["effort_factor"] = [self._number(row, key) for key in _FACTORS]
         self._append(row, ("projects",), project)
 
     def _read_benefits(self, row: Row) -> None:
         place = self._find(row, "project", ("projects",))
-        self._put(row, (*place, "benefits", row.text("benefit")), row.number("value"))
+        self._put(row, (*place, "benefits", row.text("benefit")), self._number(row, "value"))
 
     def _read_tasks(self, row: Row) -> None:
-        dates = {key: row.number(key) for key in ("ready", "due")}
+        dates = {key: self._number(row, key) for key in ("ready", "due")}
         task = {"name": row.text("name"), **dates, "work": {}, "max_per_period": {}}
         self._append(row, (*self._find(row, "project", ("projects",)), "tasks"), task)
 
     def _read_work(self, row: Row) -> None:
         place = self._find(row, "task", (*self._find(row, "project", ("projects",)), "tasks"))
-        for key, value in ({"work": row.number("work")} | row.numbers("max_per_period")).items():
+        for key, value in (
+            {"work": self._number(row, "work")} | self._numbers(row, "max_per_period")
+        ).items():
             self._put(row, (*place, key, row.text("competency")), value)
 
     def _read_profiles(self, row: Row) -> None:
         self.data["profiles"].setdefault(name := row.text("profile"), {})
         self.rows.setdefault(("profiles", name), row)
-        self._put(row, ("profiles", name, row.text("competency")), row.number("weight"))
+        self._put(row, ("profiles", name, row.text("competency")), self._number(row, "weight"))
 
     def _read_interactions(self, row: Row) -> None:
         place = self._group(row, "interaction", "interactions", {"projects": [], "benefits": {}})
         if "project" in row.cells:
             self._append(row, (*place, "projects"), row.text("project"))
         if row.cells.keys() & {"benefit", "value"}:
-            self._put(row, (*place, "benefits", row.text("benefit")), row.number("value"))
+            self._put(row, (*place, "benefits", row.text("benefit")), self._number(row, "value"))
 
     def _read_exclusive(self, row: Row) -> None:
         self._append(row, self._group(row, "group", "exclusive", []), row.text("project"))
@@ -141,6 +187,18 @@ class Sheets:
         if (label := (key, row.text(column))) not in self._groups:
             self._groups[label] = self._append(row, (key,), empty)
         return self._groups[label]
+
+
+def _check_units(tables: Mapping[str, Table], faults: Faults) -> None:
+    """Columns that are added or compared need one unit, and ready and due count periods."""
+    for names in (("capacity", "work", "max_per_period"), _WAGES[:2], ("ready", "due")):
+        found = [(table, x) for table in tables.values() for x in names if table.unit(x)]
+        units = [re.split(r" ?/| per ", table.unit(x))[0] for table, x in found]
+        units = [unit_named(unit) or unit for unit in units]
+        for (table, name), unit in zip(found, units, strict=True):
+            if unit != units[0]:
+                fault = f"{name} is in {unit}, and {found[0][1]} in {units[0]}. Give one unit."
+                faults.add(table.header.error(fault))
 
 
 def sheets_bytes(problem: PortfolioProblem) -> bytes:

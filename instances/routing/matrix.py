@@ -8,26 +8,41 @@ import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.core.errors import InputError
-from matheur.instances.input.rows import CellError, Cells, Grid, Layout, number_of, text_of
+from matheur.instances.input.headings import Cells, Layout, text_of
+from matheur.instances.input.rows import Grid
 from matheur.instances.input.tables import has_columns, read_grid, read_table
 from matheur.instances.routing import MAX_NUMBER
-from matheur.io.numerals import decimal_mark, number_in
+from matheur.io.columns import CellError, Column, columns_of
+from matheur.io.faults import Faults
+from matheur.io.numerals import number_in
+from matheur.io.units import LENGTHS, TIMES, split_heading, unit_named
 
 _PAIRS = Layout(
     ("from", "to", "distance"),
-    aliases={"origin": "from", "destination": "to"},
+    aliases={
+        "from": ("(from|origin|source|start)(_(id|name|stop|location|node))?",),
+        "to": ("(to|destination|dest|target|end)(_(id|name|stop|location|node))?",),
+        "distance": (
+            "((road|travel|driving|drive)_)?(dist|distance|length|time|duration)"
+            "|km|kilomet(re|er)s|met(re|er)s|miles|seconds|min|minutes|hours",
+        ),
+    },
     texts=("from", "to"),
 )
 
 _Entry = tuple[str, int, int, Any]  # a place in the file, two stops and a cell
 
 
-def read_matrix(path: Path, names: Sequence[str]) -> Floats:
+def read_matrix(path: Path, names: Sequence[str], faults: Faults) -> tuple[Floats, Column]:
     """Rows are origins. The diagonal is ignored, and so are places that are no stops."""
     index = {name: node for node, name in enumerate(names)}
-    if has_columns(path, _PAIRS):
-        rows = read_table(path, _PAIRS).rows
-        mark, ends = rows[0].mark, ((row, row.text("from"), row.text("to")) for row in rows)
+    if _is_pairs(path, len(names)):
+        table = read_table(path, _PAIRS, faults)
+        if not table.columns.keys() >= set(_PAIRS.columns):
+            faults.stop_if_any()
+        column = table.columns["distance"]
+        column = column._replace(unit=column.unit or unit_named(column.heading) or "")
+        ends = ((row, row.text("from"), row.text("to")) for row in table.rows)
         entries: Iterator[_Entry] = (
             (row.place, index[tail], index[head], row.cells.get("distance", ""))
             for row, tail, head in ends
@@ -35,24 +50,44 @@ def read_matrix(path: Path, names: Sequence[str]) -> Floats:
         )
     else:
         grid = read_grid(path)
-        cells = (x for _, each in grid.lines for x in each.values() if x not in index)
-        mark, entries = decimal_mark(cells, grid.mark), _square(path, grid, index)
+        cells = [x for _, each in grid.lines for x in each.values() if x not in index]
+        column = columns_of({0: _caption(grid, index)}, {0: cells}, grid.mark)[0]
+        entries = _square(path, grid, index)
     matrix = np.full((len(names), len(names)), np.nan)
     for place, tail, head, cell in entries:
         if tail != head:
             try:
-                if not 0 <= (distance := number_of(cell, mark)) <= MAX_NUMBER:
+                if not 0 <= (distance := column.number(cell)) <= MAX_NUMBER:
                     raise CellError(f"{distance:g}. Give from 0 to {MAX_NUMBER:g}.")
                 if matrix[tail, head] >= 0:
                     raise CellError("given twice. Keep one.")
             except CellError as error:
-                raise InputError(f"{place}: {_arc(names, tail, head)} is {error}") from None
+                faults.add(InputError(f"{place}: {_arc(names, tail, head)} is {error}"))
+                distance = 0
             matrix[tail, head] = distance
     np.fill_diagonal(matrix, 0)
-    if (is_missing := np.isnan(matrix)).any():
-        arc = _arc(names, *divmod(int(is_missing.argmax()), len(names)))
-        raise InputError.at(path, None, f"lacks {arc}. Give both directions.")
-    return matrix
+    for arc in np.flatnonzero(np.isnan(matrix)):
+        fault = f"lacks {_arc(names, *divmod(int(arc), len(names)))}. Give both directions."
+        faults.add(InputError.at(path, None, fault))
+    return matrix, column
+
+
+def _is_pairs(path: Path, size: int) -> bool:
+    """The stops of a square may be called Start and End."""
+    if not has_columns(path, _PAIRS):
+        return False
+    lines = read_grid(path, _PAIRS, is_sample=True).lines
+    return any(_PAIRS.matches(x) == 3 for _, x in lines[:5]) or len(lines[-1][1]) < max(size, 4)
+
+
+def _caption(grid: Grid, index: dict[str, int]) -> str:
+    """The unit that the title or the corner of a square names, as a heading."""
+    corners = (next(iter(cells.values())) for _, cells in grid.lines[:3])
+    for text in (x for x in corners if isinstance(x, str) and x not in index):
+        for unit in (split_heading(text)[1], unit_named(text)):
+            if unit in (*LENGTHS, *TIMES) and not text[0].isdigit():
+                return f"({unit})"
+    return ""
 
 
 def _arc(names: Sequence[str], tail: int, head: int) -> str:

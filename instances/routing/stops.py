@@ -1,10 +1,8 @@
 """A table of stops: names, places and demands."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -13,35 +11,60 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_path, suggest
 from matheur.core.errors import InputError
-from matheur.instances.input.rows import Layout, Row, Table
+from matheur.instances.input.headings import ROW_NUMBER, Layout
+from matheur.instances.input.rows import Row, Table
 from matheur.instances.input.tables import has_columns, read_table
-from matheur.instances.routing import MAX_NUMBER
+from matheur.instances.routing import MAX_NUMBER, unmodelled
 from matheur.instances.routing.matrix import read_matrix
+from matheur.io.faults import Faults
 from matheur.io.files import PathLike
-from matheur.io.names import key_of, tidy
+from matheur.io.names import tidy
 from matheur.io.text import stem_of
 from matheur.models.routing.problem import MAX_NODES, RoutingProblem
 from matheur.models.routing.units import digits_of, euclidean, great_circle
 
 _PLANE, _GLOBE = ("x", "y"), ("latitude", "longitude")
-_ALIASES = {"stop": "name", "lat": "latitude", "service": "service_time"}
-_ALIASES |= dict.fromkeys(("lon", "lng", "long"), "longitude")
+_STOP = "(stop|customer|cust|client|location|site|store|shop|place|node|company|destination)"
+_ALIASES = {
+    "name": (
+        "stop",
+        *(f"{x}(_name)?" for x in ("customer", "client")),
+        f"{_STOP}_name",
+        f"{_STOP}|kunde",
+        f"{_STOP}_(id|no|nr|number|code|#)",
+        "id",
+        "city|town",
+        "address",
+        ROW_NUMBER,
+    ),
+    "demand": (
+        "((total|daily|customer|order|delivery)_)?demands?|bedarf",
+        "((total|order|delivery)_)?(quantity|qty|load|weight|volume|pallets|parcels|packages|boxes"
+        "|crates|cases|units|kg|menge|gewicht)|order_size",
+    ),
+    "latitude": ("lat", "(gps|geo)_lat(itude)?|breitengrad"),
+    "longitude": ("lon|lng|long", "(gps|geo)_(lon|lng|long|longitude)|längengrad"),
+    "x": ("x_?(coord|coordinate|pos|position)|(coord|pos)_x|easting",),
+    "y": ("y_?(coord|coordinate|pos|position)|(coord|pos)_y|northing",),
+    "service_time": (
+        "service",
+        "(service|stop|unload(ing)?|handling|dwell|visit)_?(time|duration)|duration|unloading",
+    ),
+}
 _LAYOUT = Layout(
     ("name", "demand"), (*_PLANE, *_GLOBE, "service_time"), aliases=_ALIASES, is_open=True
-)
-# Columns that would change the problem, and so must not be passed over.
-_NOT_MODELLED = re.compile(
-    r"window|(?<![a-z])(tw|ready|due|earliest|latest|deadline|open|close|pick_?up|prize|capacity"
-    r"|depot|service)"
 )
 # Kilometres are kept to the metre, and so is a matrix that has more decimals.
 _FINE_DIGITS = 3
 
 
 def has_stops(path: Path) -> bool:
-    return has_columns(path, Layout(("name", "demand", "x"), aliases=_ALIASES)) or any(
-        has_columns(path, Layout(pair, aliases=_ALIASES)) for pair in (_PLANE, _GLOBE)
-    )
+    # A project's activities have names too, and may have a weight.
+    links = r"(\w+_)?(pred(ecessor)?s?|preced\w+|depend\w+|prerequisites?|vorgänger)(_\w+)?"
+    project = Layout(("predecessors",), aliases={"predecessors": (links,)})
+    signs = (("name", "demand", "x"), _PLANE, _GLOBE)
+    is_similar = any(has_columns(path, Layout(each, aliases=_ALIASES)) for each in signs)
+    return is_similar and not has_columns(path, project)
 
 
 def read_stops(
@@ -52,23 +75,41 @@ def read_stops(
     options: Mapping[str, Any],
 ) -> RoutingProblem:
     """The depot becomes node 0, and the customers keep their order."""
-    table = read_table(path, _LAYOUT)
-    _check_columns(table)
-    if "capacity" not in options:
-        raise InputError.at(path, None, "does not say what a vehicle holds. Add --capacity.")
-    names = _names(table)
-    first = _depot(table, names, depot)
-    order = [first, *(index for index in range(len(names)) if index != first)]
-    rows, axes = [table.rows[index] for index in order], _axes(table, matrix is not None)
-    coordinates = np.array([_place(row, axes) for row in rows]) if axes else None
-    demands, service_times = _amounts(rows, "demand"), _amounts(rows, "service_time")
     reading = {key: options[key] for key in ("capacity", "length_limit") if key in options}
+    with Faults() as faults:
+        table = read_table(path, _LAYOUT, faults)
+        for fault in unmodelled.column_faults(table, _LAYOUT):
+            faults.add(table.header.error(fault))
+        if "capacity" not in options:
+            fault = "does not say what a vehicle holds. Add --capacity."
+            faults.add(InputError.at(path, None, fault))
+        axes = faults.attempt(_axes, table, matrix is not None) or ()
+        if not table.columns.keys() >= set(_LAYOUT.columns):
+            faults.stop_if_any()
+        names = _names(table, faults)
+        first = faults.attempt(_depot, table, names, depot, faults)
+        places = [[faults.attempt(_coordinate, row, x) or 0 for x in axes] for row in table.rows]
+        demands, service_times = (
+            _amounts(table.rows, first, column, faults) for column in ("demand", "service_time")
+        )
+        travel = None
+        if matrix is not None:
+            check_path("matrix", matrix)
+            matrix = _located(Path(matrix), path)
+            reading["matrix"] = _seen_from(matrix, path)
+            if len(set(names)) < len(names):
+                faults.stop_if_any()
+            distances, travel = read_matrix(matrix, names, faults)
+        elif axes == _PLANE:
+            faults.attempt(unmodelled.check_plane, table, np.array(places, float))
+        if service_times.any():
+            faults.attempt(unmodelled.check_service_unit, table, travel)
+    assert first is not None
+    order = [first, *(index for index in range(len(names)) if index != first)]
+    coordinates = np.array(places, float)[order] if axes else None
     if matrix is not None:
-        check_path("matrix", matrix)
-        matrix = _located(Path(matrix), path)
-        distances = read_matrix(matrix, names)[np.ix_(order, order)]
+        distances = distances[np.ix_(order, order)]
         digits = min(digits_of(distances), _FINE_DIGITS)
-        reading["matrix"] = _seen_from(matrix, path)
     else:
         assert coordinates is not None
         distances = (great_circle if axes == _GLOBE else euclidean)(coordinates)
@@ -76,8 +117,8 @@ def read_stops(
     try:
         problem = RoutingProblem(
             distances,
-            demands,
-            service_times=service_times,
+            demands[order],
+            service_times=service_times[order],
             coordinates=coordinates,
             geographic=axes == _GLOBE,
             names=[names[index] for index in order],
@@ -90,52 +131,57 @@ def read_stops(
     except InputError as error:
         raise InputError.at(path, None, str(error)) from error
     notes = [f"The depot is {names[first]!r}."]
+    if idle := [repr(names[index]) for index in order[1:] if not demands[index]]:
+        notes.append(f"These have no demand, and are visited as customers: {', '.join(idle)}.")
     if matrix is None and axes == _GLOBE:
         notes.append("Distances are kilometres along great circles. For roads, add --matrix.")
-    if table.others:
-        notes.append(f"These columns are not used: {', '.join(map(repr, table.others))}.")
+    notes += table.describe({x: x.replace("_", " ") for x in _LAYOUT.columns + _LAYOUT.optional})
     return problem._read_with(reading | ({} if depot is None else {"depot": depot}), notes)
 
 
-def _check_columns(table: Table) -> None:
-    for heading in table.others:
-        missing = [each for each in _LAYOUT.optional if each not in table.header.cells]
-        if close := get_close_matches(key_of(heading), missing, n=1, cutoff=0.8):
-            fault = f"the column {heading!r} is unknown. Head it {close[0]!r}, or 'notes'."
-            raise table.header.error(fault)
-        if _NOT_MODELLED.search(key_of(heading)):
-            fault = f"the column {heading!r} is not modelled. Head it 'notes' to solve without."
-            raise table.header.error(fault)
-
-
-def _names(table: Table) -> list[str]:
+def _names(table: Table, faults: Faults) -> list[str]:
     if not 2 <= len(table.rows) <= MAX_NODES:
         fault = f"there are {len(table.rows)} stops. Give a depot and 1 to {MAX_NODES - 1} more."
         raise table.header.error(fault)
-    rows: dict[str, Row] = {}
-    for row in table.rows:
-        if (name := row.text("name")) in rows:
-            earlier = rows[name].place.rpartition(", ")[2]
-            raise row.error(f"{name!r} already stands on {earlier}. Rename or remove one.")
-        rows[name] = row
-    return list(rows)
+    names = [faults.attempt(row.text, "name") or "" for row in table.rows]
+    seen: dict[str, Row] = {}
+    for name, row in zip(names, table.rows, strict=True):
+        if name and seen.setdefault(name, row) is not row:
+            earlier = seen[name].place.rpartition(", ")[2]
+            faults.add(row.error(f"{name!r} already stands on {earlier}. Rename or remove one."))
+    return names
 
 
-def _depot(table: Table, names: list[str], given: str | None) -> int:
+def _depot(table: Table, names: list[str], given: str | None, faults: Faults) -> int:
+    idle = [index for index, row in enumerate(table.rows) if _is_idle(row)]
+    marked = [i for i, row in enumerate(table.rows) if unmodelled.is_marked_depot(table, row)]
     if given is not None:
         if (name := tidy(str(given))) not in names:
             raise table.header.error(f"--depot {name!r} is no stop. {suggest(name, names)}")
-        return names.index(name)
-    called = [index for index, name in enumerate(names) if name.lower() == "depot"]
-    idle = [i for i, row in enumerate(table.rows) if not row.numbers("demand").get("demand")]
-    if len(found := called or ([0] if 0 in idle else idle)) != 1:
+        found = [names.index(name)]
+    else:
+        called = [index for index, name in enumerate(names) if name.lower() == "depot"]
+        found = called or marked[:1] or ([0] if 0 in idle else idle)
+    for index in sorted({*idle, *marked} - set(found[:1])):
+        if index in marked or unmodelled.is_depot_name(names[index], names[found[0]]):
+            fault = f"{names[index]!r} looks like a second depot, beside {names[found[0]]!r}."
+            cure = "Remove one, or give it a demand or another name if it is a customer."
+            faults.add(table.rows[index].error(f"{fault} Only one depot is modelled. {cure}"))
+    if len(found) != 1:
         cure = "Put it first with a demand of 0, or name it with --depot."
         raise table.header.error(f"it is not clear which stop is the depot. {cure}")
     return found[0]
 
 
+def _is_idle(row: Row) -> bool:
+    try:
+        return row.is_blank("demand") or not row.number("demand")
+    except InputError:  # reported with the demands
+        return False
+
+
 def _axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
-    axes = tuple(name for name in (*_PLANE, *_GLOBE) if name in table.header.cells)
+    axes = tuple(name for name in (*_PLANE, *_GLOBE) if name in table.columns)
     if axes not in (_PLANE, _GLOBE) and (axes or not has_matrix):
         given = f"the columns {', '.join(axes)} do" if axes else "the columns do"
         cure = "Give x and y, or latitude and longitude, or only --matrix."
@@ -143,25 +189,25 @@ def _axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
     return axes
 
 
-def _place(row: Row, axes: tuple[str, ...]) -> list[float]:
-    place = [row.number(axis) for axis in axes]
-    for axis, value, most in zip(axes, place, (90, 180), strict=True):
-        if abs(value) > (most if axes == _GLOBE else MAX_NUMBER):
-            cure = f"Give degrees from -{most} to {most}." if axes == _GLOBE else "Give less."
-            raise row.error(f"{axis} is {value:g}. {cure}")
-    return place
+def _coordinate(row: Row, axis: str) -> float:
+    most = {"latitude": 90, "longitude": 180}.get(axis, MAX_NUMBER)
+    if abs(value := row.number(axis)) > most:
+        cure = f"Give degrees from -{most} to {most}." if axis in _GLOBE else "Give less."
+        raise row.error(f"{axis} is {value:g}. {cure}")
+    return value
 
 
-def _amounts(rows: Sequence[Row], column: str) -> Floats:
-    """The depot comes first. Its cell may be empty, and so may a service time."""
+def _amounts(rows: Sequence[Row], depot: int | None, column: str, faults: Faults) -> Floats:
+    """The depot's cell may be empty, and so may a service time."""
     amounts = np.zeros(len(rows))
     for node, row in enumerate(rows):
-        if column in row.cells or (node > 0 and column == "demand"):
-            amounts[node] = amount = row.number(column)
-            if not 0 <= amount <= (MAX_NUMBER if node else 0):
+        if not row.is_blank(column) or (depot not in (node, None) and column == "demand"):
+            amounts[node] = amount = faults.attempt(row.number, column) or 0
+            if not 0 <= amount <= (0 if node == depot else MAX_NUMBER):
                 span = f"Give from 0 to {MAX_NUMBER:g}."
-                cure = span if node else "Give the depot 0, or name it with --depot."
-                raise row.error(f"{row.text('name')!r} has the {column} {amount:g}. {cure}")
+                cure = "Give the depot 0, or name it with --depot." if node == depot else span
+                name = row.cells.get("name", "")
+                faults.add(row.error(f"{name!r} has the {column} {amount:g}. {cure}"))
     return amounts
 
 

@@ -73,8 +73,7 @@ class CrashingProblem(PlainProblem):
     def describe(self) -> list[str]:
         choices = sum(len(each.modes) > 1 for each in self.activities)
         size = f"{len(self.activities)} activities, {choices} with a choice of modes"
-        goals = ", ".join(each.name for each in self.objectives)
-        lines = [f"{self.name}: {size}. Objectives: {goals}.", *self.notes.splitlines()]
+        lines = [f"{self.name}: {size}.", *self.notes.splitlines()]
         for name, each in zip(("duration", *self.costs), self._measures, strict=True):
             if each.is_rounded:
                 lines.append(f"{name!r} is rounded, so that its totals have {DIGITS} digits.")

@@ -64,7 +64,7 @@ def test_a_table_as_people_save_it_gives_the_same_problem(text, encoding, read):
         (",y,", ",height,", "line 1: the columns x do not give one place"),
         ("demand", "demand,time window", "'time window' is not modelled"),
         ("demand", "demand,servce time", "Head it 'service_time'"),
-        ("demand", "load", "no column is headed 'demand'"),
+        ("demand", "colour", "no column is headed 'demand'"),
     ],
 )
 def test_a_fault_in_a_table_is_reported_with_its_line(old, new, message, read):

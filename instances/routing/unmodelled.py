@@ -1,0 +1,118 @@
+"""Signs that a table of stops means another problem than the one that we would solve."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+import numpy as np
+
+from matheur.core.arrays import Floats
+from matheur.instances.input.headings import Layout
+from matheur.instances.input.rows import Row, Table
+from matheur.io.columns import Column
+from matheur.io.names import key_of
+from matheur.io.units import LENGTHS, TIMES, has_clock_time, is_date, split_heading, words_of
+
+_WINDOW = re.compile(r"window|(?<![a-z])(tw|ready|due|earliest|latest|deadline|open|close)")
+# These are windows only above numbers: a column "From" may as well hold a supplier's name.
+_WINDOW_WORDS = {"from", "to", "until", "till", "start", "end", "begin", "after", "before", "slot"}
+_WINDOW_WORDS |= {"arrival", "arrive", "eta", "appointment", "von", "bis", "zeitfenster"}
+_OTHER = re.compile(
+    r"(?<![a-z])(pick_?up|prize|capacity|depot|service|speed|backhaul|frequency|predecessor)"
+    r"|^(returns?|collect(ion)?s?|visits)(?![a-z])"
+)
+_DAY = re.compile(r"((delivery|visit)_)?(date|days?|weekday)")
+_TIMESTAMP = re.compile(r"creat|updat|modif|order(ed|_date)|stamp|last")
+_DEPOT = re.compile(r"depot|dépôt|warehouse|hub|dc|wh|distribution|garage|yard|base|plant|\w*lager")
+_KINDS = {"type", "kind", "role", "category", "typ"}
+_TO_SOLVE = "Head it 'notes' to solve without."
+
+
+def column_faults(table: Table, layout: Layout) -> Iterator[str]:
+    """The columns that would change the problem, and so must not be passed over."""
+    missing = [each for each in layout.optional if each not in table.columns]
+    for heading in table.others:
+        key, cells, (bare, unit) = key_of(heading), table.cells(heading), split_heading(heading)
+        words, column = set(words_of(heading)), f"the column {heading!r}"
+        has_digits = any(re.search(r"\d", str(cell)) for cell in cells)
+        has_clocks = 2 * sum(map(has_clock_time, cells)) > len(cells)
+        is_timed = bool(words & {"time", "minutes", "mins", "hours"}) or unit in TIMES
+        if close := get_close_matches(key, missing, n=1, cutoff=0.8):
+            yield f"{column} is unknown. Head it {close[0]!r}, or 'notes'."
+        elif (
+            _WINDOW.search(key)
+            or (has_digits and words & _WINDOW_WORDS)
+            or (has_clocks and not _TIMESTAMP.search(key))
+        ):
+            yield f"{column} is not modelled: routes have no time windows. {_TO_SOLVE}"
+        elif _OTHER.search(key) or (words & _KINDS and _has_pickups(cells)):
+            yield f"{column} is not modelled. {_TO_SOLVE}"
+        elif _DAY.fullmatch(bare) and len(set(cells)) > 1:
+            yield f"{column} has several days. Give one day's stops, or head it 'notes'."
+        elif is_timed and has_digits and not any(map(is_date, cells)):
+            yield f"{column} holds times. Head it 'service_time', or 'notes'."
+    for axis in ("latitude", "longitude"):
+        if axis in table.columns and re.search(
+            r"[(\[]\W*(deg\w* )?(s|w|south|west|rad\w*)[)\]]", table.columns[axis].heading.lower()
+        ):
+            yield f"{axis} is not in degrees north or east. Give south and west a minus."
+
+
+def _has_pickups(cells: list[object]) -> bool:
+    kinds = set(map(key_of, cells))
+    is_pickup = [bool(re.match("pick_?up|collect|return", kind)) for kind in kinds - {"depot"}]
+    return any(is_pickup) and not all(is_pickup)
+
+
+def is_marked_depot(table: Table, row: Row) -> bool:
+    """Whether a column such as Type calls the stop a depot."""
+    kinds = (row.cells.get(x, "") for x in table.others if _KINDS.intersection(words_of(x)))
+    return any(key_of(kind) == "depot" for kind in kinds)
+
+
+def is_depot_name(name: str, depot: str) -> bool:
+    """Whether a stop without demand is called like a depot, or like the depot."""
+    words = [word.rstrip("0123456789") for word in words_of(name)]
+    stem = re.sub(r"(?i)[\W_]*(\d+|north|south|east|west)$", "", name)
+    is_twin = stem.upper() == "D" and re.fullmatch(r"(?i)d\W?\d*", depot) is not None
+    return is_twin or any(map(_DEPOT.fullmatch, words))
+
+
+def check_plane(table: Table, places: Floats) -> None:
+    """Refuse degrees that are headed x and y. A unit of length shows that they are none."""
+    units = {table.unit("x"), table.unit("y")} - {""}
+    if len(units) > 1:
+        raise table.header.error(f"x and y are in {' and '.join(sorted(units))}. Give one unit.")
+    if units & LENGTHS.keys() or not ("degrees" in units or _are_degrees(places)):
+        return
+    cure = "Head them lat and lon. If they are lengths, name their unit, as in 'x (km)'."
+    raise table.header.error(f"x and y look like degrees of latitude and longitude. {cure}")
+
+
+def _are_degrees(places: Floats) -> bool:
+    """The stops of one region have many decimals, and lie close together, far from (0, 0)."""
+    smaller, larger = np.sort(np.abs(places).max(axis=0))
+    spread, offset = np.ptp(places, axis=0).max(), np.abs(places).min(axis=0).max()
+    if smaller > 90 or larger > 180:
+        return False
+    fine, fractional = ((places != places.round(digits)).mean() > 0.5 for digits in (2, 0))
+    is_country = fine and spread < 15 and offset > 2 * spread
+    return bool(is_country or (fractional and spread < 2 and offset > 5 * spread))
+
+
+def check_service_unit(table: Table, matrix: Column | None) -> None:
+    """A route's length adds service to travel, so both need one unit."""
+    service = table.unit("service_time")
+    if matrix is not None:
+        is_distance = service in TIMES and "dist" in matrix.heading.lower()
+        travel = matrix.unit or "distances" * is_distance
+    else:
+        travel = (
+            "km" if "latitude" in table.columns else table.unit("x") or "x and y" * bool(service)
+        )
+    if travel in ("", service) or (not service and travel not in LENGTHS):
+        return
+    given = f"service times in {service}" if service else "service times"
+    cure = "Give travel times in their unit with --matrix, or head the column 'notes'."
+    fault = f"{given} cannot be added to travel in {travel}, and a speed is not modelled."
+    raise table.header.error(f"{fault} {cure}")
