@@ -1,28 +1,30 @@
 """Fronts that other tools wrote, as plain text or CSV."""
 
 import csv
-import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from matheur.assess.columns import forms_groups, is_numeric, is_pandas_header, role_of
 from matheur.core.arrays import Floats
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
+from matheur.io.columns import CellError, Column, columns_of
+from matheur.io.faults import Faults
 from matheur.io.files import PathLike
 from matheur.io.names import is_total, key_of, tidy
-from matheur.io.numerals import decimal_mark, is_ambiguous, number_in
+from matheur.io.numerals import is_ambiguous
 from matheur.io.text import MAX_VALUES, over_limit, read_lines, suffix_of
 
 # Neither a column named # nor a spreadsheet's error, such as #DIV/0!, starts a comment.
-_COMMENT = re.compile(r"\s*(#(?![,;\t]|N/A|[A-Z/0]+[!?])|%|sep=)")
+_COMMENT = re.compile(r"\s*(#(?![,;\t]|N/A|[A-Z/0]+[!?])|%|//|sep=)")
 _UNIT = re.compile(r"\W*|[(\[].*[)\]]|k?[gmt]|m?s|h|min|d|days|hours|eur|usd|gbp", re.IGNORECASE)
 _MAX_PREAMBLE = 100
 _MAX_LINE = 100_000
-_RUN_COLUMNS = ("run", "seed", "set")
-_INDEX_COLUMNS = ("", "#", "id", "index")
+# Borg and the MOEA Framework write the variables before the objectives, and count both.
+_COUNT = re.compile(r"#\s*(?:NumberOf)?(Variables|Objectives)\s*=\s*(\d{1,9})\s*")
 _OWN_COLUMNS = ["proven", "status", "solution"]
 
 
@@ -42,13 +44,27 @@ class _Row(NamedTuple):
 def read_fronts(path: PathLike, columns: Sequence[str] | None = None) -> Fronts:
     """Read one point a line, split by spaces, tabs, commas or semicolons, with an optional header.
 
-    A column named run, seed or set tells runs apart. Without a header, and outside .csv and .tsv
-    files, an empty line or a comment does. `columns` are the objectives, by name or by number
+    Columns such as run, seed or algorithm tell runs apart. Without a header, and outside .csv and
+    .tsv files, an empty line or a comment does. `columns` are the objectives, by name or by number
     from 1. By default they are all that hold numbers, except an index.
     """
-    rows, delimiter = _rows(path)
+    methods, names = read_methods(path, read_lines(path), columns)
+    return Fronts([run for runs in methods.values() for run in runs], names)
+
+
+def read_methods(
+    path: PathLike, lines: list[str], columns: Sequence[str] | None
+) -> tuple[dict[str, list[Floats]], tuple[str, ...] | None]:
+    """The runs of each method, which is "" if the file names none, and the objectives' names."""
+    rows, delimiter = _rows(path, lines)
     first = _first_point(rows)
     above, rows = rows[:first], rows[first:]
+    try:
+        is_plain = above or delimiter is None or not rows
+        if not is_plain and is_pandas_header(rows[0].cells, [row.cells for row in rows[1:]]):
+            del rows[0]
+    except InputError as error:
+        raise InputError.at(path, rows[0].line, str(error)) from None
     header = _header(above)
     if not rows and len(header) < 2:
         raise InputError.at(path, None, "holds no points. Give one line of numbers for each.")
@@ -57,34 +73,59 @@ def read_fronts(path: PathLike, columns: Sequence[str] | None = None) -> Fronts:
         header = []  # a title
     if len(rows) * width > MAX_VALUES:
         raise over_limit(path, f"{MAX_VALUES:,} values")
-    if len(rows) > 1 and any(map(is_total, rows[-1].cells)):
-        raise InputError.at(path, rows[-1].line, "this looks like a row of totals. Remove it.")
-    for row in rows:
-        if len(row.cells) > width:
-            message = f"has {len(row.cells)} values, and the first row {width}. Make them equal."
-            raise InputError.at(path, row.line, message)
-        row.cells.extend([""] * (width - len(row.cells)))
-    words = [cell.lower() for cell in header]
-    chosen = _named(path, columns, header, width) if columns else _numeric(words, rows, width)
-    names = [tidy(header[column]) for column in chosen] if header else []
-    if not columns and len(set(names)) < len(names):
-        cure = "Rename one, or pick the objectives by number with --columns."
-        raise InputError.at(path, above[-1].line, f"two columns have one name. {cure}")
-    label = next((k for k, w in enumerate(words) if w in _RUN_COLUMNS and k not in chosen), None)
+    with Faults() as faults:
+        if len(rows) > 1 and any(map(is_total, rows[-1].cells)):
+            fault = "this looks like a row of totals. Remove it."
+            faults.add(InputError.at(path, rows.pop().line, fault))
+        for row in rows:
+            if len(row.cells) > width:
+                fault = f"has {len(row.cells)} values, and the first row {width}. Make them equal."
+                faults.add(InputError.at(path, row.line, fault))
+            row.cells.extend([""] * (width - len(row.cells)))
+        cells = [[row.cells[column] for row in rows] for column in range(width)]
+        roles = list(map(role_of, header)) or [None] * width
+        if columns:
+            chosen = _named(path, columns, header, width)
+        else:
+            chosen = _stated(lines, width) or _numeric(header, roles, cells)
+        names = [tidy(header[column]) for column in chosen] if header else []
+        if not columns and len(set(names)) < len(names):
+            cure = "Rename one, or pick the objectives by number with --columns."
+            faults.add(InputError.at(path, above[-1].line, f"two columns have one name. {cure}"))
+        others = [column for column in range(width) if column not in chosen]
+        for column in others:
+            heading = header[column] if header else f"column {column + 1}"
+            if mixture := _mixture(heading, roles[column], cells[column], bool(columns)):
+                faults.add(InputError.at(path, None, mixture))
+        # Semicolons are used where the comma is the decimal mark, so there 1.250 is in doubt.
+        mark = None if delimiter == ";" else "."
+        styles = columns_of(dict(enumerate(header)), {k: cells[k] for k in chosen}, mark)
+        points = [[_value(path, row, k, styles[k], faults) for k in chosen] for row in rows]
     is_split = not header and suffix_of(path) not in (".csv", ".tsv")
-    # Semicolons are used where the comma is the decimal mark, so there 1.250 is in doubt.
-    cells = (row.cells[column] for row in rows for column in chosen)
-    mark = decimal_mark(cells, None if delimiter == ";" else ".")
-    runs: dict[object, list[list[float]]] = {}
-    for row in rows:
-        key = row.block * is_split if label is None else row.cells[label]
-        runs.setdefault(key, []).append([_value(path, row, column, mark) for column in chosen])
-    arrays = [np.array(points) for points in runs.values()] or [np.empty((0, len(chosen)))]
-    return Fronts(arrays, tuple(names) if header else None)
+    by_method, by_run = ([k for k in others if roles[k] == role] for role in ("method", "run"))
+    runs: dict[str, dict[object, list[list[float]]]] = {}
+    method = ""
+    for row, point in zip(rows, points, strict=True):
+        # A merged cell has its text in the first row alone.
+        method = " ".join(row.cells[k] for k in by_method).strip() or method
+        key = (row.block * is_split, *(row.cells[k] for k in by_run))
+        runs.setdefault(method, {}).setdefault(key, []).append(point)
+    methods = {name: [np.array(run) for run in each.values()] for name, each in runs.items()}
+    return methods or {"": [np.empty((0, len(chosen)))]}, tuple(names) if header else None
 
 
-def _rows(path: PathLike) -> tuple[list[_Row], str | None]:
-    lines = read_lines(path)
+def _mixture(heading: str, role: str | None, cells: list[str], is_picked: bool) -> str | None:
+    """Why the points may not be runs on one instance, going by a column that is no objective."""
+    if role == "instance" and len(set(cells)) > 1:
+        return f"{heading!r} names several instances. Give each its own file."
+    is_grouping = role == "stage" or (role is None and forms_groups(heading, cells))
+    if is_grouping and not is_picked and len(set(cells)) > 1:
+        cure = "Head it 'method' or 'run', or pick the objectives with --columns to join them."
+        return f"{heading!r} splits the points into groups. {cure}"
+    return None
+
+
+def _rows(path: PathLike, lines: list[str]) -> tuple[list[_Row], str | None]:
     numbered = (x for x in reversed(lines) if re.search(r"\d", x) and not _COMMENT.match(x))
     delimiter = _delimiter(next(numbered, None) or next(filter(str.strip, reversed(lines))))
     rows, block = [], 0
@@ -136,8 +177,10 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 def _first_point(rows: list[_Row]) -> int:
     """Where the data begins. A damaged point must count as data, or it would vanish as a title."""
     marks = [list(map(_looks_numeric, row.cells)) for row in rows[:_MAX_PREAMBLE]]
-    if rows and rows[0].cells == ["", *map(str, range(len(rows[0].cells) - 1))]:
-        return 1  # pandas numbers the columns that have no names
+    if rows and len(unnamed := [x for x in rows[0].cells if not role_of(x)]) < len(rows[0].cells):
+        is_numbered = unnamed == list(map(str, range(len(unnamed))))
+        if is_numbered and unnamed:
+            return 1  # pandas numbers the columns that have no names
     first = next((k for k, each in enumerate(marks) if each[0] or sum(each) > 1), len(marks))
     while first and any(marks[first - 1]):
         first -= 1
@@ -157,23 +200,25 @@ def _named(path: PathLike, columns: Sequence[str], header: list[str], width: int
     return [known.get(str(column), loose[key_of(column)]) for column in columns]
 
 
-def _numeric(words: list[str], rows: list[_Row], width: int) -> list[int]:
-    if words[-3:] == _OWN_COLUMNS:
-        return list(range(width - 3))
-    return [
-        column
-        for column in range(width)
-        if (not words or words[column] not in _RUN_COLUMNS + _INDEX_COLUMNS)
-        and (not rows or any(_looks_numeric(row.cells[column]) for row in rows))
-    ]
+def _stated(lines: list[str], width: int) -> list[int]:
+    counts = {x[1]: int(x[2]) for x in map(_COUNT.fullmatch, lines[:_MAX_PREAMBLE]) if x}
+    is_whole = len(counts) == 2 and sum(counts.values()) == width
+    return list(range(counts["Variables"], width)) if is_whole else []
 
 
-def _value(path: PathLike, row: _Row, column: int, mark: str | None) -> float:
-    cell = row.cells[column]
-    if (value := number_in(cell, mark)) is None and is_ambiguous(cell):
-        cure = "Drop the mark from thousands, or add a 0 to decimals."
-        raise InputError.at(path, row.line, f"{cell} may be thousands or decimals. {cure}")
-    if value is None or not math.isfinite(value):
-        cure = "Give a finite number such as 1234.5, or pick the objectives with --columns."
-        raise InputError.at(path, row.line, f"column {column + 1} holds {cell!r:.40}. {cure}")
-    return value
+def _numeric(header: list[str], roles: list[str | None], cells: list[list[str]]) -> list[int]:
+    if [cell.lower() for cell in header[-3:]] == _OWN_COLUMNS:
+        return list(range(len(header) - 3))
+    return [k for k, each in enumerate(cells) if not roles[k] and (not each or is_numeric(each))]
+
+
+def _value(path: PathLike, row: _Row, column: int, style: Column, faults: Faults) -> float:
+    try:
+        return style.number(row.cells[column])
+    except CellError as error:
+        fault = f"column {column + 1} holds {error} Or pick the objectives with --columns."
+        if is_ambiguous(cell := row.cells[column]):
+            cure = "Drop the mark from thousands, or add a 0 to decimals."
+            fault = f"{cell} may be thousands or decimals. {cure}"
+        faults.add(InputError.at(path, row.line, fault))
+        return 0

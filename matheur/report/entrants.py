@@ -9,14 +9,16 @@ import numpy as np
 from matheur.assess import choice
 from matheur.assess.comparison import Comparison, compare
 from matheur.assess.fronts import is_whole_front, to_minimise
-from matheur.assess.reading import read_fronts
+from matheur.assess.reading import read_methods
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
 from matheur.core.front import Objective
 from matheur.core.result import Result
+from matheur.instances.input.tables import read_grid
+from matheur.instances.input.workbook import is_workbook
 from matheur.io.loading import read_result
-from matheur.io.text import read_text
+from matheur.io.text import read_lines, read_text
 from matheur.report.tables import Cell, Table
 
 
@@ -88,7 +90,7 @@ class Field:
 def read_field(
     paths: Sequence[Path], reference: Path | None, columns: list[str], maximise: list[str]
 ) -> Field:
-    """Results are grouped by method and parameters, and the runs in a plain file by that file."""
+    """Results are grouped by method and parameters, and plain runs by file and method."""
     entrants = [each for path in dict.fromkeys(paths) for each in _read(path, columns)]
     targets = [] if reference is None else _read(reference, columns)
     objectives = _objectives([*entrants, *targets], maximise)
@@ -102,14 +104,29 @@ def read_field(
 
 
 def _read(path: Path, columns: list[str]) -> list[Entrant]:
-    if read_text(path).lstrip().startswith("{"):
+    if not is_workbook(path) and read_text(path).lstrip().startswith("{"):
         result = read_result(path)
         names = tuple(each.name for each in result.objectives)
         return [Entrant(str(path), result.method.name or str(path), result.values, names, result)]
-    runs, header = read_fronts(path, columns)
-    labels = [f"{path} #{number}" for number in range(1, len(runs) + 1)]
-    labels = labels if len(runs) > 1 else [str(path)]
-    return [Entrant(x, str(path), run, header) for x, run in zip(labels, runs, strict=True)]
+    lines = _sheet_lines(path) if is_workbook(path) else read_lines(path)
+    methods, header = read_methods(path, lines, columns)
+    entrants = []
+    for name, runs in methods.items():
+        method = name or str(path)
+        label = f"{path} {name}".strip()
+        for number, run in enumerate(runs, start=1):
+            entrants.append(Entrant(label + f" #{number}" * (len(runs) > 1), method, run, header))
+    return entrants
+
+
+def _sheet_lines(path: Path) -> list[str]:
+    """The sheet of a workbook as lines of text, with tabs between the cells."""
+    rows = dict(read_grid(path).lines)
+    columns = sorted({column for cells in rows.values() for column in cells})
+    lines = [""] * max(rows)
+    for number, cells in rows.items():
+        lines[number - 1] = "\t".join(" ".join(str(cells.get(k, "")).split()) for k in columns)
+    return lines
 
 
 def _objectives(entrants: list[Entrant], maximise: list[str]) -> tuple[Objective, ...]:

@@ -47,7 +47,7 @@ def test_a_file_may_hold_several_runs(text, tmp_path):
         ("1;2\n3;1,234", "thousands or decimals"),
         ("a,b\nn/a,2\n3,4", "line 2: column 1 holds 'n/a'"),
         ("a,b\n,2\n3,4", "line 2: column 1 holds ''"),
-        ("a,b\n$1,2 h\n$3,4 h", "line 2: column 1 holds '$1'"),
+        ("a,b\n$1,2 h\n3 h,4 h", "line 3: column 1 holds '3 h'"),
         ("a;b\n1.200;2\n3;4", "line 2: 1.200 may be thousands or decimals"),
         ("a,b\n1,2\n#DIV/0!,4", "line 3: column 1 holds '#DIV/0!'"),
         ("nothing", "holds no points"),
