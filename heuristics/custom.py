@@ -21,7 +21,7 @@ class CustomProblem(Problem):
         genes: `Reals`, `Integers`, `Bits` or `Permutations`.
         objectives: Names with "min" or "max". A list of names minimises all.
         values: From a genome to its values, in the order of `objectives`.
-        constraints: From a genome to one or more numbers that must be at most 0.
+        constraints: From a genome to one or more numbers that must be at most 0, not True or False.
         repair: From a genome and a random generator to the genome that replaces it.
         vectorised: The functions take a whole population, and answer with one row a genome.
     """
@@ -95,6 +95,9 @@ class CustomProblem(Problem):
         """A function's answers as finite numbers, one row a genome. It works on a copy."""
         given = genomes.copy()
         answer = function(given) if self._is_vectorised else [function(row) for row in given]
+        if role == "constraints" and _has_truth_value(answer):
+            cure = "Return numbers that must be at most 0: for x.sum() <= 2, that is x.sum() - 2."
+            raise InputError(f"constraints gave True or False, which may mean either. {cure}")
         try:
             # A tuple of arrays is one column an objective, as `return cost, time` gives.
             table = np.column_stack(answer) if isinstance(answer, tuple) else np.asarray(answer)
@@ -113,3 +116,10 @@ class CustomProblem(Problem):
             message = f"{role} gave {table[row].tolist()} for {genomes[row].tolist()!r:.200}."
             raise InputError(f"{message} Return finite numbers, and use constraints to forbid.")
         return table
+
+
+def _has_truth_value(answer: object) -> bool:
+    """Looked for in each part, since an array of True and 2.5 holds only numbers."""
+    if isinstance(answer, list | tuple):
+        return any(map(_has_truth_value, answer))
+    return isinstance(answer, bool) or getattr(answer, "dtype", None) == np.dtype(bool)

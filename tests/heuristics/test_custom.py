@@ -77,3 +77,23 @@ def test_a_solution_that_the_problem_refuses_is_left_out_with_a_notice():
     problem, events = Strict(matheur.Bits(1), ["a", "b"], lambda x: (x[0], -x[0])), []
     assert values_of(matheur.solve(problem, evaluations=50, on_event=events.append)) == [(0, 0)]
     assert matheur.Notice("1 of 2 solutions fail the problem's own check: it is odd.") in events
+
+
+@pytest.mark.parametrize(
+    ("constraints", "vectorised"),
+    [
+        (lambda x: x.sum() <= 2, False),
+        (lambda x: (x[0] - 0.5, bool(x.sum() <= 2)), False),
+        (lambda x: x.sum(axis=1) <= 2, True),
+    ],
+)
+def test_a_constraint_that_gives_a_truth_value_is_refused(constraints, vectorised):
+    problem = matheur.CustomProblem(
+        matheur.Bits(4),
+        {"value": "max", "items": "min"},
+        lambda x: (x @ [1, 2, 3, 4], x.sum(axis=-1)),
+        constraints=constraints,
+        vectorised=vectorised,
+    )
+    with pytest.raises(matheur.InputError, match=r"True or False.*x.sum\(\) - 2"):
+        matheur.solve(problem, evaluations=500)
