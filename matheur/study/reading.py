@@ -1,10 +1,8 @@
 """A study from its TOML file. Paths in it start from the file's folder."""
 
 import glob
-import hashlib
 import os
 import re
-import runpy
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +20,7 @@ from matheur.io.loading import read_result
 from matheur.io.names import clipped, key_of, tidy
 from matheur.io.text import over_limit, read_text, stem_of, suffix_of
 from matheur.study.design import Instance, Study
+from matheur.study.scripts import run_script
 
 _SETTINGS = ("seeds", "evaluations", "time_limit", "indicators", "margin")
 _SOURCES = ("file", "example", "generate", "python")
@@ -58,7 +57,7 @@ def _read_toml(path: PathLike) -> dict[str, Any]:
 class _Reader:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._scripts: dict[Path, dict[str, Any]] = {}
+        self._scripts: dict[Path, tuple[dict[str, Any], str]] = {}
 
     def study(self, data: dict[str, Any]) -> Study:
         data = _keyed(data)
@@ -132,13 +131,12 @@ class _Reader:
         if not file:
             raise InputError(f"python is {target!r}. Write it as 'script.py:name'.")
         path = self._folder / file
-        digest = hashlib.sha256(read_text(path).encode()).hexdigest()
         if path not in self._scripts:
-            # Code that is run and not imported travels to the workers whole.
-            self._scripts[path] = runpy.run_path(str(path))
-        if name not in self._scripts[path]:
+            self._scripts[path] = run_script(path)
+        names, digest = self._scripts[path]
+        if name not in names:
             raise InputError(f"{file} defines no {name!r}. Name an object at its top level.")
-        return self._scripts[path][name], digest
+        return names[name], digest
 
     def _front(self, path: Path) -> Front:
         if suffix_of(path) == ".json":
