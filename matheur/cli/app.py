@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from matheur.cli import compare, generate, methods, plan, reference, report, solve, study, verify
+from matheur.cli.flags import Command
 from matheur.core.version import VERSION
 
 app = typer.Typer(
@@ -14,15 +15,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(solve.solve)
-app.command()(verify.verify)
-app.command()(generate.generate)
-app.command()(compare.compare)
-app.command()(study.study)
-app.command()(report.report)
-app.command()(plan.plan)
-app.command()(reference.reference)
-app.command()(methods.methods)
+for _command in (
+    solve.solve,
+    verify.verify,
+    generate.generate,
+    compare.compare,
+    study.study,
+    report.report,
+    plan.plan,
+    reference.reference,
+    methods.methods,
+):
+    app.command(cls=Command)(_command)
 
 
 def _print_version(is_asked: bool) -> None:

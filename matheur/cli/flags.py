@@ -2,11 +2,12 @@
 
 import inspect
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from matheur.core.errors import InputError
 from matheur.core.kind import Option
@@ -22,6 +23,18 @@ TimeLimitFlag = Annotated[float | None, typer.Option(metavar="SECONDS", help="St
 SeedFlag = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
 WorkersFlag = Annotated[int | None, typer.Option(metavar="N", help="Processes to use.")]
 QuietFlag = Annotated[bool, typer.Option("--quiet", "-q", help="No progress and no notices.")]
+
+
+class Command(TyperCommand):
+    """Tells of a flag that is given twice, even under --quiet, since one of its values is lost."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, order = self.make_parser(ctx).parse_args(list(args))
+        for flag, count in Counter(order).items():
+            if count > 1 and not flag.multiple:
+                value = "" if getattr(flag, "is_flag", False) else f" {values[str(flag.name)]!r}"
+                _notice(f"{flag.opts[0]} is given {count} times. The last{value} counts.")
+        return super().parse_args(ctx, args)
 
 
 def with_flags_of(*groups: str) -> Callable[[_Command], _Command]:
@@ -61,8 +74,14 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
             value = json.loads(text)
         except ValueError:
             value = text
-        parsed[name.strip().replace("-", "_")] = value
+        if (name := name.strip().replace("-", "_")) in parsed:
+            _notice(f"--set {name} is given twice. The last {text!r} counts.")
+        parsed[name] = value
     return parsed
+
+
+def _notice(text: str) -> None:
+    typer.echo(f"matheur: {text}", err=True)
 
 
 def _declared(group: str) -> dict[str, dict[str, Option]]:

@@ -8,7 +8,8 @@ from rich.live import Live
 from rich.text import Text
 
 from matheur.core.events import Event, Notice, Progress
-from matheur.report.wording import number
+from matheur.core.problem import Problem
+from matheur.report.wording import number, printable
 
 _LOG_EVERY_SECONDS = 5.0
 
@@ -34,6 +35,12 @@ class Display:
 
     def say(self, text: str) -> None:
         self._console.print(Text(text), soft_wrap=True)
+
+    def introduce(self, problem: Problem) -> None:
+        """Say what was read, and the sense of each objective."""
+        senses = ", ".join(f"{each.sense}imise {each.name}" for each in problem.objectives)
+        for line in (*problem.describe(), f"Objectives: {senses}."):
+            self.say(printable(line))
 
     def show(self, event: Event) -> None:
         if isinstance(event, Notice):

@@ -45,8 +45,7 @@ def reference(
     worst = Exit.OK
     for name, instance in zip(names, instances, strict=True):
         with rescuing(), Display(quiet) as display:
-            for line in instance.describe():
-                display.say(line)
+            display.introduce(instance)
             result = matheur.add_reference(
                 instance,
                 output,

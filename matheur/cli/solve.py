@@ -70,8 +70,7 @@ def solve(
         check_number("--time-limit", time_limit, 0)
         time_limit = max(0.0, time_limit - (time.monotonic() - began))
     with rescuing(), connected(scheduler) as (executor, slots), Display(quiet) as display:
-        for line in instance.describe():
-            display.say(line)
+        display.introduce(instance)
         result = matheur.solve(
             instance,
             method,
