@@ -51,7 +51,7 @@ class LpReader:
                     self._read_bound(tokens)
                 elif key in _REFUSED:
                     message = f"{_REFUSED[key]} cannot be used. State them in linear rows."
-                    raise self._error(tokens.peek().line, message)
+                    raise self._error(tokens.head.line, message)
                 else:
                     variable = self._read_listed(tokens, key)
                     binaries += [variable] if key == "binary" else []
@@ -63,7 +63,7 @@ class LpReader:
 
     def _read_objective(self, tokens: Tokens, sense: str) -> None:
         objectives = self._builder.objectives
-        line, name = tokens.peek().line, tokens.accept("label")
+        line, name = tokens.head.line, tokens.accept("label")
         if name is not None and ("objective", name) in self._declared:
             message = f"more than one objective is called {name!r}. Give each its own name."
             raise self._error(line, message)
@@ -71,7 +71,7 @@ class LpReader:
             raise tokens.unexpected("a sign, or the name of an objective with a colon")
         row = Row(name or "objective", sense=sense)
         self._declared.add(("objective", row.name))
-        while tokens.peek().text.lower() in _SETTINGS and tokens.peek(1).text == "=":
+        while tokens.head.text.lower() in _SETTINGS and tokens.peek(1).text == "=":
             setting, _, value = tokens.expect("name"), tokens.expect("relation"), tokens.number()
             if setting.lower() == "weight" and value < 0:
                 row.sense = "max" if sense == "min" else "min"
@@ -83,7 +83,7 @@ class LpReader:
         row = Row(tokens.accept("label") or f"row {len(self._builder.rows) + 1}")
         constant = self._read_sum(tokens, row)
         relation = tokens.expect("relation")
-        if not row.terms and tokens.peek(_signs(tokens) + 1).line == tokens.peek().line:
+        if not row.terms and tokens.peek(_signs(tokens) + 1).line == tokens.head.line:
             is_range = "name" in (tokens.peek(_signs(tokens) + k).kind for k in (0, 1))
             if is_range:  # side <= sum, which a second side may follow
                 side, constant = constant, self._read_sum(tokens, row)
@@ -91,18 +91,18 @@ class LpReader:
                 if (relation := tokens.accept("relation") or "") == "":
                     self._builder.rows.append(row)
                     return
-        line = tokens.peek().line
+        line = tokens.head.line
         _limit(row, relation, tokens.number() - constant)
-        if tokens.peek().line == line and tokens.peek().kind not in ("label", "end"):
+        if tokens.head.line == line and tokens.head.kind not in ("label", "end"):
             raise tokens.unexpected("the end of the line")
         self._builder.rows.append(row)
 
     def _read_bound(self, tokens: Tokens) -> None:
-        first = tokens.peek()
+        first = tokens.head
         is_infinity = first.text.lower() in ("inf", "infinity") and tokens.peek(1).kind != "name"
         if first.kind == "name" and not (is_infinity and tokens.peek(2).kind == "name"):
             variable = self._variable(tokens)
-            if tokens.peek().text.lower() == "free" and tokens.accept("name"):
+            if tokens.head.text.lower() == "free" and tokens.accept("name"):
                 variable.lower, variable.upper = -math.inf, math.inf
             else:
                 _limit(variable, tokens.expect("relation"), tokens.number())
@@ -115,7 +115,7 @@ class LpReader:
 
     def _read_listed(self, tokens: Tokens, key: str) -> Variable:
         """Writers list unused variables too, but a misspelt title must not pass for one."""
-        _, name, line = tokens.peek()
+        _, name, line = tokens.head
         if name not in self._builder.columns and (
             name.lower() in _LP_SOLVE_TITLES
             or difflib.get_close_matches(name.lower(), _LIST_TITLES, cutoff=0.8)
@@ -129,21 +129,19 @@ class LpReader:
 
     def _read_sum(self, tokens: Tokens, row: Row, is_objective: bool = False) -> float:
         """Add the terms to the row, and give the constant."""
-        constant, is_first, start = 0.0, True, tokens.peek().line
-        while tokens.peek().kind == "sign" or (
-            is_first and tokens.peek().kind in ("number", "name")
-        ):
-            sign, token, is_first = tokens.sign(), tokens.peek(), False
+        constant, is_first, start = 0.0, True, tokens.head.line
+        while tokens.head.kind == "sign" or (is_first and tokens.head.kind in ("number", "name")):
+            sign, token, is_first = tokens.sign(), tokens.head, False
             number = tokens.accept("number")
             if abs(value := sign * (1.0 if number is None else float(number))) >= INFINITY:
                 message = f"{number:.40} is too large. Give a number below {INFINITY:g}."
                 raise self._error(token.line, message)
-            if number is None or tokens.peek().kind == "name" or tokens.accept("times"):
+            if number is None or tokens.head.kind == "name" or tokens.accept("times"):
                 row.terms.append((self._column(tokens), value))
             else:
                 constant += value
                 self._check_constant(token, tokens, may_stand=is_objective or not row.terms)
-        is_linear = tokens.peek().kind not in ("times", "rest")
+        is_linear = tokens.head.kind not in ("times", "rest")
         if self._writer == "gurobi" and is_linear and len(dict(row.terms)) < len(row.terms):
             ((column, _),) = Counter(column for column, _ in row.terms).most_common(1)
             raise self._shared_name(self._builder.variables[column].name, start)
@@ -152,8 +150,8 @@ class LpReader:
     def _check_constant(self, token: Token, tokens: Tokens, may_stand: bool) -> None:
         """Gurobi writes no constant among the terms of a row, but it does write a name like 12."""
         is_name = self._writer == "gurobi" and not may_stand
-        if is_name or (tokens.peek().kind == "number" and self._writer):
-            name = token.text if tokens.peek().kind != "number" else tokens.peek().text
+        if is_name or (tokens.head.kind == "number" and self._writer):
+            name = token.text if tokens.head.kind != "number" else tokens.head.text
             cure = "Rename the variable or write an MPS file. Move a constant to the right."
             raise self._error(token.line, f"{name} may be a number or a variable. {cure}")
 
@@ -183,7 +181,7 @@ class LpReader:
         return self._builder.variables[self._column(tokens)]
 
     def _column(self, tokens: Tokens) -> int:
-        token = tokens.peek()
+        token = tokens.head
         if (column := self._builder.column(token.text)) == len(self._first_lines):
             if token.text.lower() == "nan":  # as programs write a missing number
                 raise tokens.unexpected("a number or a variable")
@@ -198,7 +196,7 @@ class LpReader:
 
 
 def _signs(tokens: Tokens) -> int:
-    return int(tokens.peek().kind == "sign")
+    return int(tokens.head.kind == "sign")
 
 
 def _limit(part: Row | Variable, relation: str, side: float, is_reversed: bool = False) -> None:

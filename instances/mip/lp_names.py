@@ -6,6 +6,7 @@ file: who wrote it, where the word stands, and whether its parts are variables e
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,6 +35,9 @@ _WITH_SIDE = re.compile(rf"([^<>=]++)({RELATION}(?:{_VALUE})?)")
 _NONLINEAR = re.compile(r"[^\d.]\*|\^|^[+-]?\[")
 # An arrow, a date or a leading star: nobody types a sum like that.
 _NO_SUM = re.compile(r"\w->\w|\w-0\d|\w-\d+-\d+$|^\*[^\W\d]")
+_COEFFICIENTS = re.compile(
+    r"^[+-]?[\d.]++[^\W\d]\w*+[+-][\d.]*+[^\W\d]|\+[\d.]++[^\W\d]"
+)  # 2x-y, x+2y
 _LABEL = re.compile(r"\s*+(\S+):(?=\s|$)|\s*+([^\s:]++)\s*+:")
 _SPACED_LABEL = re.compile(r"\s*+([^\s+-](?:(?!\s[<>=])[^:])*+):(?=\s|$)")
 _SCIP_NAME = re.compile(rf"(?<!\S)[+-]{NUMBER} ((?:(?! [+-]{NUMBER}(?: |$)| [<>]?= ).)++)")
@@ -137,14 +141,27 @@ class _Evidence:
                 self._scan_declaration(key, number, line, unusual)
         self._names = self._listed | self._bounded
         self._has_such_names = any(not _IS_TERM(name) for name in self._names)
-        self._is_typed = False
-        for text, word in self._words.items():
-            if text in self._names or (writer and word.is_forced):
-                continue
-            is_term = _IS_TERM(text) and (not writer or self._variables.issuperset(_parts(text)))
-            if is_term or not word.fits:
-                self._is_typed = True
-                self._variables.update(_parts(text) if not _WITH_SIDE.fullmatch(text) else ())
+        self._typed_lines = self._find_typed_lines()
+
+    def _find_typed_lines(self) -> set[int]:
+        """Lines with arithmetic that is beyond doubt. Its variables become known."""
+        forced = {text for text, word in self._words.items() if self._writer and word.is_forced}
+        rest = [text for text in self._words if text not in self._names and text not in forced]
+        # 2x beside 3x is arithmetic, unless the file shows names that start with a digit.
+        has_digit_names = any(text[0].isdigit() for text in self._names | forced)
+        uses = Counter(_parts(text)[0] for text in rest if _IS_TERM(text) and not has_digit_names)
+        lines = set()
+        for text in rest:
+            word, parts = self._words[text], _parts(text)
+            if _IS_TERM(text):
+                is_known = parts[0] in self._variables or uses[parts[0]] > 1
+                is_typed = is_known or not self._writer or bool(re.match(r"-?\d*\.", text))
+            else:
+                is_typed = bool(_IS_SUM(text) and _COEFFICIENTS.search(text))
+            if is_typed or not word.fits:
+                lines.add(word.line)
+                self._variables.update(parts if not _WITH_SIDE.fullmatch(text) else ())
+        return lines
 
     def _scan_sums(self, section: Section, unusual: set[str]) -> None:
         places = [(number, word) for number, line in section.lines for word in line.split()]
@@ -157,7 +174,7 @@ class _Evidence:
                 self._variables.add(text)
                 continue
             word = self._words.setdefault(text, _Word(line))
-            is_side = index > 1 and _IS_RELATION(places[index - 2][1])
+            is_side = index > 1 and places[index - 2][1][-1] in "<>="
             has_coefficient = bool(_IS_VALUE(before) and not is_side)
             is_signed_term = (
                 self._writer in ("scip", "highs") and has_coefficient and before[0] in "+-"
@@ -198,7 +215,7 @@ class _Evidence:
         """The words that hold a name, each with its quoted form, and the undeclared names."""
         for name in self._bounded - self._listed:  # such as a row that strayed into Bounds
             is_term = _IS_SUM(name) and self._variables.issuperset(_parts(name))
-            if is_term and (not self._writer or self._is_typed):
+            if is_term and (not self._writer or self._typed_lines):
                 raise self._ambiguous(name, "Put a row under Subject To, or rename the variable.")
         undeclared = [x for x in self._words if x not in self._names and self._is_name(x)]
         names = self._names.union(undeclared)
@@ -217,7 +234,7 @@ class _Evidence:
         if self._writer and word.is_forced:
             return True
         # SCIP and HiGHS give every name a coefficient, so any other word was typed.
-        is_written = self._writer in ("gurobi", "pulp")
+        is_written = self._writer in ("gurobi", "pulp") and word.line not in self._typed_lines
         if not word.fits or (_NONLINEAR.search(text) and (all(known) or not is_written)):
             return False
         if not any(known) and _NO_SUM.search(text):
@@ -225,7 +242,7 @@ class _Evidence:
         if not _IS_SUM(text):
             if is_written and _WITH_SIDE.fullmatch(text) and any(known):
                 raise self._ambiguous(text, "Put spaces around its relation, or rename it.")
-            return is_written and not (self._is_typed and any(known))
+            return is_written and not (self._typed_lines and any(known))
         verdict = (self._if_written if is_written else self._if_typed)(text, word, known)
         if verdict is None:
             cure = f"Put spaces around its operators, or declare the name in Bounds: {text} >= 0."
@@ -235,13 +252,13 @@ class _Evidence:
     def _if_written(self, text: str, word: _Word, known: list[bool]) -> bool | None:
         """Whether a sum is a name in a program's file, which a person may have edited."""
         if not any(known):
-            return None if self._is_typed and not self._has_such_names else True
+            return None if self._typed_lines and not self._has_such_names else True
         if _IS_TERM(text):
             return False
         if not word.is_spaced:  # a variable would share no row with another
-            is_difference = not self._is_typed and "+" not in text and text[0].isalpha()
+            is_difference = not self._typed_lines and "+" not in text and text[0].isalpha()
             return False if all(known) and not is_difference else None
-        return True if not self._is_typed and (word.count > 1 or not all(known)) else None
+        return True if not self._typed_lines and (word.count > 1 or not all(known)) else None
 
     def _if_typed(self, text: str, word: _Word, known: list[bool]) -> bool | None:
         """Whether a sum is a name in a file that no program signed."""
@@ -249,7 +266,8 @@ class _Evidence:
             return False
         if self._has_such_names:
             return None if any(known) else True
-        is_sum = all(known) or text[0] in "+-.0123456789" or (any(known) and self._is_typed)
+        is_sum = all(known) or text[0] in "+-.0123456789"
+        is_sum = is_sum or (any(known) and ("+" in text or bool(self._typed_lines)))
         return None if word.is_spaced and not is_sum else False
 
     def _ambiguous(self, text: str, cure: str) -> InputError:

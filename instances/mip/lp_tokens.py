@@ -3,6 +3,7 @@
 import math
 import re
 from collections import deque
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -45,22 +46,27 @@ class Tokens:
             for number, line in lines
             for match in TOKEN.finditer(line)
         )
+        self.head = self._take()
 
     def __bool__(self) -> bool:
-        return self.peek().kind != "end"
+        return self.head.kind != "end"
 
-    def peek(self, ahead: int = 0) -> Token:
-        while len(self._ahead) <= ahead:
-            if (token := next(self._coming, None)) is None:
-                return Token("end", "", self._line)
-            self._ahead.append(token)
-        return self._ahead[ahead]
+    def _take(self) -> Token:
+        token = self._ahead.popleft() if self._ahead else next(self._coming, None)
+        return token or Token("end", "", self._line)
+
+    def peek(self, ahead: int) -> Token:
+        """The token so many places after `head`."""
+        self._ahead.extend(islice(self._coming, max(ahead - len(self._ahead), 0)))
+        tokens = (self.head, *self._ahead)
+        return tokens[ahead] if ahead < len(tokens) else Token("end", "", self._line)
 
     def accept(self, kind: str) -> str | None:
-        """The text of the next token, which is taken, if it is of this kind."""
-        if (token := self.peek()).kind != kind:
+        """The text of `head`, which is taken, if it is of this kind."""
+        if (token := self.head).kind != kind:
             return None
-        self._line = self._ahead.popleft().line
+        self._line = token.line
+        self.head = self._take()
         return token.text
 
     def expect(self, kind: str) -> str:
@@ -76,12 +82,12 @@ class Tokens:
 
     def number(self) -> float:
         sign = self.sign()
-        if self.peek().text.lower() in ("inf", "infinity") and self.accept("name"):
+        if self.head.text.lower() in ("inf", "infinity") and self.accept("name"):
             return sign * math.inf
         return sign * float(self.expect("number"))
 
     def unexpected(self, wanted: str) -> InputError:
-        token = self.peek()
+        token = self.head
         if token.kind != "name" and token.text.startswith(("[", "*", "^", "->", "<->")):
             cure = "State them in linear rows. If this is part of a name, declare it in Bounds."
             message = f"quadratic terms and indicators are not linear. {cure}"

@@ -146,9 +146,9 @@ def pulp(model, path):
     for i, (name, terms, lower, upper) in enumerate(model.rows):
         total = api.lpSum(value * x[j] for j, value in terms.items())
         if lower > -INF:
-            own += (total == lower if lower == upper else total >= lower), f"{name}{i}"
+            own += (total == lower if lower == upper else total >= lower), f"c{i}{name}"
         if lower < upper < INF:
-            own += total <= upper, f"{name}{i}u"
+            own += total <= upper, f"u{i}{name}"
     if path.suffix == ".lp":
         own.writeLP(str(path))
     else:
