@@ -40,9 +40,12 @@ LAYOUT = Layout(
     texts=("activity", "predecessors", "mode"),
 )
 
-_COST = re.compile(r"cost|price|expens|kosten|money|slope|[$€£¥₹]|^[nc]c$")
+_COST = re.compile(
+    r"cost(?!_(cent(er|re)|code|id|type|account))|price|expens|kosten|money|slope|[$€£¥₹]|^[nc]c$"
+)
 _LABEL = re.compile(
     f"{ROW_NUMBER}|{_CODE}|(unique_|u)id|wbs(_code)?|outline_number|item|pos|seq|order|step|{_TASK}"
+    r"|line|\w+_(id|no|nr|code|index|cent(er|re)|account)"
 )
 # What a scheduling program derives from the network, or keeps beside it.
 _DERIVED = re.compile(
@@ -52,10 +55,13 @@ _DERIVED = re.compile(
     r"|(immediate_)?successors?"
 )
 _CONSTRAINT = re.compile(
-    r"(^|_)(lags?|lead|deadline|due|release|earliest|latest|not_before|constraint_date"
+    r"(^|_)(lags?|lead(_time)?$|deadline|due|release|earliest|latest|not_before|constraint_date"
     r"|(link|dependency|relation(ship)?)_type|relation(ship)?|pred(ecessors?)?\d*)(_|$)"
 )
-_TIMED = re.compile(r"(^|_)(times?|durations?\d*|optimistic|pessimistic|most_likely)(_|$)")
+_TIMED = re.compile(
+    r"(^|_)(times?|durations?\d*|optimistic|pessimistic|most_likely)(_|$)"
+    r"|^(days|weeks|months)(_|$)"
+)
 _RATE = re.compile(r"(^|_)per_(unit|period|time|d|day|wk|week|month|h|hr|hour)(_|$)|slope|^daily_")
 
 

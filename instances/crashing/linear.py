@@ -11,7 +11,7 @@ from matheur.io.units import TIMES, split_heading, unit_named, words_of
 from matheur.models.crashing.validation import MAX_MODES
 
 _NORMAL_COST, _CRASH_COST, _SLOPE = "normal cost", "crash cost", "cost per unit of time saved"
-_FILLERS = re.compile(f"{CRASH}|normal|regular|standard|total|direct|of|at")
+_FILLERS = re.compile(f"{CRASH}|normal|regular|standard|total|direct|of|at|with")
 # Books round the slopes that they print.
 _SLOPE_TOLERANCE = 0.01
 
@@ -35,7 +35,7 @@ class LinearCosts:
             name = re.sub("^(costs|[nc]c|(normal|crash)cost|)$", "cost", " ".join(words))
             role = _CRASH_COST if is_crash_cost(heading) else _NORMAL_COST
             name, role = ("cost", _SLOPE) if is_rate(heading) else (name, role)
-            if re.search("indirect|overhead|penalty", key_in(heading)):
+            if re.search("indirect|overhead|penalty|normal_cost_per", key_in(heading)):
                 fault = f"the column {heading!r} is not modelled. Head it 'notes' to solve without."
                 faults.add(table.header.error(fault))
             elif (first := self.costs.setdefault(name, {}).setdefault(role, heading)) != heading:
@@ -44,10 +44,9 @@ class LinearCosts:
             self.roles[heading] = role
         for name, parts in list(self.costs.items()):
             if _SLOPE not in parts and len(parts) < 2:
-                cure = f"Give 'normal {name}' and 'crash {name}', or 'cost per day', or remove it."
-                faults.add(
-                    table.header.error(f"{next(iter(parts.values()))!r} stands alone. {cure}")
-                )
+                fault = f"{next(iter(parts.values()))!r} stands alone, but a cost has two columns."
+                cure = "Give 'normal cost', and the whole 'crash cost' or the 'cost per day'."
+                faults.add(table.header.error(f"{fault} {cure} Head other columns 'notes'."))
                 del self.costs[name]
         for fault in self._unit_faults(table):
             faults.add(table.header.error(fault))

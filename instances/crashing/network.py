@@ -115,6 +115,7 @@ def _refuse_summaries(table: Table, faults: Faults) -> None:
         for row, below in pairwise(table.rows):
             mine, next_ = (x.text(heading) if heading in x.cells else "" for x in (row, below))
             is_level = key in ("outline_level", "level") and mine.isdigit() and next_.isdigit()
+            is_level &= row.cells.get("activity") != below.cells.get("activity")  # not of modes
             if (
                 (is_level and (len(mine), mine) < (len(next_), next_))
                 or (key == "summary" and mine.lower() in ("yes", "true"))

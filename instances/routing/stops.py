@@ -1,6 +1,7 @@
 """A table of stops: names, places and demands."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -154,7 +155,8 @@ def _names(table: Table, faults: Faults) -> list[str]:
 
 def _depot(table: Table, names: list[str], given: str | None, faults: Faults) -> int:
     idle = [index for index, row in enumerate(table.rows) if _is_idle(row)]
-    marked = [i for i, row in enumerate(table.rows) if unmodelled.is_marked_depot(table, row)]
+    rows, is_idle = enumerate(table.rows), set(idle).__contains__
+    marked = [i for i, row in rows if unmodelled.is_marked_depot(table, row, is_idle(i))]
     if given is not None:
         if (name := tidy(str(given))) not in names:
             raise table.header.error(f"--depot {name!r} is no stop. {suggest(name, names)}")
@@ -191,7 +193,11 @@ def _axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
 
 def _coordinate(row: Row, axis: str) -> float:
     most = {"latitude": 90, "longitude": 180}.get(axis, MAX_NUMBER)
-    if abs(value := row.number(axis)) > most:
+    if axis in _GLOBE and re.fullmatch(r"-?\d{1,3}[.,]\d{3}", text := row.text(axis)):
+        value = float(text.replace(",", "."))  # degrees have no thousands
+    else:
+        value = row.number(axis)
+    if abs(value) > most:
         cure = f"Give degrees from -{most} to {most}." if axis in _GLOBE else "Give less."
         raise row.error(f"{axis} is {value:g}. {cure}")
     return value

@@ -22,6 +22,9 @@ _OTHER = re.compile(
     r"|^(returns?|collect(ion)?s?|visits)(?![a-z])"
 )
 _DAY = re.compile(r"((delivery|visit)_)?(date|days?|weekday)")
+_PART_OF_DAY = re.compile(
+    r"(?i)morning|afternoon|evening|[ap]m|[01]?\d ?(-|\u2013|to) ?[012]?\d ?h?"
+)
 _TIMESTAMP = re.compile(r"creat|updat|modif|order(ed|_date)|stamp|last")
 _DEPOT = re.compile(r"depot|dépôt|warehouse|hub|dc|wh|distribution|garage|yard|base|plant|\w*lager")
 _KINDS = {"type", "kind", "role", "category", "typ"}
@@ -35,14 +38,13 @@ def column_faults(table: Table, layout: Layout) -> Iterator[str]:
         key, cells, (bare, unit) = key_of(heading), table.cells(heading), split_heading(heading)
         words, column = set(words_of(heading)), f"the column {heading!r}"
         has_digits = any(re.search(r"\d", str(cell)) for cell in cells)
-        has_clocks = 2 * sum(map(has_clock_time, cells)) > len(cells)
         is_timed = bool(words & {"time", "minutes", "mins", "hours"}) or unit in TIMES
         if close := get_close_matches(key, missing, n=1, cutoff=0.8):
             yield f"{column} is unknown. Head it {close[0]!r}, or 'notes'."
         elif (
             _WINDOW.search(key)
             or (has_digits and words & _WINDOW_WORDS)
-            or (has_clocks and not _TIMESTAMP.search(key))
+            or (_has_clock_times(cells) and not _TIMESTAMP.search(key))
         ):
             yield f"{column} is not modelled: routes have no time windows. {_TO_SOLVE}"
         elif _OTHER.search(key) or (words & _KINDS and _has_pickups(cells)):
@@ -58,16 +60,23 @@ def column_faults(table: Table, layout: Layout) -> Iterator[str]:
             yield f"{axis} is not in degrees north or east. Give south and west a minus."
 
 
+def _has_clock_times(cells: list[object]) -> bool:
+    """One short cell such as "by 10:00" is enough. One 8-12 may be a house number."""
+    texts = list(map(str, cells))
+    count = sum(has_clock_time(x) or _PART_OF_DAY.fullmatch(x) is not None for x in texts)
+    return 2 * count > len(texts) or any(has_clock_time(x) for x in texts if len(x) <= 16)
+
+
 def _has_pickups(cells: list[object]) -> bool:
     kinds = set(map(key_of, cells))
     is_pickup = [bool(re.match("pick_?up|collect|return", kind)) for kind in kinds - {"depot"}]
     return any(is_pickup) and not all(is_pickup)
 
 
-def is_marked_depot(table: Table, row: Row) -> bool:
-    """Whether a column such as Type calls the stop a depot."""
+def is_marked_depot(table: Table, row: Row, is_idle: bool) -> bool:
+    """Whether a column such as Type calls the stop a depot. A warehouse may be a customer."""
     kinds = (row.cells.get(x, "") for x in table.others if _KINDS.intersection(words_of(x)))
-    return any(key_of(kind) == "depot" for kind in kinds)
+    return any(x == "depot" or (is_idle and _DEPOT.fullmatch(x)) for x in map(key_of, kinds))
 
 
 def is_depot_name(name: str, depot: str) -> bool:
@@ -97,7 +106,10 @@ def _are_degrees(places: Floats) -> bool:
         return False
     fine, fractional = ((places != places.round(digits)).mean() > 0.5 for digits in (2, 0))
     is_country = fine and spread < 15 and offset > 2 * spread
-    return bool(is_country or (fractional and spread < 2 and offset > 5 * spread))
+    # A map gives 4 to 7 decimals, and a random number has many more.
+    is_mapped = (places != places.round(3)).mean() > 0.5 and (places == places.round(7)).all()
+    is_continent = is_mapped and offset > max(spread, 30)
+    return bool(is_continent or is_country or (fractional and spread < 2 and offset > 5 * spread))
 
 
 def check_service_unit(table: Table, matrix: Column | None) -> None:

@@ -1,5 +1,6 @@
 """Live progress on standard error."""
 
+import sys
 import time
 from typing import Self
 
@@ -9,7 +10,7 @@ from rich.text import Text
 
 from matheur.core.events import Event, Notice, Progress
 from matheur.core.problem import Problem
-from matheur.report.wording import number, printable
+from matheur.report.wording import aim, number, printable
 
 _LOG_EVERY_SECONDS = 5.0
 
@@ -37,10 +38,12 @@ class Display:
         self._console.print(Text(text), soft_wrap=True)
 
     def introduce(self, problem: Problem) -> None:
-        """Say what was read, and the sense of each objective."""
-        senses = ", ".join(f"{each.sense}imise {each.name}" for each in problem.objectives)
+        """Say what was read, and the sense of each objective. --quiet keeps the warnings."""
+        senses = ", ".join(f"{aim(each)} {each.name}" for each in problem.objectives)
         for line in (*problem.describe(), f"Objectives: {senses}."):
             self.say(printable(line))
+            if self._console.quiet and line.startswith("Warning:"):
+                print(printable(line), file=sys.stderr)
 
     def show(self, event: Event) -> None:
         if isinstance(event, Notice):

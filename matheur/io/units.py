@@ -45,7 +45,7 @@ _OTHERS = {
 _UNITS = {x: re.compile(y) for x, y in (TIMES | LENGTHS | CURRENCIES | _OTHERS).items()}
 # MS Project puts a question mark after an estimate.
 _AMOUNT = re.compile(
-    r"([-+\u2212]?)([^\d.,+\u2212-]*+)([-+\u2212]?[\d.,][\d.,'\u2019\s]*+)(.*?)\??"
+    r"([-+\u2212]?)(Rs\.|[^\d.,+\u2212-]*+)([-+\u2212]?[\d.,][\d.,'\u2019\s]*+)(.*?)\??"
 )
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATE = re.compile(

@@ -133,6 +133,7 @@ def test_tasks_of_one_name_are_told_apart_by_their_ids(read):
         (with_column(MODES, "Deadline", "2024-05-01"), "'Deadline' would change"),
         (with_column(MODES, "Predecessor 2", 1), "'Predecessor 2' would change"),
         (with_column(MODES, "Setup time", 1), "'Setup time' holds times"),
+        (with_column(MODES, "Weeks saved", 0, 2), "holds times"),
         (with_column(MODES, "Cost per day", 1), "needs the time that can be saved"),
         (with_column(MODES, "Crash Cost", 500), "needs the time that can be saved"),
         (with_column(MODES, "Outline Level", 1, 1, 2), "line 3: 'A' is a summary task"),
@@ -153,7 +154,7 @@ def test_tasks_of_one_name_are_told_apart_by_their_ids(read):
         (with_column(LINEAR + "A,,4,2,10,20", "slope", 10), "the costs give 5"),
         (LINEAR.replace("normal cost,", "") + "A,,4,2,20", "'crash cost' stands alone"),
     ],
-    ids=range(26),
+    ids=range(27),
 )
 def test_a_project_that_we_would_misread_is_refused(text, message, read):
     with pytest.raises(matheur.InputError, match=message):
@@ -200,6 +201,10 @@ def test_every_way_to_type_stops_gives_one_problem(text, read):
     [
         (with_column(with_column(STOPS, "From", "08:00"), "To", "12:00"), "(?s)'From'.*'To'"),
         (with_column(STOPS, "Wann", "8am-12pm"), "'Wann' is not modelled: .* time windows"),
+        (with_column(PLANE, "Delivery", "", "morning", "9-17"), "time windows"),
+        (with_column(PLANE, "Delivery", "any", "any", "by 10:00"), "time windows"),
+        (with_column(PLANE + "E,5,5,0", "Type", "Hub", "a", "a", "Hub"), "'E' looks like a second"),
+        ("name,x,y,demand\nNY,-74.0061,40.7128,0\nLA,-118.2437,34.0522,5", "lat and lon"),
         (with_column(STOPS, "Start", 480), "time windows"),
         (with_column(STOPS, "Day", "Mon", "Tue"), "several days"),
         (STOPS + "Depot North,,48.27,11.41,0", "line 10: 'Depot North' looks like a second depot"),
@@ -211,7 +216,7 @@ def test_every_way_to_type_stops_gives_one_problem(text, read):
         (with_column(PLANE.replace("demand", "Weight"), "Volume", 1), "'Weight' and 'Volume'"),
         (PLANE.replace(",4\n", ",4 t\n").replace(",5\n", ",5 kg\n"), "one unit"),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_stops_of_another_problem_are_refused_also_when_quiet(text, message, read, cli):
     with pytest.raises(matheur.InputError, match=message):
@@ -234,6 +239,21 @@ def test_service_and_a_matrix_need_one_unit(read, tmp_path):
 def test_degrees_may_name_their_hemisphere(read):
     text = "name,lat,lon,demand\na,33.9° S,70.6° W,0\nb,1.5°N,2°E,1\n"
     assert read(text, capacity=1).coordinates.tolist() == [[-33.9, -70.6], [1.5, 2]]
+
+
+def test_degrees_have_no_thousands(read):
+    text = "name;lat;lon;demand\na;48,135;11,356;0\nb;48,201;11,357;1\n"
+    assert read(text, capacity=1).coordinates.tolist() == [[48.135, 11.356], [48.201, 11.357]]
+
+
+@pytest.mark.parametrize("heading", ["Cost centre", "Row ID", "Level", "Start (day)", "Date"])
+def test_codes_and_dates_are_no_costs(heading, read):
+    assert list(read(with_column(MODES, heading, 7, 9, 7)).costs) == ["cost"]
+
+
+def test_a_warning_is_shown_also_when_quiet(cli, tmp_path):
+    saved(tmp_path, "a.csv", "name,x,y,demand\nD,0.5,0.5,0\nA,0.12,0.48,4\nB,0.8,0.7,5")
+    assert "Raise --precision" in cli("solve", "a.csv", "--capacity", 9, "--quiet").err
 
 
 def test_a_portfolio_may_have_percentages_and_units(tmp_path):
