@@ -47,16 +47,13 @@ def mann_whitney(first: ArrayLike, second: ArrayLike) -> Difference:
     """Whether one of two independent samples tends to be larger. The statistic is the first's U."""
     mine, theirs = _sample("the first sample", first), _sample("the second sample", second)
     ranks = stats.rankdata(np.append(mine, theirs))
-    total = ranks[: len(mine)].sum()
-    if np.ptp(ranks) == 0:
-        p_value = 1.0
-    elif math.comb(len(ranks), len(mine)) <= _MAX_SPLITS:
-        # Given ties, scipy would take the normal approximation, which flatters small samples.
+    test = stats.mannwhitneyu(ranks[: len(mine)], ranks[len(mine) :])
+    wins, p_value = float(test.statistic), float(test.pvalue) if np.ptp(ranks) else 1.0
+    if math.comb(len(ranks), len(mine)) <= _MAX_SPLITS:
+        # Given ties, scipy takes the normal approximation, which flatters small samples. Its
+        # permutation test refuses a sample of one.
         totals = np.array(list(map(sum, combinations(ranks.tolist(), len(mine)))))
-        p_value = min(2 * (totals <= total).mean(), 2 * (totals >= total).mean(), 1)
-    else:
-        p_value = float(stats.mannwhitneyu(ranks[: len(mine)], ranks[len(mine) :]).pvalue)
-    wins = float(total - len(mine) * (len(mine) + 1) / 2)
+        p_value = min(2 * (totals <= totals[0]).mean(), 2 * (totals >= totals[0]).mean(), 1)
     return Difference(wins, float(p_value), wins / (len(mine) * len(theirs)))
 
 
@@ -65,12 +62,10 @@ def kruskal_wallis(samples: Mapping[str, ArrayLike]) -> Ranking:
     groups = _samples(samples)
     ranks = stats.rankdata(np.concatenate(list(groups.values())))
     parts = np.split(ranks, np.cumsum([len(each) for each in groups.values()])[:-1])
-    between = sum(len(part) * (part.mean() - ranks.mean()) ** 2 for part in parts)
-    effect = float(between / (ranks.var() * len(ranks))) if np.ptp(ranks) else 0.0
-    statistic = effect * (len(ranks) - 1)
+    statistic = float(stats.kruskal(*parts).statistic) if np.ptp(ranks) else 0.0
     pairs = {(a, b): mann_whitney(groups[a], groups[b]) for a, b in combinations(groups, 2)}
     mean_ranks = {name: float(part.mean()) for name, part in zip(groups, parts, strict=True)}
-    return _ranking(statistic, effect, mean_ranks, pairs)
+    return _ranking(statistic, statistic / (len(ranks) - 1), mean_ranks, pairs)
 
 
 def friedman(samples: Mapping[str, ArrayLike]) -> Ranking:
@@ -83,14 +78,14 @@ def friedman(samples: Mapping[str, ArrayLike]) -> Ranking:
     if len({len(each) for each in groups.values()}) > 1:
         raise InputError("the samples differ in length. Give each one value for every instance.")
     ranks = stats.rankdata(list(groups.values()), axis=0)
-    count, blocks = ranks.shape
+    count, blocks = ranks.shape  # scipy's friedmanchisquare refuses two methods
     effect = float(ranks.mean(axis=1).var() / ranks.var()) if np.ptp(ranks) else 0.0
     error = math.sqrt(count * (count + 1) / (6 * blocks))
     rows, pairs = dict(zip(groups, ranks, strict=True)), {}
     for first, second in combinations(rows, 2):
         gaps = rows[first] - rows[second]
         z, share = float(gaps.mean() / error), float(np.sign(gaps).mean() + 1) / 2
-        pairs[first, second] = Difference(z, math.erfc(abs(z) / math.sqrt(2)), share)
+        pairs[first, second] = Difference(z, float(2 * stats.norm.sf(abs(z))), share)
     mean_ranks = {name: float(row.mean()) for name, row in rows.items()}
     return _ranking(effect * blocks * (count - 1), effect, mean_ranks, pairs)
 
