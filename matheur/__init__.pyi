@@ -124,7 +124,7 @@ from .registry import register_method as register_method
 from .registry import register_problem as register_problem
 from .report.comparison_plots import plot_attainment as plot_attainment
 from .report.comparison_plots import plot_boxes as plot_boxes
-from .report.handout import write_plan as write_plan
+from .report.export import write_plan as write_plan
 from .report.page import write_report as write_report
 from .report.plots import plot as plot
 

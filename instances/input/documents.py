@@ -1,4 +1,4 @@
-"""A `PlainProblem` as JSON, and from the data that another format gives."""
+"""Reading and writing a `PlainProblem` as JSON. Other formats build theirs from such data."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Plain data against the fields of dataclasses, with the place of the first fault."""
+"""Validation of JSON data against dataclasses, with the place of the first fault."""
 
 import dataclasses
 import re

@@ -155,7 +155,7 @@ def _without_solution(line: str) -> str:
 
 
 def _delimiter(line: str) -> str | None:
-    """Read from a line of data. None stands for spaces."""
+    """The delimiter of a line of data, or None for spaces."""
     line = re.sub(r'"[^"]*"', "0", line)[:_MAX_LINE].strip()
     if re.fullmatch(r"[-+]?\d+(,\d+)?( +[-+]?\d+(,\d+)?)+", line):
         return None  # decimal commas

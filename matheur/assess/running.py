@@ -46,7 +46,7 @@ def diversity(
     check_count("divisions", divisions, 1)
     wanted = _cells(targets[:, :axes], divisions)
     filled = _cells(points[:, :axes], divisions) & wanted
-    mine, least, most = (_worth(each, wanted, divisions) for each in (filled, set(), wanted))
+    mine, least, most = (_grid_score(each, wanted, divisions) for each in (filled, set(), wanted))
     return max((mine - least) / (most - least), 0.0)
 
 
@@ -75,8 +75,10 @@ def _cells(shares: Floats, divisions: int) -> set[tuple[int, ...]]:
     return set(map(tuple, np.minimum(inside * divisions, divisions - 1).astype(int).tolist()))
 
 
-def _worth(filled: set[tuple[int, ...]], wanted: set[tuple[int, ...]], divisions: int) -> float:
-    """The worth of the wanted cells along every axis. Beyond the grid, all counts as filled."""
+def _grid_score(
+    filled: set[tuple[int, ...]], wanted: set[tuple[int, ...]], divisions: int
+) -> float:
+    """The neighbourhood scores of the wanted cells on each axis. Outside the grid is filled."""
     return math.fsum(
         _WORTH[cell in filled][
             sum(

@@ -56,7 +56,7 @@ def compare(
     from matheur.assess.comparison import INDICATORS
     from matheur.core.checks import check_choice
     from matheur.report.comparison_tables import coverage_table, tests_table
-    from matheur.report.entrants import read_field
+    from matheur.report.runs import read_runs
     from matheur.report.tables import check_table_path
 
     shown = list(INDICATORS) if indicators == "all" else _words(indicators)
@@ -69,9 +69,9 @@ def compare(
         check_figure_path(plot)
     if output is not None:
         check_table_path(output)
-    field = read_field(files, reference, _words(columns), _words(maximise))
-    comparison = field.compare(margin)
-    tables = [field.scores_table(comparison, shown)]
+    run_set = read_runs(files, reference, _words(columns), _words(maximise))
+    comparison = run_set.compare(margin)
+    tables = [run_set.scores_table(comparison, shown)]
     if len(comparison.fronts) > 1:
         tables.append(coverage_table({"": comparison}).without_first_column())
         if all(len(runs) > 1 for runs in comparison.fronts.values()):
@@ -81,7 +81,7 @@ def compare(
         shares = [_number("--weights", word) for word in _words(weights)]
         pairs = [bound.rpartition("=") for bound in bounds or []]
         limits = {name.rstrip("<> "): _number("--bound", value) for name, _, value in pairs}
-        tables.append(field.choice_table(rule, shares, limits))
+        tables.append(run_set.choice_table(rule, shares, limits))
     print("\n".join(table.to_text() for table in tables), end="")
     if output is not None:
         tables[0].save(output)

@@ -1,4 +1,4 @@
-"""How the `matheur` process begins and ends. It imports little, so Ctrl-C is ours at once."""
+"""The entry point of `matheur`. It imports little, so that it handles Ctrl-C at once."""
 
 import _thread
 import contextlib
@@ -53,7 +53,7 @@ def run() -> None:
 
 
 def _message(cause: object, *_: object, **__: object) -> str:
-    """A name from a file must not send commands to the terminal."""
+    """An error or warning without control characters, which could command the terminal."""
     return "".join(f"{printable(line)}\n" for line in f"matheur: {cause}".split("\n"))
 
 
@@ -73,7 +73,7 @@ def _status_of_main() -> int:
 
 
 def _repeat_lost_signal(lost: Any) -> None:
-    """Python prints and drops an exception in a callback or finaliser, as numba has many."""
+    """Raise Ctrl-C again if Python dropped it in a callback or finaliser, as numba has many."""
     if ABORT.received is None:
         sys.__unraisablehook__(lost)
     elif isinstance(lost.exc_value, KeyboardInterrupt):

@@ -29,7 +29,7 @@ def plan(
     """Write one point's plan for a manager: tables, and charts of its schedule or routes."""
     from matheur.api.results import instance_of
     from matheur.api.verification import point_fault
-    from matheur.report.handout import write_plan
+    from matheur.report.export import write_plan
     from matheur.report.wording import printable
 
     *given, result_file = files

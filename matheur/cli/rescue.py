@@ -1,4 +1,4 @@
-"""Keeping a result that has no file."""
+"""Saving a result to a fallback file, when it has no output file or that cannot be written."""
 
 import itertools
 import os

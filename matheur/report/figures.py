@@ -36,7 +36,7 @@ _STYLE: Any = {
 
 
 class _Picture(Figure):
-    """A notebook shows a plain figure only once pyplot is in use."""
+    """A figure that a notebook shows even if pyplot is not in use."""
 
     def _repr_png_(self) -> bytes:
         return image_of(self, "png", dpi=100)

@@ -1,4 +1,4 @@
-"""The plans of a page. Each is packed by itself, and the browser unpacks the one that it shows."""
+"""Compressed plans for the HTML report, one by one, so that the browser unpacks only one."""
 
 import base64
 import gzip

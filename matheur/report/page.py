@@ -50,7 +50,7 @@ def write_report(
 
 
 def _content(result: Result, plans: dict[int, str], notices: list[str]) -> dict[str, Any]:
-    """Values go as text, which keeps large integers exact and lets a bound match what is shown."""
+    """The page's data. Values are text, so large integers stay exact and bounds match them."""
     regions = result.unexplored if len(result.unexplored) <= _MAX_REGIONS else ()
     return {
         "name": result.instance.name or result.problem,

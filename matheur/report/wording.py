@@ -23,7 +23,7 @@ _STOPS = {
 
 
 def printable(text: str) -> str:
-    """A name from a file must not send commands to the terminal."""
+    """The text without control characters, which could send commands to the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 

@@ -126,7 +126,7 @@ class _Reader:
             yield target.rpartition(":")[2], problem, f"{version} {sorted(options.items())}"
 
     def _object(self, target: object) -> tuple[Any, str]:
-        """What a script calls by a name, and a hash of the script."""
+        """The object that "script.py:name" names, and a hash of the script."""
         file, _, name = str(target).rpartition(":")
         if not file:
             raise InputError(f"python is {target!r}. Write it as 'script.py:name'.")
@@ -152,7 +152,7 @@ def _entries(data: dict[str, Any], key: str, short: str) -> list[dict[str, Any]]
 
 
 def _keyed(table: dict[str, Any]) -> dict[str, Any]:
-    """Our keys in any case. Those for the user's own code stay as they are."""
+    """The table with its keys in lower case, except those for the user's own code."""
     is_own = "python" in map(key_of, table)
     keyed = {}
     for given, value in table.items():

@@ -121,7 +121,7 @@ def _plan(study: Study, output: Path) -> Iterator[tuple[Record, _Task | InputErr
 
 
 def _methods_by_instance(study: Study, label: str) -> dict[str, Method | InputError]:
-    """A method may misfit some instances. If it fits none, the study is mistyped."""
+    """The method, or its refusal, for each instance. If all refuse, the study is mistyped."""
     chosen: dict[str, Method | InputError] = {}
     for name in study.instances:
         problem, parameters = study.instance(name).problem, study.parameters.get(label, {})

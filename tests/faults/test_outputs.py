@@ -21,7 +21,7 @@ COMMANDS = {
     "solve": ([*SOLVE, "-o"], "r.json", "r.json", "matheur.solve"),
     "plot": ([*SOLVE, "--plot"], "f.svg", "f.svg", "matheur.solve"),
     "generate": (["generate", "mip", "-o"], "a.lp", "a.lp", "matheur.generate"),
-    "plan": (["plan", RESULT, "-o"], "d", "d/gantt.png", "matheur.report.handout.gantt_chart"),
+    "plan": (["plan", RESULT, "-o"], "d", "d/gantt.png", "matheur.report.export.gantt_chart"),
     "report": (["report", RESULT, "-o"], "p.html", "p.html", "matheur.load"),
     "reference": (
         ["reference", INSTANCE, "-o"],
@@ -29,12 +29,12 @@ COMMANDS = {
         "d/instance.txt",
         "matheur.api.references.solve",
     ),
-    "compare": (["compare", RESULT, "-o"], "t.csv", "t.csv", "matheur.report.entrants.read_field"),
+    "compare": (["compare", RESULT, "-o"], "t.csv", "t.csv", "matheur.report.runs.read_runs"),
     "attainment": (
         ["compare", RESULT, "--plot"],
         "f.svg",
         "f.svg",
-        "matheur.report.entrants.read_field",
+        "matheur.report.runs.read_runs",
     ),
     "study": (["study", "study.toml", "-o"], "d", "d/report.md", "matheur.study.runs._run_all"),
 }

@@ -1,4 +1,4 @@
-"""The files that `matheur compare` is given, as fronts of one instance."""
+"""The runs that `matheur compare` reads from results and plain fronts."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,8 +23,8 @@ from matheur.report.tables import Cell, Table
 
 
 @dataclass(frozen=True)
-class Entrant:
-    """One front. `names` are those of its objectives, if its file gives them."""
+class Run:
+    """The front of one run. `names` are those of its objectives, if its file gives them."""
 
     label: str
     method: str
@@ -34,11 +34,11 @@ class Entrant:
 
 
 @dataclass(frozen=True)
-class Field:
-    """The fronts to compare, and what they are compared with."""
+class RunSet:
+    """The runs on one instance, and the reference front with its `origin`."""
 
     objectives: tuple[Objective, ...]
-    entrants: Sequence[Entrant]
+    runs: Sequence[Run]
     reference: Floats | None
     origin: str
 
@@ -69,54 +69,52 @@ class Field:
         names = [each.name for each in self.objectives]
         for name in bounds:
             check_choice("the objective of --bound NAME=VALUE", name, names)
-        points = np.concatenate([each.values for each in self.entrants])
+        points = np.concatenate([each.values for each in self.runs])
         limits = [bounds.get(name) for name in names]
         if rule == "knee":
             row = choice.knee(points, bounds=limits, maximise=self._maximise)
         else:
             pick = choice.compromise if rule == "compromise" else choice.best_weighted
             row = pick(points, weights or 1, bounds=limits, maximise=self._maximise)
-        places = [(x.label, k + 1) for x in self.entrants for k in range(len(x.values))]
+        places = [(x.label, k + 1) for x in self.runs for k in range(len(x.values))]
         cells: list[Cell] = [*places[row], *(f"{value:.12g}" for value in points[row])]
         return Table(f"The {rule} point.", ["front", "point", *names], [cells])
 
-    def _groups(self) -> dict[str, list[Entrant]]:
-        groups: dict[str, list[Entrant]] = {}
-        for each in self.entrants:
+    def _groups(self) -> dict[str, list[Run]]:
+        groups: dict[str, list[Run]] = {}
+        for each in self.runs:
             groups.setdefault(each.method, []).append(each)
         return groups
 
 
-def read_field(
+def read_runs(
     paths: Sequence[Path], reference: Path | None, columns: list[str], maximise: list[str]
-) -> Field:
+) -> RunSet:
     """Results are grouped by method and parameters, and plain runs by file and method."""
-    entrants = [each for path in dict.fromkeys(paths) for each in _read(path, columns)]
+    runs = [each for path in dict.fromkeys(paths) for each in _read(path, columns)]
     targets = [] if reference is None else _read(reference, columns)
-    objectives = _objectives([*entrants, *targets], maximise)
-    entrants, targets = ([_aligned(x, objectives) for x in each] for each in (entrants, targets))
+    objectives = _objectives([*runs, *targets], maximise)
+    runs, targets = ([_aligned(x, objectives) for x in each] for each in (runs, targets))
     origin = str(reference)
     if reference is None:
-        targets = [each for each in entrants if each.result and is_whole_front(each.result)][:1]
+        targets = [each for each in runs if each.result and is_whole_front(each.result)][:1]
         origin = f"the proven front in {targets[0].label}" if targets else "the best of all points"
     points = np.concatenate([each.values for each in targets]) if targets else None
-    return Field(objectives, _with_parameters(entrants), points, origin)
+    return RunSet(objectives, _with_parameters(runs), points, origin)
 
 
-def _read(path: Path, columns: list[str]) -> list[Entrant]:
+def _read(path: Path, columns: list[str]) -> list[Run]:
     if not is_workbook(path) and read_text(path).lstrip().startswith("{"):
         result = read_result(path)
         names = tuple(each.name for each in result.objectives)
-        return [Entrant(str(path), result.method.name or str(path), result.values, names, result)]
+        return [Run(str(path), result.method.name or str(path), result.values, names, result)]
     lines = _sheet_lines(path) if is_workbook(path) else read_lines(path)
     methods, header = read_methods(path, lines, columns)
-    entrants = []
-    for name, runs in methods.items():
-        method = name or str(path)
-        label = f"{path} {name}".strip()
-        for number, run in enumerate(runs, start=1):
-            entrants.append(Entrant(label + f" #{number}" * (len(runs) > 1), method, run, header))
-    return entrants
+    return [
+        Run(f"{path} {name}".strip() + f" #{k}" * (len(fronts) > 1), name or str(path), x, header)
+        for name, fronts in methods.items()
+        for k, x in enumerate(fronts, start=1)
+    ]
 
 
 def _sheet_lines(path: Path) -> list[str]:
@@ -129,11 +127,11 @@ def _sheet_lines(path: Path) -> list[str]:
     return lines
 
 
-def _objectives(entrants: list[Entrant], maximise: list[str]) -> tuple[Objective, ...]:
-    first = entrants[0]
+def _objectives(runs: list[Run], maximise: list[str]) -> tuple[Objective, ...]:
+    first = runs[0]
     count = first.values.shape[1]
-    results = {each.label: each.result for each in entrants if each.result is not None}
-    for each in entrants:
+    results = {each.label: each.result for each in runs if each.result is not None}
+    for each in runs:
         if each.values.shape[1] != count:
             message = f"has {each.values.shape[1]} objectives, and {first.label} has {count}."
             raise InputError.at(each.label, None, f"{message} Pick them with --columns.")
@@ -142,7 +140,7 @@ def _objectives(entrants: list[Entrant], maximise: list[str]) -> tuple[Objective
     if len(hashes) > 1 or len({result.objectives for result in results.values()}) > 1:
         labels = " and ".join(list(hashes.values() if len(hashes) > 1 else results)[:4])
         raise InputError(f"{labels} are of different instances. For several, use `matheur study`.")
-    known = [x.names for x in sorted(entrants, key=lambda x: x.result is None) if x.names]
+    known = [x.names for x in sorted(runs, key=lambda x: x.result is None) if x.names]
     names = known[0] if known else tuple(f"f{k + 1}" for k in range(count))
     words = {str(k + 1): k for k in range(count)} | {name: k for k, name in enumerate(names)}
     for word in maximise:
@@ -152,23 +150,21 @@ def _objectives(entrants: list[Entrant], maximise: list[str]) -> tuple[Objective
     return tuple(Objective(x, "min" if s > 0 else "max") for x, s in zip(names, signs, strict=True))
 
 
-def _aligned(entrant: Entrant, objectives: tuple[Objective, ...]) -> Entrant:
-    """The same names in another order mean other columns."""
+def _aligned(run: Run, objectives: tuple[Objective, ...]) -> Run:
+    """The run with its columns in the order of the objectives, matched by name."""
     wanted = [each.name.casefold() for each in objectives]
-    names = [name.casefold() for name in entrant.names or ()]
+    names = [name.casefold() for name in run.names or ()]
     if names == wanted or sorted(names) != sorted(set(wanted)):
-        return entrant
-    return replace(entrant, values=entrant.values[:, [names.index(name) for name in wanted]])
+        return run
+    return replace(run, values=run.values[:, [names.index(name) for name in wanted]])
 
 
-def _with_parameters(entrants: list[Entrant]) -> list[Entrant]:
+def _with_parameters(runs: list[Run]) -> list[Run]:
     """Add to a method's name the parameters in which its results differ."""
     named = []
-    for each in entrants:
+    for each in runs:
         mine = {} if each.result is None else each.result.method.parameters
-        peers = [
-            x.result.method.parameters for x in entrants if x.result and x.method == each.method
-        ]
+        peers = [x.result.method.parameters for x in runs if x.result and x.method == each.method]
         words = [f"{k}={v}" for k, v in mine.items() if any(x.get(k, v) != v for x in peers)]
         named.append(replace(each, method=" ".join([each.method, *words])))
     return named

@@ -1,4 +1,4 @@
-"""One solution as files for those who carry it out."""
+"""Export of one solution as CSV tables and charts."""
 
 import re
 from pathlib import Path
