@@ -1,9 +1,10 @@
 """The problems and the general methods that matheur knows by name."""
 
 from pathlib import Path
+from typing import Any
 
 from matheur import heuristics
-from matheur.core.checks import check_choice
+from matheur.core.checks import check_choice, parameters_of
 from matheur.core.errors import InputError
 from matheur.core.kind import Lazy, ProblemKind, resolve
 from matheur.instances import (
@@ -63,6 +64,16 @@ def methods_for(kind: str) -> dict[str, Lazy]:
     """The methods that a name can mean for a problem. Its own replace general ones."""
     own = dict(KINDS[kind].methods) if kind in KINDS else {}
     return own | {name: method for name, method in METHODS.items() if name not in own}
+
+
+def own_method(problem: object, method: Any) -> Any:
+    """A general method's replacement for a problem, with the same parameters, or None."""
+    for base in type(problem).__mro__:
+        kind = KINDS.get(getattr(base, "kind", ""))
+        if kind and method.name in kind.methods:
+            own = resolve(kind.methods[method.name])
+            return None if isinstance(method, own) else own(**parameters_of(method))
+    return None
 
 
 def kind_of_file(path: PathLike) -> ProblemKind:

@@ -7,6 +7,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self, cast
 
+from matheur.core.hooks import ProblemHooks
 from matheur.core.problem import Problem
 from matheur.core.result import to_data
 
@@ -17,7 +18,7 @@ class Part:
     __pydantic_config__: ClassVar[Any] = {"extra": "forbid", "coerce_numbers_to_str": True}
 
 
-class PlainProblem(Problem, Part):
+class PlainProblem(Problem, ProblemHooks, Part):
     """The fields in `option_names` are keywords of `read`. The others are keys of the file."""
 
     option_names: ClassVar[tuple[str, ...]] = ()
@@ -43,11 +44,11 @@ class PlainProblem(Problem, Part):
         text = json.dumps(json.loads(json.dumps(data), parse_int=float), sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
-    def _record(self) -> Any:
+    def to_instance_data(self) -> Any:
         return to_data(self)
 
     @classmethod
-    def _from_record(cls, record: Any) -> Self:
+    def from_instance_data(cls, record: Any) -> Self:
         from matheur.io.loading import validator_of
 
         return cast(Self, validator_of(cls).validate_python(record))

@@ -1,11 +1,12 @@
 """From a method's name and keywords to a method that fits the problem."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, cast
 
 from matheur.core.checks import check_keywords, parameters_of, suggest
 from matheur.core.errors import InputError
+from matheur.core.events import Notice
 from matheur.core.kind import resolve
 from matheur.core.method import Method
 from matheur.core.problem import Problem
@@ -28,6 +29,21 @@ def choose_method(problem: Problem, method: str | Method, parameters: Mapping[st
     if (reason := chosen.misfit(problem)) is not None:
         raise _misfit(problem, chosen.name, reason)
     return chosen
+
+
+def unused_parallelism(method: Method, workers: int | None, executor: object) -> Iterator[Notice]:
+    """A notice for each means that is given and that the method's `parallelism` does not list."""
+    # A user's own method may well use both without saying so.
+    is_ours = any(
+        each.__module__.startswith("matheur.")
+        for each in type(method).__mro__
+        if each is not Method
+    )
+    used = getattr(method, "parallelism", () if is_ours else ("workers", "executor"))
+    if (workers or 1) > 1 and "workers" not in used:
+        yield Notice(f"The method {method.name} cannot use {workers} workers, and runs on one.")
+    if executor is not None and "executor" not in used:
+        yield Notice(f"The method {method.name} cannot use an executor, and runs in this process.")
 
 
 def _named(problem: Problem, name: str) -> Method:

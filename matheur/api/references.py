@@ -10,6 +10,7 @@ from typing import Any
 from matheur.api.results import is_made_for, load, verify
 from matheur.api.solving import solve
 from matheur.core.errors import InputError
+from matheur.core.hooks import hooks_of
 from matheur.core.method import SETTLED, Method
 from matheur.core.problem import Problem
 from matheur.core.result import Result
@@ -37,7 +38,7 @@ def add_reference(
     for each in (folder / f"{name}.txt", folder / MANIFEST):
         check_writable(each)
     if method == "auto":
-        method = problem._proving_method() or method
+        method = hooks_of(problem).reference_method() or method
     ended = solve(problem, method, output=path, resume=not _must_restart(problem, path), **keywords)
     result = replace(load(path), stop_reason=ended.stop_reason)
     verify(problem, result)

@@ -48,7 +48,7 @@ def instance_of(result: Result) -> Problem:
         raise InputError(f"the result's problem {result.problem!r} is not registered. {cure}")
     problem_type = resolve(KINDS[result.problem].problem_type)
     try:
-        problem: Problem = problem_type._from_record(result.instance.data)
+        problem: Problem = problem_type.from_instance_data(result.instance.data)
         is_own = bool(result.instance.hash) and is_made_for(result, problem)
     except Exception as error:  # the data may be anything, and so may the way it fails
         cause = first_fault(error) if isinstance(error, ValidationError) else str(error)

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from matheur.api.methods import choose_method
+from matheur.api.methods import choose_method, unused_parallelism
 from matheur.api.saving import OutputFile
 from matheur.core.budget import Budget, StopReason
 from matheur.core.checks import check_count, check_number, parameters_of
 from matheur.core.errors import InputError
 from matheur.core.events import Notice, Observer, ignore
 from matheur.core.front import minimised
+from matheur.core.hooks import hooks_of
 from matheur.core.method import SETTLED, Method, Outcome, Run, Status
 from matheur.core.problem import Problem
 from matheur.core.result import InstanceRecord, MethodRecord, Result, to_data
@@ -50,8 +51,9 @@ def solve(
     Args:
         method: A name, or a configured object such as `NSGA2(population=200)`.
         time_limit: Seconds, not counting the one-off compilation of kernels.
-        evaluations: The most solutions that a heuristic values, or solves that a sweep makes.
-        workers: How many pieces of an exact sweep run at once: 1 unless there is an executor.
+        evaluations: The most solutions that a heuristic evaluates, or solves that a sweep makes.
+        workers: How many subproblems are solved at once: 1 unless there is an executor. A method
+            that cannot use workers, or an executor, says so in a `Notice`.
         executor: Where they run, instead of in local processes.
         output: A `.json` or `.csv` file for the result. An exact method also saves each point
             to a `.json` as it is proven. If the run does not finish, an earlier file there is
@@ -74,7 +76,7 @@ def solve(
     with calling_on_signal(stop), COMPILATION.announced(lambda: emit(_COMPILING)):
         chosen = choose_method(problem, method, parameters)
         planned = _planned_result(problem, chosen, seed)
-        previous = None
+        hooks, previous = hooks_of(problem), None
         if resume:
             from matheur.api.resuming import previous_result
 
@@ -84,18 +86,22 @@ def solve(
                 return replace(previous, stop_reason=StopReason.EXHAUSTED)
 
         def finish(outcome: Outcome) -> Result:
-            points = (replace(x, solution=problem._presented(x.solution)) for x in outcome.points)
+            points = (
+                replace(x, solution=hooks.present_solution(x.solution)) for x in outcome.points
+            )
             return _filled(planned, replace(outcome, points=tuple(points)), budget, previous)
 
         def save(outcome: Outcome) -> None:
             assert file is not None
             file.save_checkpoint(finish(outcome))
 
+        for notice in unused_parallelism(chosen, workers, executor):
+            emit(notice)
         workers = workers or (1 if executor is None else os.cpu_count() or 1)
         rng = np.random.default_rng(seed)
         saver = save if file is not None and file.takes_checkpoints else ignore
         outcome = chosen.solve(problem, Run(budget, rng, emit, workers, executor, previous, saver))
-        result = finish(problem._annotated(outcome))
+        result = finish(hooks.annotate_outcome(outcome))
         # A caller with more runs to make must learn of Ctrl-C, also if this one got to its end.
         if budget.stop_reason == StopReason.INTERRUPTED:
             result = replace(result, stop_reason=StopReason.INTERRUPTED)

@@ -92,10 +92,8 @@ class Budget:
         self.max_seconds = min(self.max_seconds, seconds)
 
     def reserve_time(self, points: int, time_one: Callable[[], float]) -> None:
-        """Bring the deadline forward by the time that checking and writing the points will take.
-
-        `time_one` measures the seconds for one point. It is called whenever the points double.
-        """
+        # The deadline comes forward by the time that checking and writing the points will take.
+        # `time_one` measures the seconds for one point, and is called whenever the points double.
         # A deadline that has passed must not move.
         if self.max_seconds == math.inf or self.stop_reason is not None:
             return
@@ -110,7 +108,7 @@ class Budget:
 
     @property
     def has_time_to_save(self) -> bool:
-        """Whether a checkpoint would be written before the final result is due."""
+        # A checkpoint must be written before the final result is due.
         return self.seconds_left >= self._reserved
 
     def part(self, share: float = 1.0, evaluations: int | None = None) -> "Budget":

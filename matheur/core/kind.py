@@ -13,6 +13,11 @@ def resolve(target: Lazy) -> Any:
     return pkgutil.resolve_name(target) if isinstance(target, str) else target
 
 
+def own_method(problem: object, method: object) -> Any:
+    """The method that a problem's kind registers in place of a general one, or None."""
+    return resolve("matheur.registry:own_method")(problem, method)  # core imports no other layer
+
+
 @dataclass(frozen=True)
 class Option:
     """A keyword that is also a command-line flag. Kinds that share a name share its type."""

@@ -48,7 +48,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Run:
-    """The means of one run.
+    """The context of one run: its budget, random generator, observer and workers.
 
     A method that can resume starts from `previous`, and passes its state to `save` on the way.
     """
@@ -62,7 +62,7 @@ class Run:
     save: Callable[[Outcome], None] = ignore
 
     def inner(self, share: float = 1.0, evaluations: int | None = None) -> "Run":
-        """The means for a method that runs inside this one, unseen and unsaved."""
+        """The context for a method that runs inside this one, with no events or checkpoints."""
         budget = self.budget.part(share, evaluations)
         return replace(self, budget=budget, emit=ignore, previous=None, save=ignore)
 
@@ -72,6 +72,7 @@ class Method(Protocol):
     """A way to compute a front. The built-in ones are frozen dataclasses of their parameters.
 
     One that proves no point may set `is_heuristic = True`, and `verify` then holds it to that.
+    `parallelism` may list which of "workers" and "executor" it uses. Others then get a notice.
     """
 
     name: ClassVar[str]

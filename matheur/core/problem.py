@@ -9,8 +9,6 @@ from matheur.core.front import Objective, Values
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from matheur.core.method import Method, Outcome
-
 
 class Problem(ABC):
     """An instance of a multi-objective problem. Only `objectives` and `evaluate` are required."""
@@ -45,29 +43,9 @@ class Problem(ABC):
         """Sentences for the start of a run: size, conventions and warnings."""
         return []
 
-    def default_method(self) -> "Method | None":
-        """The method behind `auto`. None takes the first general method that fits."""
+    def default_method(self) -> Any:
+        """The `Method` behind `auto`. None takes the first general method that fits."""
         return None
-
-    def _proving_method(self) -> "Method | None":
-        """What `auto` means for a reference front, where the default may give up on proofs."""
-        return None
-
-    def _annotated(self, outcome: "Outcome") -> "Outcome":
-        """The outcome of any method, with what the problem adds to its details and message."""
-        return outcome
-
-    def _presented(self, solution: Any) -> Any:
-        """A solution as a result holds it, with what only its readers need."""
-        return solution
-
-    def _record(self) -> Any:
-        """JSON data that a result keeps, so that its plans can be shown without the instance."""
-        return None
-
-    @classmethod
-    def _from_record(cls, record: Any) -> "Problem":
-        raise NotImplementedError
 
 
 @runtime_checkable

@@ -12,12 +12,13 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from matheur.core.front import Objective
+from matheur.core.hooks import hooks_of
 from matheur.core.kind import resolve
 from matheur.core.method import Outcome
+from matheur.core.problem import Problem
 
 if TYPE_CHECKING:
     from matheur.core.arrays import Floats
-    from matheur.core.problem import Problem
 
 FORMAT = 1
 # Every checkpoint writes the instance again, and every run of a study has its own copy.
@@ -33,8 +34,8 @@ class InstanceRecord:
     data: Any = field(default=None, repr=False, compare=False)
 
     @classmethod
-    def of(cls, problem: "Problem") -> "InstanceRecord":
-        record = cls(problem.name, problem.fingerprint(), problem._record())
+    def of(cls, problem: Problem) -> "InstanceRecord":
+        record = cls(problem.name, problem.fingerprint(), hooks_of(problem).to_instance_data())
         try:
             is_kept = len(record._json) <= MAX_INSTANCE_BYTES
         except ValueError:  # JSON has no infinity

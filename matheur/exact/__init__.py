@@ -1,1 +1,1 @@
-"""Exact methods that know no particular problem, and the gateways to the solvers."""
+"""Subproblems, bound sets, local upper bounds, and the drivers that close them."""

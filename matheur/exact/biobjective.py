@@ -1,7 +1,7 @@
-"""All that a sweep knows: solutions above the front, and proofs below it.
+"""Bound sets for two objectives, as two sorted lists.
 
-Every claim of a result is derived here from those two lists. The order in which they were found,
-by which worker, and in which of several runs, makes no difference.
+The solutions form a staircase above the front, and the proofs one below it. A zone is a gap
+between the two. The order in which they came, from whichever worker or run, makes no difference.
 """
 
 import bisect
@@ -33,7 +33,7 @@ class Proof(NamedTuple):
 
 
 class BiobjectiveBoundSets:
-    """Two staircases. The front is complete when no zone is left between them."""
+    """Nondominated solutions and proofs. The front is complete when no zone is open."""
 
     def __init__(self, space: ObjectiveSpace, cutoff_factor: float | None = None) -> None:
         self.space = space

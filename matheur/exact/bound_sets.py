@@ -5,7 +5,7 @@ been proven about all others. A point is proven when the lower bound set leaves 
 it, and the front is complete when no room is left between the two sets.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, Protocol
 
 from matheur.core.budget import Budget, StopReason
@@ -31,7 +31,7 @@ class BoundSets(Protocol):
     def cutoff(self) -> float: ...
 
     @property
-    def entries(self) -> Sequence[Any]: ...
+    def entries(self) -> Collection[Any]: ...
 
     def enter(self, values: Values, solution: Any, now: float) -> tuple[int, ...]:
         """Take in a feasible solution, and give its levels."""

@@ -2,14 +2,11 @@
 
 import math
 import time
-from collections.abc import Callable
 
 from matheur.core.budget import StopReason
-from matheur.core.errors import InputError
 from matheur.core.events import Progress, ignore
 from matheur.core.method import Outcome, Run
-from matheur.exact.bound_sets import NO_CHECKPOINT, BoundSets, outcome_of, run_until_stopped
-from matheur.exact.driver import Driver
+from matheur.exact.bound_sets import BoundSets, outcome_of
 from matheur.exact.zone import Box, Zone
 from matheur.runtime.checkpoints import CheckpointTimer
 
@@ -20,39 +17,12 @@ _SHOW_EVERY_SECONDS, _PAUSE_FACTOR = 0.05, 20
 
 
 class Checkpointer:
-    """Restores bound sets from the previous run, and saves and shows them during this one."""
+    """Saves and shows bound sets during a run, as often as that costs little."""
 
     def __init__(self, bound_sets: BoundSets, run: Run, has_fast_solves: bool = False) -> None:
         self._bound_sets, self._run, self._next_show = bound_sets, run, 0.0
         negligible = _NEGLIGIBLE_AMONG_FAST_SOLVES if has_fast_solves else _NEGLIGIBLE_SECONDS
         self.save = CheckpointTimer(run, self.outcome, negligible=negligible).save_if_due
-
-    def conclude(self, driver: Driver, drive: Callable[[], None]) -> Outcome:
-        """Run a driver from where the previous run ended, and say what is known when it ends."""
-
-        def search() -> None:
-            self._restore(driver)
-            drive()
-
-        return self.outcome(*run_until_stopped(search, self._run.budget))
-
-    def _restore(self, driver: Driver) -> None:
-        """Enter what the previous run knew. Its solutions are evaluated again."""
-        if (previous := self._run.previous) is None:
-            return
-        for point in previous.points:
-            driver.record(self._bound_sets, point.solution, point.found_at)
-        try:
-            proofs = [
-                [math.inf if level is None else int(level) for level in proof]
-                for proof in (previous.checkpoint or {})["proofs"]
-            ]
-            if any(len(proof) != len(self._bound_sets.scales) for proof in proofs):
-                raise ValueError("a proof has the wrong length")
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(NO_CHECKPOINT) from error
-        for proof in proofs:
-            self._bound_sets.add_proof_row(proof)
 
     def show(self, zone: Zone | Box) -> None:
         began = time.monotonic()

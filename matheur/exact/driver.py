@@ -1,112 +1,140 @@
-"""The driver that the exact drivers share, in this process or in a worker."""
+"""The steps that the exact methods share, in the main process and in a worker.
 
+A driver asks an engine to solve one subproblem at a time: minimise the first objective within a
+bound on the others. The problem itself evaluates each solution before the bound sets get it.
+"""
+
+import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, Protocol, TypeVar
 
-from matheur.core.errors import InvalidSolutionError, SolverError
+from matheur.core.errors import InputError, InvalidSolutionError, SolverError
 from matheur.core.events import Notice
-from matheur.core.method import Run
+from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
-from matheur.exact.bound_sets import BoundSets
+from matheur.exact.bound_sets import NO_CHECKPOINT, BoundSets, run_until_stopped
+from matheur.exact.checkpointer import Checkpointer
 from matheur.exact.incumbents import IncumbentRequest, IncumbentSource
 from matheur.exact.payoff_table import PayoffTable, PayoffTableEngine
 from matheur.exact.zone import Box, Zone
 from matheur.runtime.checkpoints import hold_time
 
+_Sets = TypeVar("_Sets", bound=BoundSets, covariant=True)
+
 # Under a time limit, a heuristic leaves most of the time to the proofs.
 _INCUMBENT_SHARE = 0.5
 
 
-class Driver:
-    """The base of the dataclasses that say what a driver searches."""
+class Search(Protocol[_Sets]):
+    """What to search, and with which engine. It is sent to workers, so it holds no solver."""
 
-    if TYPE_CHECKING:
-        problem: Problem
-        make_engine: Callable[[], Any]
-        incumbents: IncumbentSource | None
+    @property
+    def problem(self) -> Problem: ...
 
-    def new_bound_sets(self) -> BoundSets:
-        raise NotImplementedError
+    @property
+    def make_engine(self) -> Callable[[], Any]: ...
 
-    def record(self, bound_sets: BoundSets, solution: Any, now: float) -> tuple[int, ...]:
-        """Value a solution by the problem's own rules, and enter it."""
-        return bound_sets.enter(self.problem.evaluate(solution), solution, now)
+    @property
+    def incumbents(self) -> IncumbentSource | None: ...
 
-    def reserve_time(self, bound_sets: BoundSets, sample: Any, run: Run) -> None:
-        """Leave time to look at every solution once more, and to write it."""
-        hold_time(
-            run.budget, len(bound_sets.entries), lambda: (self.problem.evaluate(sample), sample)
-        )
+    def new_bound_sets(self) -> _Sets: ...
 
-    def begin(self, bound_sets: BoundSets, run: Run, save: Callable[[], None]) -> None:
+
+class Driver(Generic[_Sets]):
+    """One run of a search, with its bound sets."""
+
+    def __init__(self, search: Search[_Sets], run: Run, has_fast_solves: bool = False) -> None:
+        self.search, self.run, self.bound_sets = search, run, search.new_bound_sets()
+        self.checkpointer = Checkpointer(self.bound_sets, run, has_fast_solves)
+
+    def conclude(self, drive: Callable[[Any], None]) -> Outcome:
+        """Call `drive(self)` from where the previous run ended, and say what is known after it."""
+
+        def search() -> None:
+            if self.run.previous is not None:
+                self._restore(self.run.previous)
+            drive(self)
+
+        return self.checkpointer.outcome(*run_until_stopped(search, self.run.budget))
+
+    def begin(self) -> None:
         """Start a run that is not resumed with the heuristic's front."""
-        if run.previous is None:
-            self.inject(bound_sets, run)
-            save()
+        if self.run.previous is None:
+            self._add_incumbents()
+            self.checkpointer.save()
 
-    def fill_payoff_table(
-        self, engine: object, bound_sets: BoundSets, run: Run, save: Callable[[], None]
-    ) -> None:
-        """Let an engine that can do so find the ends of the front."""
-        if isinstance(engine, PayoffTableEngine) and bound_sets.unexplored():
+    def fill_payoff_table(self, engine: object) -> None:
+        """Let an engine that can do so minimise each objective alone."""
+        if isinstance(engine, PayoffTableEngine) and self.bound_sets.unexplored():
             try:
-                engine.fill_payoff_table(
-                    PayoffTable(bound_sets, self._recorder(bound_sets, run)), run
-                )
+                engine.fill_payoff_table(PayoffTable(self.bound_sets, self._offer), self.run)
             except InvalidSolutionError as error:
                 raise _infeasible(error) from error
-            save()
+            self.checkpointer.save()
 
-    def inject(self, bound_sets: BoundSets, run: Run, zone: Zone | Box | None = None) -> None:
-        """Ask the heuristic for a whole front, or for the best solution of one zone."""
-        if self.incumbents is None:
-            return
-        bounds, start = None, None
-        if zone is not None:
-            pairs = zip(bound_sets.scales[1:], zone.bounds, strict=True)
-            bounds, start = (None, *(scale.limit(level) for scale, level in pairs)), zone.start
-        request = IncumbentRequest(self.problem, run.inner(_INCUMBENT_SHARE), bounds, start)
-        for solution in self.incumbents(request):
-            try:
-                self.record(bound_sets, solution, run.budget.elapsed)
-            except InvalidSolutionError as error:
-                run.emit(Notice(f"An incumbent was left out: {error}."))
-
-    def settle(
-        self,
-        bound: Any,
-        engine: Any,
-        bound_sets: BoundSets,
-        run: Run,
-        on_change: Callable[[Any], None] | None = None,
-    ) -> None:
-        """Close the zone at a bound, or raise. The bound_sets keeps what was learnt either way."""
-        run.budget.check()
-        if self.incumbents is not None:
-            self.inject(bound_sets, run, bound_sets.zone_at(bound))
-        zone = bound_sets.zone_at(bound)
-        zone._record, zone._on_change = self._recorder(bound_sets, run), on_change
+    def settle(self, bound: Any, engine: Any) -> None:
+        """Close the zone at a bound, or raise. The bound sets keep what was learnt either way."""
+        self.run.budget.check()
+        if self.search.incumbents is not None:
+            self._add_incumbents(self.bound_sets.zone_at(bound))
+        zone = self.bound_sets.zone_at(bound)
+        zone._record, zone._on_change = self._offer, self.checkpointer.show
         try:
-            if on_change is not None:
-                on_change(zone)
+            self.checkpointer.show(zone)
             if not zone.is_closed:
-                engine.minimise(zone, run)
+                engine.minimise(zone, self.run)
         except InvalidSolutionError as error:
             raise _infeasible(error) from error
         finally:
-            bound_sets.add_zone(zone)
+            self.bound_sets.add_zone(zone)
         if not zone.is_closed:
-            run.budget.check()
+            self.run.budget.check()
             raise SolverError("the solver returned without a proof")
-        run.budget.spend(1)
+        self.run.budget.spend(1)
+        self.checkpointer.save()
 
-    def _recorder(self, bound_sets: BoundSets, run: Run) -> Callable[[Any], tuple[int, ...]]:
-        def record(solution: Any) -> tuple[int, ...]:
-            levels = self.record(bound_sets, solution, run.budget.elapsed)
-            self.reserve_time(bound_sets, solution, run)
-            return levels
+    def reserve_time(self, sample: Any) -> None:
+        """Leave time to evaluate every solution once more, and to write it."""
+        evaluate = self.search.problem.evaluate
+        hold_time(self.run.budget, len(self.bound_sets.entries), lambda: (evaluate(sample), sample))
 
-        return record
+    def _record(self, solution: Any, now: float) -> tuple[int, ...]:
+        return self.bound_sets.enter(self.search.problem.evaluate(solution), solution, now)
+
+    def _offer(self, solution: Any) -> tuple[int, ...]:
+        levels = self._record(solution, self.run.budget.elapsed)
+        self.reserve_time(solution)
+        return levels
+
+    def _add_incumbents(self, zone: Zone | Box | None = None) -> None:
+        """Ask the heuristic for a whole front, or for the best solution of one zone."""
+        if (source := self.search.incumbents) is None:
+            return
+        bounds, start, inner = None, None, self.run.inner(_INCUMBENT_SHARE)
+        if zone is not None:
+            pairs = zip(self.bound_sets.scales[1:], zone.bounds, strict=True)
+            bounds, start = (None, *(scale.limit(level) for scale, level in pairs)), zone.start
+        for solution in source(IncumbentRequest(self.search.problem, inner, bounds, start)):
+            try:
+                self._record(solution, self.run.budget.elapsed)
+            except InvalidSolutionError as error:
+                self.run.emit(Notice(f"An incumbent was left out: {error}."))
+
+    def _restore(self, previous: Outcome) -> None:
+        """Enter what the previous run knew. Its solutions are evaluated again."""
+        for point in previous.points:
+            self._record(point.solution, point.found_at)
+        try:
+            proofs = [
+                [math.inf if level is None else int(level) for level in proof]
+                for proof in (previous.checkpoint or {})["proofs"]
+            ]
+            if any(len(proof) != len(self.bound_sets.scales) for proof in proofs):
+                raise ValueError("a proof has the wrong length")
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(NO_CHECKPOINT) from error
+        for proof in proofs:
+            self.bound_sets.add_proof_row(proof)
 
 
 def _infeasible(error: InvalidSolutionError) -> SolverError:

@@ -1,18 +1,23 @@
-"""The adaptive epsilon-constraint method (Laumanns, Thiele and Zitzler, 2006)."""
+"""The adaptive epsilon-constraint method (Laumanns, Thiele and Zitzler, 2006).
+
+Minimise f1 subject to f2 <= epsilon. Then set epsilon one step below the optimum's f2, and repeat
+until the subproblem is infeasible. The next optimum replaces one that is only weakly efficient.
+"""
 
 import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 from matheur.core.checks import check_number
+from matheur.core.kind import own_method
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.biobjective import BiobjectiveBoundSets
-from matheur.exact.checkpointer import Checkpointer
+from matheur.exact.driver import Driver
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.spread import Probes, widest_span
 from matheur.exact.sweep import Sweep
-from matheur.exact.zone import Specialised, Sweepable
+from matheur.exact.zone import Sweepable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +29,7 @@ class EpsilonConstraint:
     """
 
     name: ClassVar[str] = "epsilon-constraint"
+    parallelism: ClassVar[tuple[str, ...]] = ("workers", "executor")
 
     cutoff: float | None = None
     incumbents: IncumbentSource | Method | None = None
@@ -32,14 +38,14 @@ class EpsilonConstraint:
         check_cutoff(self.cutoff)
 
     def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, Sweepable | Specialised):
+        if not isinstance(problem, Sweepable) and own_method(problem, self) is None:
             return "it needs a problem that offers objective_space() and subproblem()"
         return None if len(problem.objectives) == 2 else "it needs exactly two objectives"
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        if isinstance(problem, Specialised):
-            return problem.own_version(self).solve(problem, run)
-        assert isinstance(problem, Sweepable)
+        if not isinstance(problem, Sweepable):
+            own: Method = own_method(problem, self)
+            return own.solve(problem, run)
         space, source = problem.objective_space(), as_source(self.incumbents)
         return run_sweep(Sweep(problem, space, problem.subproblem, source, self.cutoff), run)
 
@@ -51,41 +57,26 @@ def check_cutoff(factor: float | None) -> None:
 
 def run_sweep(sweep: Sweep, run: Run) -> Outcome:
     """Close zones until none is open, the budget is spent, or a solver fails."""
-    bound_sets = sweep.new_bound_sets()
-    checkpointer = Checkpointer(bound_sets, run, has_fast_solves=sweep.spread)
-    drive = _spread_here if sweep.spread else _sweep_here
+    drive = _sweep_here
     if run.workers > 1 or run.executor is not None:
         from matheur.exact.parallel import sweep_in_parallel
 
         drive = sweep_in_parallel
-    return checkpointer.conclude(sweep, lambda: drive(sweep, bound_sets, run, checkpointer))
+    driver = Driver(sweep, run, has_fast_solves=sweep.spread)
+    return driver.conclude(lambda driver: drive(driver, sweep.spread))
 
 
-def _sweep_here(
-    sweep: Sweep, bound_sets: BiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
-) -> None:
-    sweep.begin(bound_sets, run, checkpointer.save)
-    engine = sweep.make_engine()
+def _sweep_here(driver: Driver[BiobjectiveBoundSets], spread: bool) -> None:
+    driver.begin()
+    engine, probes = driver.search.make_engine(), Probes(driver.run.budget)
+    if spread:
+        driver.fill_payoff_table(engine)
     bound = math.inf
-    # A closed zone stays closed, so the next open one lies at or below the last bound.
-    while (zone := next(bound_sets.open_zones(bound), None)) is not None:
-        bound = zone.bound
-        sweep.settle(bound, engine, bound_sets, run, checkpointer.show)
-        checkpointer.save()
-
-
-def _spread_here(
-    sweep: Sweep, bound_sets: BiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
-) -> None:
-    sweep.begin(bound_sets, run, checkpointer.save)
-    engine, probes = sweep.make_engine(), Probes(run.budget)
-    sweep.fill_payoff_table(engine, bound_sets, run, checkpointer.save)
     while True:
-        if (span := widest_span(bound_sets, probes)) is not None:
-            bound = span.top
-        elif (zone := next(bound_sets.open_zones(), None)) is not None:
-            bound = zone.bound
+        if spread and (span := widest_span(driver.bound_sets, probes)) is not None:
+            driver.settle(span.top, engine)
+        # A closed zone stays closed, so the next open one lies at or below the last bound.
+        elif (zone := next(driver.bound_sets.open_zones(bound), None)) is not None:
+            driver.settle(bound := zone.bound, engine)
         else:
             return
-        sweep.settle(bound, engine, bound_sets, run, checkpointer.show)
-        checkpointer.save()

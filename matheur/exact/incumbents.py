@@ -1,4 +1,4 @@
-"""The hook through which any heuristic feeds an exact method."""
+"""How any heuristic supplies incumbents to an exact method."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

@@ -83,17 +83,17 @@ def find_best(tree: Tree, corner: Floats, sign: int, column: int) -> bool:
     while depth > 0:
         depth -= 1
         node = links[depth, _STACK]
-        matches = not is_found or least[node, side, column] < best
+        left, matches = links[node, _LEFT], (least[node, side, column] < best) | (not is_found)
         for axis in range(size):
             matches &= least[node, side, axis] <= sign * corner[axis]
         if not matches:
             continue
-        if (left := links[node, _LEFT]) > 0:
-            first = 1 if least[left + 1, side, column] < least[left, side, column] else 0
+        if left > 0:
+            first = int(least[left + 1, side, column] < least[left, side, column])
             links[depth, _STACK], links[depth + 1, _STACK] = left + 1 - first, left + first
             depth += 2
         for slot in range(links[node, _COUNT]):
-            matches = not is_found or sign * rows[node, slot, column] < best
+            matches = (sign * rows[node, slot, column] < best) | (not is_found)
             for axis in range(size):
                 matches &= sign * rows[node, slot, axis] <= sign * corner[axis]
             if matches:
@@ -144,7 +144,10 @@ def split_leaf(tree: Tree, node: int) -> None:
         for column in range(rows.shape[2]):
             rows[child, place, column] = rows[node, slot, column]
     for child in range(left, left + 2):
-        links[child, _COUNT], links[child, _AXIS] = _LEAF_SIZE // 2, (axis + 1) % (rows.shape[2] - 1)
+        links[child, _COUNT], links[child, _AXIS] = (
+            _LEAF_SIZE // 2,
+            (axis + 1) % (rows.shape[2] - 1),
+        )
         links[child, _PARENT] = -1  # the parent's box stays as it is
         refit(tree, child)
         links[child, _PARENT] = node
@@ -193,8 +196,8 @@ class KdTree:
     def call(cls, function: Callable[..., _Answer], *arguments: Any) -> _Answer:
         """Call a function of the tree, or its kernel once that pays."""
         if cls._kernels is not None:
-            function = getattr(cls._kernels, function.__name__)
-            return function(*arguments)
+            kernel: Callable[..., _Answer] = getattr(cls._kernels, function.__name__)
+            return kernel(*arguments)
         began = time.thread_time()
         answer = function(*arguments)
         cls._interpreted_seconds += time.thread_time() - began

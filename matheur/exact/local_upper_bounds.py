@@ -9,7 +9,7 @@ holds with ties too. Boxes that are known to be empty are dropped.
 
 import numpy as np
 
-from matheur.core.arrays import Floats
+from matheur.core.arrays import Array, Floats
 from matheur.exact.kdtree import ABOVE, BELOW, KdTree, Tree, find, insert
 
 # Volumes are measured anew after one selection for every so many boxes, at the soonest.
@@ -20,7 +20,8 @@ def update(boxes: Tree, empty: Tree, frame: Floats, points: Floats) -> tuple[int
     """Take in points until `boxes` must be rebuilt. Count them, and give the rows left over."""
     for row in range(len(points)):
         parts = projections(boxes, empty, frame, points[row])
-        if (count := insert(boxes, parts)) < len(parts):
+        count = insert(boxes, parts)
+        if count < len(parts):
             return row + 1, parts[count:]
     return len(points), boxes.found[:0]
 
@@ -72,7 +73,7 @@ class LocalUpperBounds:
     with no solution strictly below them.
     """
 
-    def __init__(self, top: Floats) -> None:
+    def __init__(self, top: Array) -> None:
         self.boxes, self.empty = KdTree(len(top)), KdTree(len(top))
         self.boxes.insert(np.append(top, 1.0)[None])
         self._frame, self._selections = np.zeros((2, len(top))), 0
@@ -83,7 +84,7 @@ class LocalUpperBounds:
     def rows(self) -> Floats:
         return self.boxes.rows()[:, :-1]
 
-    def add(self, points: Floats) -> None:
+    def add(self, points: Array) -> None:
         """Take out all that these points weakly dominate. They need not be nondominated."""
         points = np.ascontiguousarray(points, dtype=np.float64)
         while len(points):

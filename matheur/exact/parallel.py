@@ -4,38 +4,32 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from matheur.core.method import Run
 from matheur.exact.biobjective import BiobjectiveBoundSets
-from matheur.exact.checkpointer import Checkpointer
+from matheur.exact.driver import Driver
 from matheur.exact.spread import Probes, Span, widest_span
-from matheur.exact.sweep import Sweep
 from matheur.exact.task import Task
 from matheur.exact.worker_pool import WorkerPool, worker_pool
 
 
-def sweep_in_parallel(
-    sweep: Sweep, bound_sets: BiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
-) -> None:
+def sweep_in_parallel(driver: Driver[BiobjectiveBoundSets], spread: bool) -> None:
     """Close all zones, or raise as a sweep in one process does."""
+    bound_sets, run = driver.bound_sets, driver.run
     pool: WorkerPool[Span]
-    with worker_pool(sweep, bound_sets, run) as pool:
-        sweep.begin(bound_sets, run, checkpointer.save)
-        if sweep.spread:
-            sweep.fill_payoff_table(sweep.make_engine(), bound_sets, run, checkpointer.save)
+    with worker_pool(driver) as pool:
+        driver.begin()
+        if spread:
+            driver.fill_payoff_table(driver.search.make_engine())
         probes = Probes(run.budget)
         while (zone := next(bound_sets.open_zones(), None)) is not None:
             run.budget.check()
             while pool.has_idle_worker():
-                span = (
-                    widest_span(bound_sets, probes, pool.running.values()) if sweep.spread else None
-                )
+                span = widest_span(bound_sets, probes, pool.running.values()) if spread else None
                 span = span or _free_span(bound_sets, pool) or _split_span(bound_sets, pool)
                 if span is None:
                     break
                 pool.send(span, _task(bound_sets, span))
-            checkpointer.show(zone)
-            if pool.collect():
-                checkpointer.save()
+            driver.checkpointer.show(zone)
+            pool.collect()
 
 
 @dataclass(frozen=True)

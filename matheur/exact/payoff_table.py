@@ -1,4 +1,4 @@
-"""The look at the ends of a front that comes before the first zone."""
+"""The payoff table: the optimum of each objective alone, found before the first zone."""
 
 import math
 from collections.abc import Callable

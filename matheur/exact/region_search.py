@@ -1,9 +1,10 @@
 """The exact front of any number of objectives, box by box (Tamby and Vanderpooten, 2021).
 
-Every solve minimises the first objective, so that one alone may have very fine levels.
+Take the largest open box, with the local upper bound u, and minimise f1 subject to fk < uk for all
+other k. A new point splits the box, and the optimum closes every box whose projection lies within
+this one's. Every solve minimises the first objective, so that one alone may have very fine levels.
 """
 
-import itertools
 import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -12,16 +13,16 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from matheur.core.front import Scale
+from matheur.core.kind import own_method
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
-from matheur.exact.checkpointer import Checkpointer
 from matheur.exact.driver import Driver
 from matheur.exact.incumbents import IncumbentSource, as_source
-from matheur.exact.multiobjective import MultiobjectiveBoundSets, as_level
+from matheur.exact.multiobjective import MultiobjectiveBoundSets
 from matheur.exact.spread import Probes
 from matheur.exact.task import Task
 from matheur.exact.worker_pool import WorkerPool, worker_pool
-from matheur.exact.zone import BoxEngine, BoxSearchable, Specialised
+from matheur.exact.zone import BoxEngine, BoxSearchable
 
 Bound: TypeAlias = tuple[float, ...]
 
@@ -39,18 +40,19 @@ class SearchRegion:
     """
 
     name: ClassVar[str] = "search-region"
+    parallelism: ClassVar[tuple[str, ...]] = ("workers", "executor")
 
     incumbents: IncumbentSource | Method | None = None
 
     def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, BoxSearchable | Specialised):
+        if not isinstance(problem, BoxSearchable) and own_method(problem, self) is None:
             return "it needs a problem that offers scales() and box_engine()"
         return None if len(problem.objectives) >= 2 else "it needs two objectives or more"
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        if isinstance(problem, Specialised):
-            return problem.own_version(self).solve(problem, run)
-        assert isinstance(problem, BoxSearchable)
+        if not isinstance(problem, BoxSearchable):
+            own: Method = own_method(problem, self)
+            return own.solve(problem, run)
         source = as_source(self.incumbents)
         return search_region(
             RegionSearch(problem, problem.scales(), problem.box_engine, source), run
@@ -58,8 +60,8 @@ class SearchRegion:
 
 
 @dataclass(frozen=True)
-class RegionSearch(Driver):
-    """What to search, and with which engine. It is sent to workers, so it holds no solver."""
+class RegionSearch:
+    """A `Search` of any number of objectives."""
 
     problem: Problem
     scales: tuple[Scale, ...]
@@ -73,46 +75,37 @@ class RegionSearch(Driver):
 
 def search_region(search: RegionSearch, run: Run) -> Outcome:
     """Close boxes until none is open, the budget is spent, or a solver fails."""
-    bound_sets = search.new_bound_sets()
-    checkpointer = Checkpointer(bound_sets, run, has_fast_solves=True)
     drive = _search_in_parallel if run.workers > 1 or run.executor is not None else _search_here
-    return checkpointer.conclude(search, lambda: drive(search, bound_sets, run, checkpointer))
+    return Driver(search, run, has_fast_solves=True).conclude(drive)
 
 
-def _search_here(
-    search: RegionSearch, bound_sets: MultiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
-) -> None:
-    search.begin(bound_sets, run, checkpointer.save)
-    engine = search.make_engine()
-    search.fill_payoff_table(engine, bound_sets, run, checkpointer.save)
-    selection = _BoxSelection(bound_sets, run)
-    while len(bound_sets.upper_bounds):
-        search.settle(next(selection.bounds()), engine, bound_sets, run, checkpointer.show)
-        checkpointer.save()
+def _search_here(driver: Driver[MultiobjectiveBoundSets]) -> None:
+    driver.begin()
+    engine, selection = driver.search.make_engine(), _BoxSelection(driver.bound_sets, driver.run)
+    driver.fill_payoff_table(engine)
+    while len(driver.bound_sets.region):
+        driver.settle(selection.bounds(1)[0], engine)
 
 
-def _search_in_parallel(
-    search: RegionSearch, bound_sets: MultiobjectiveBoundSets, run: Run, checkpointer: Checkpointer
-) -> None:
+def _search_in_parallel(driver: Driver[MultiobjectiveBoundSets]) -> None:
+    bound_sets, run = driver.bound_sets, driver.run
     pool: WorkerPool[tuple[Bound, ...]]
-    with worker_pool(search, bound_sets, run) as pool:
-        search.begin(bound_sets, run, checkpointer.save)
-        search.fill_payoff_table(search.make_engine(), bound_sets, run, checkpointer.save)
+    with worker_pool(driver) as pool:
+        driver.begin()
+        driver.fill_payoff_table(driver.search.make_engine())
         selection = _BoxSelection(bound_sets, run)
-        while len(bound_sets.upper_bounds):
+        while len(bound_sets.region):
             run.budget.check()
             while pool.has_idle_worker():
                 taken = {bound for bounds in pool.running.values() for bound in bounds}
-                share = len(bound_sets.upper_bounds) // (_OPEN_BOXES_PER_BOX_SENT * run.workers)
-                count = min(max(share, 1), _MAX_BOXES_PER_TASK)
-                if not (bounds := tuple(itertools.islice(selection.bounds(taken), count))):
+                share = len(bound_sets.region) // (_OPEN_BOXES_PER_BOX_SENT * run.workers)
+                if not (bounds := selection.bounds(min(max(share, 1), _MAX_BOXES_PER_TASK), taken)):
                     break
                 starts = [start for bound in bounds if (start := bound_sets.best_within(bound))]
                 proofs = [(*bound, bound_sets.lower(bound)) for bound in bounds]
                 pool.send(bounds, Task(starts, proofs, _Listed(bounds)))
-                checkpointer.show(bound_sets.zone_at(bounds[0]))
-            if pool.collect():
-                checkpointer.save()
+                driver.checkpointer.show(bound_sets.zone_at(bounds[0]))
+            pool.collect()
 
 
 @dataclass(frozen=True)
@@ -130,21 +123,15 @@ class _BoxSelection:
         self._bound_sets, self._rng, self._probes = bound_sets, run.rng, Probes(run.budget)
         self._probed: list[Bound] = []
 
-    def bounds(self, taken: Collection[Bound] = ()) -> Iterator[Bound]:
-        bound_sets = self._bound_sets
-        if len(bound_sets.entries) > 1 and self._probes.take() and (probe := self._probe()):
-            yield probe
-        corners = bound_sets.upper_bounds[:, 1:]
-        known = bound_sets.levels[:, 1:] if bound_sets.entries else np.zeros_like(corners)
-        least, most = known.min(axis=0), known.max(axis=0)
-        widths = np.clip(corners - least, 0, 2 * (most - least) + 1) + 1
-        for index in np.argsort(-np.log(widths).sum(axis=1), kind="stable"):
-            if (bound := tuple(map(as_level, corners[index] - 1))) not in taken:
-                yield bound
+    def bounds(self, count: int, taken: Collection[Bound] = ()) -> tuple[Bound, ...]:
+        is_due = len(self._bound_sets.entries) > 1 and self._probes.take()
+        probes = [probe] if is_due and (probe := self._probe()) else []
+        largest = self._bound_sets.largest_bounds(count + len(taken))
+        return (*probes, *(bound for bound in largest if bound not in taken))[:count]
 
     def _probe(self) -> Bound | None:
         """An open bound between the ends of the front, far from them and from earlier probes."""
-        levels = self._bound_sets.levels
+        levels = self._bound_sets.levels()
         ends = levels[levels.argmin(axis=0), 1:]
         mixes = self._rng.dirichlet(np.ones(len(ends)), _PROBE_CANDIDATES) @ ends
         visited = np.vstack([ends, *self._probed])

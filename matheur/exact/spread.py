@@ -1,4 +1,4 @@
-"""The order of zones that leaves a run which is cut short with points all over the front."""
+"""An order of zones that spreads the points over the front, in case the run is cut short."""
 
 import math
 from collections.abc import Collection, Iterator

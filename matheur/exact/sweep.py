@@ -1,21 +1,19 @@
-"""What an epsilon-constraint sweep is given."""
+"""The input of an epsilon-constraint sweep."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from matheur.core.problem import Problem
 from matheur.exact.biobjective import BiobjectiveBoundSets
-from matheur.exact.driver import Driver
 from matheur.exact.incumbents import IncumbentSource
 from matheur.exact.zone import ObjectiveSpace, Subproblem
 
 
 @dataclass(frozen=True)
-class Sweep(Driver):
-    """What to sweep, and with which engine. It is sent to workers, so it holds no solver.
+class Sweep:
+    """A `Search` of two objectives, from the best first objective to the worst.
 
-    A sweep runs from the best first objective to the worst. One that is to `spread` starts with
-    the engine's payoff table, and then works on the widest gap.
+    One that is to `spread` starts with the payoff table, and then works on the widest gap.
     """
 
     problem: Problem

@@ -12,7 +12,7 @@ import numpy as np
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.method import Run
-from matheur.exact.driver import Driver
+from matheur.exact.driver import Driver, Search
 from matheur.runtime.cancellation import interrupted_on_cancellation
 
 # A worker reports after its first solve past this time, so that points are saved as they come.
@@ -25,7 +25,7 @@ _kept = threading.local()
 
 @dataclass(frozen=True)
 class Task:
-    """What is known about some zones. `bounds` yields theirs, given the worker's own bound_sets."""
+    """What is known about some zones. `bounds` yields theirs, given the worker's own bound sets."""
 
     entries: Sequence[Any]
     proofs: Sequence[Sequence[float]]
@@ -36,7 +36,7 @@ class Task:
 class Submission:
     """A task on its way to a worker."""
 
-    driver: Driver
+    search: Search[Any]
     search_id: str
     task: Task
     seconds: float
@@ -57,16 +57,16 @@ class TaskResult:
     is_contradicted: bool
 
 
-def engine_for(driver: Driver, search_id: str) -> Any:
+def engine_for(search: Search[Any], search_id: str) -> Any:
     """This worker's engine, which carries its cuts and columns from task to task."""
     if getattr(_kept, "search_id", None) != search_id:
-        _kept.engine, _kept.search_id = driver.make_engine(), search_id
+        _kept.engine, _kept.search_id = search.make_engine(), search_id
     return _kept.engine
 
 
-def prepare(driver: Driver, search_id: str) -> None:
+def prepare(search: Search[Any], search_id: str) -> None:
     """Do a worker's imports before its first task."""
-    engine_for(driver, search_id)
+    engine_for(search, search_id)
 
 
 def run_task(submission: Submission) -> TaskResult:
@@ -77,16 +77,17 @@ def run_task(submission: Submission) -> TaskResult:
 
 
 def _work(submission: Submission, run: Run) -> TaskResult:
-    bound_sets = submission.driver.new_bound_sets()
+    driver = Driver(submission.search, run)
+    bound_sets = driver.bound_sets
     is_out_of_time, failure = False, None
     try:
         for entry in submission.task.entries:
             bound_sets.enter(entry.values, entry.solution, entry.found_at)
         for row in submission.task.proofs:
             bound_sets.add_proof_row(row)
-        engine = engine_for(submission.driver, submission.search_id)
+        engine = engine_for(submission.search, submission.search_id)
         for bound in submission.task.bounds(bound_sets):
-            submission.driver.settle(bound, engine, bound_sets, run)
+            driver.settle(bound, engine)
             if run.budget.elapsed > _SLICE_SECONDS:
                 break
     except BudgetSpentError:
@@ -95,5 +96,10 @@ def _work(submission: Submission, run: Run) -> TaskResult:
         failure = str(error)
     solves, proofs = run.budget.evaluations, bound_sets.proof_rows()
     return TaskResult(
-        bound_sets.entries, proofs, solves, is_out_of_time, failure, bound_sets.is_contradicted
+        list(bound_sets.entries),
+        proofs,
+        solves,
+        is_out_of_time,
+        failure,
+        bound_sets.is_contradicted,
     )

@@ -1,4 +1,4 @@
-"""The contract between the exact drivers and an engine."""
+"""The subproblems that a driver poses, and the engines that solve them."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar, runtime_checkable
 
 from matheur.core.front import Scale, weakly_dominates
-from matheur.core.method import Method, Run
+from matheur.core.method import Run
 
 _Bound = TypeVar("_Bound")
 
@@ -29,8 +29,8 @@ class ObjectiveSpace:
 
 
 @dataclass
-class _Question(Generic[_Bound]):
-    """Which solution within `bound` has the least first level?
+class _Subproblem(Generic[_Bound]):
+    """Minimise the first level, with the other objectives within `bound`.
 
     Only first levels from `lower` to `limit` are open. `start` is the best known solution within
     the bound, if any; its level is above `limit`. Levels are ints, or infinite.
@@ -55,7 +55,7 @@ class _Question(Generic[_Bound]):
     def offer(self, solution: Any) -> tuple[int, ...]:
         """Hand in a feasible solution, within the bound or not, and get its levels.
 
-        The problem itself values it. A better one within the bound lowers `limit`.
+        The problem itself evaluates it. A better one within the bound lowers `limit`.
         """
         assert self._record is not None
         levels = self._record(solution)
@@ -83,16 +83,16 @@ class _Question(Generic[_Bound]):
             self._on_change(self)
 
 
-class Zone(_Question[float]):
-    """The question of a sweep, whose `bound` is the highest allowed second level."""
+class Zone(_Subproblem[float]):
+    """The subproblem of a sweep, whose `bound` is the highest allowed second level."""
 
     @property
     def bounds(self) -> tuple[float, ...]:
         return (self.bound,)
 
 
-class Box(_Question[tuple[float, ...]]):
-    """The question of the search region, whose `bound` limits each objective after the first."""
+class Box(_Subproblem[tuple[float, ...]]):
+    """The subproblem of the search region, whose `bound` limits each objective after the first."""
 
     @property
     def bounds(self) -> tuple[float, ...]:
@@ -120,7 +120,7 @@ class Sweepable(Protocol):
 
 
 class BoxEngine(Protocol):
-    """An exact engine for any number of objectives. Its boxes come in no particular submission."""
+    """An exact engine for any number of objectives. Its boxes come in no particular order."""
 
     def minimise(self, zone: Box, run: Run) -> None:
         """As `Subproblem.minimise`."""
@@ -133,10 +133,3 @@ class BoxSearchable(Protocol):
     def scales(self) -> tuple[Scale, ...]: ...
 
     def box_engine(self) -> BoxEngine: ...
-
-
-@runtime_checkable
-class Specialised(Protocol):
-    """A problem that has its own version of the general exact methods."""
-
-    def own_version(self, method: Method) -> Method: ...

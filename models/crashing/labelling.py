@@ -1,4 +1,9 @@
-"""The exact front: for each deadline, the front of the costs."""
+"""The exact front, by an epsilon-constraint method on the duration.
+
+From the longest deadline down, dynamic programming with bounds finds the front of the costs under
+each deadline. The next deadline is just too short for the slowest plan of that front. A shorter
+deadline allows no lower costs, so that front is the lower bound set for all that is left.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -8,14 +13,16 @@ import numpy as np
 
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
-from matheur.core.errors import BudgetSpentError, SolverError
+from matheur.core.errors import BudgetSpentError, InputError, SolverError
 from matheur.core.events import Progress
+from matheur.core.front import Region
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
+from matheur.exact.bound_sets import NO_CHECKPOINT, run_until_stopped
+from matheur.exact.reporting import report
 from matheur.models.crashing import labels
+from matheur.models.crashing.archive import PlanArchive, open_boxes
 from matheur.models.crashing.bounds import Bounds, Pricing
-from matheur.models.crashing.corners import corners_of
-from matheur.models.crashing.ledger import Ledger
 from matheur.models.crashing.network import Network, network_for
 from matheur.models.crashing.problem import CrashingProblem
 from matheur.runtime.checkpoints import CheckpointTimer
@@ -26,7 +33,7 @@ _LABEL_WORK, _STAGE_WORK, _MAX_ROUNDS = 40, 7000, 500
 _MAX_TRAIL = 30_000_000
 # Rounded times give weak bounds, and many costs slow filters, so the solver takes over sooner.
 _COARSE_WIDTH, _MANY_COSTS, _MANY_COSTS_WIDTH = 5000, 5, 20_000
-_SURVEYED_DEADLINES, _SURVEY_WIDTH = 6, 32
+_SAMPLED_DEADLINES, _SAMPLE_WIDTH = 6, 32
 _MAX_MIP_TIME = 10**8
 _SAVE_SECONDS = 2.0
 
@@ -51,19 +58,16 @@ class Labelling:
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, CrashingProblem)
         sweep = _Sweep(problem, run, self.max_labels)
-        try:
-            sweep.run()
-        except BudgetSpentError:
-            return sweep.outcome(run.budget.stop_reason or StopReason.TIME_LIMIT)
-        except SolverError as error:
-            return sweep.outcome(StopReason.SOLVER_FAILURE, str(error))
-        return sweep.outcome(StopReason.EXHAUSTED)
+        return sweep.outcome(*run_until_stopped(sweep.run, run.budget))
 
 
 class _Sweep:
     def __init__(self, problem: CrashingProblem, run: Run, max_labels: int) -> None:
         self._arrays, self._run, self._budget = problem._arrays, run, run.budget
-        self._ledger, self._dearest = Ledger(problem, run.budget), self._arrays.modes.dearest
+        self._problem, self._archive = problem, PlanArchive(problem, run.budget)
+        # Each plan within the deadline costs at least as much as one row of the lower bound set.
+        self._deadline, self._lower = self._archive.longest, self._arrays.floors[None, 1:]
+        self._dearest = self._arrays.modes.dearest
         self._max_width = min(max_labels, _MAX_TRAIL // len(problem.activities))
         if len(problem.costs) >= _MANY_COSTS:
             self._max_width = min(self._max_width, _MANY_COSTS_WIDTH)
@@ -73,28 +77,55 @@ class _Sweep:
 
     def run(self) -> None:
         if self._run.previous is None:
-            self._survey()
+            self._sample()
         else:
-            self._ledger.restore(self._run.previous)
-        while not self._ledger.is_complete:
+            self._restore(self._run.previous)
+        while self._deadline >= self._archive.shortest:
             self._budget.check()
-            if not self._cover_by_labels(self._ledger.deadline):
-                self._cover_by_mip(self._ledger.deadline)
-            self._ledger.settle()
+            self._timer.save_if_due()
+            if not self._cover_by_labels(self._deadline):
+                self._cover_by_mip(self._deadline)
+            self._tighten()
             self._budget.spend(1)
             self._counts["deadlines"] += 1
-            self._report()
+            retired = len(self._archive.retired)
+            self._run.emit(Progress(retired + len(self._archive.levels), retired))
 
     def outcome(self, reason: StopReason, message: str = "") -> Outcome:
-        return replace(self._ledger.outcome(reason, message), details=dict(self._counts))
+        arrays, free = self._arrays, (None,) * len(self._dearest)
+        worst = (arrays.measures[0].value(self._deadline), *free)
+        lower = (arrays.values([self._archive.shortest, *costs]) for costs in self._lower.tolist())
+        regions = [Region(best, worst) for best in lower]
+        points = self._archive.points(self._deadline)
+        outcome = report(self._problem, self._run, points, regions, reason, message)
+        return replace(outcome, checkpoint={"deadline": self._deadline}, details=dict(self._counts))
 
-    def _survey(self) -> None:
+    def _restore(self, previous: Outcome) -> None:
+        deadline = (previous.checkpoint or {}).get("deadline")
+        if not (isinstance(deadline, int) and self._archive.shortest <= deadline <= self._deadline):
+            raise InputError(NO_CHECKPOINT)
+        self._archive.restore(previous.points, deadline)
+        self._deadline = deadline
+
+    def _tighten(self) -> None:
+        """Go on from a deadline within which each plan has a known one that is as cheap.
+
+        That also holds for every deadline that all those plans meet.
+        """
+        archive, durations = self._archive, self._archive.levels[:, 0]
+        deadline = int(durations[durations <= self._deadline].max()) - 1
+        lower = archive.costs_within(self._deadline)
+        # A plan within the old deadline may yet be matched by a faster one.
+        archive.retire_above(self._deadline if deadline >= archive.shortest else deadline)
+        self._deadline, self._lower = deadline, lower
+
+    def _sample(self) -> None:
         """A few plans from all over the front, for a run that is cut short."""
-        spread = np.linspace(self._ledger.shortest, self._ledger.deadline, _SURVEYED_DEADLINES)
+        spread = np.linspace(self._archive.shortest, self._deadline, _SAMPLED_DEADLINES)
         for deadline in np.unique(spread.astype(np.int64)).tolist():
             network, pricing = self._priced(deadline)
             bounds = pricing.improved(_rounds_for(network, pricing, 0), self._budget)
-            self._search(deadline, network, bounds, _SURVEY_WIDTH)
+            self._search(deadline, network, bounds, _SAMPLE_WIDTH)
 
     def _cover_by_labels(self, deadline: int) -> bool:
         """Search ever wider, with better plans and bounds, until no label is left out."""
@@ -108,7 +139,7 @@ class _Sweep:
         while True:
             found = self._search(deadline, network, pricing.improved(rounds, self._budget), width)
             if found.is_complete or width == most:
-                self._width = max(_FIRST_WIDTH, 3 * len(self._ledger.costs_within(deadline)))
+                self._width = max(_FIRST_WIDTH, 3 * len(self._archive.costs_within(deadline)))
                 return found.is_complete
             width, rounds = (
                 min(width * _WIDENING, most),
@@ -123,7 +154,10 @@ class _Sweep:
             raise SolverError("the durations have too many digits for a proof. Round them")
         inner = replace(self._run.inner(), workers=1, executor=None)
         outcome, choices = Formulation(self._arrays, deadline).solve(inner)
-        is_sound = self._ledger.add_within(deadline, choices)
+        levels, known = self._archive.levels_of(choices), self._archive.costs_within(deadline)
+        is_within = levels[:, 0] <= deadline
+        self._archive.add(choices[is_within])
+        is_sound = is_within.all() and all((levels[:, 1:] <= x).all(axis=1).any() for x in known)
         self._counts["mip_deadlines"] += 1
         if outcome.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPTED):
             raise BudgetSpentError
@@ -136,17 +170,12 @@ class _Sweep:
         return network, Pricing(network, self._dearest)
 
     def _search(self, deadline: int, network: Network, bounds: Bounds, width: int) -> labels.Found:
-        known = self._ledger.costs_within(deadline)
-        corners = corners_of(known, self._dearest, self._arrays.floors[1:], self._budget)
-        found = labels.search(network, bounds, corners, width, self._budget)
-        self._ledger.add(found.choices)
+        known = self._archive.costs_within(deadline)
+        boxes = open_boxes(known, self._dearest, self._arrays.floors[1:], self._budget)
+        found = labels.search(network, bounds, boxes, width, self._budget)
+        self._archive.add(found.choices)
         self._counts["labels"] += found.labels
         return found
-
-    def _report(self) -> None:
-        self._run.emit(Progress(len(self._ledger), len(self._ledger.proven)))
-        if not self._ledger.is_complete:
-            self._timer.save_if_due()
 
 
 def _rounds_for(network: Network, pricing: Pricing, count: int) -> int:

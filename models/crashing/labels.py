@@ -32,7 +32,7 @@ class Labels(NamedTuple):
 class Stage(NamedTuple):
     """`arcs[slot]` is the last planned arc into the slot's activity, or -1 if the slot is free.
 
-    `rest` bounds the later activities without a slot. `limits` are the weighted corners.
+    `rest` bounds the later activities without a slot. `limits` are the weighted boxes.
     """
 
     number: int
@@ -40,7 +40,7 @@ class Stage(NamedTuple):
     arcs: Ints
     rest: Ints
     root: Ints
-    corners: Ints
+    boxes: Ints
     limits: Ints
 
 
@@ -52,20 +52,20 @@ class Found(NamedTuple):
     labels: int
 
 
-def search(network: Network, bounds: Bounds, corners: Ints, width: int, budget: Budget) -> Found:
+def search(network: Network, bounds: Bounds, boxes: Ints, width: int, budget: Budget) -> Found:
     """Plans that cover all costs in the boxes, if no stage has more than `width` labels."""
     slots, root = _slots_of(network), bounds.alone.sum(axis=0)
-    corners = corners[(bounds.weighted(corners) >= root).all(axis=1)]
-    arcs, rest, limits = np.full(slots.max() + 1, -1), root.copy(), bounds.weighted(corners)
+    boxes = boxes[(bounds.weighted(boxes) >= root).all(axis=1)]
+    arcs, rest, limits = np.full(slots.max() + 1, -1), root.copy(), bounds.weighted(boxes)
     labels = Labels(
         np.zeros((1, len(arcs)), dtype=np.int64),
-        np.zeros((1, corners.shape[1]), dtype=np.int64),
-        np.array([[0, 0, 0, len(corners) - 1]]),
+        np.zeros((1, boxes.shape[1]), dtype=np.int64),
+        np.array([[0, 0, 0, len(boxes) - 1]]),
         np.zeros(1),
     )
     trail, is_complete, count = [], True, 0
     for number in range(len(slots)):
-        stage = Stage(number, slots, arcs, rest, root, corners, limits)
+        stage = Stage(number, slots, arcs, rest, root, boxes, limits)
         labels, has_all = _extended(network, bounds, stage, labels, budget)
         is_complete &= has_all
         if len(labels.gaps) == 0:
@@ -105,7 +105,7 @@ def _extended(
     _enter(network, bounds, stage)
     modes = int(network.mode_starts[stage.number + 1] - network.mode_starts[stage.number])
     columns, count = len(stage.arcs) + labels.costs.shape[1] + 5, len(labels.gaps)
-    batch = _WORK_PER_CALL // (modes * (len(stage.corners) + 20 * columns)) + 1
+    batch = _WORK_PER_CALL // (modes * (len(stage.boxes) + 20 * columns)) + 1
     parts, room, end = [], _MAX_CELLS // columns, 0
     while end < count and room > 0:
         budget.check()
@@ -199,5 +199,5 @@ def _may_reach(stage: Stage, box: int, costs: Ints, label: int, lower: Ints) -> 
     for weight in range(len(lower)):
         is_open &= lower[weight] <= stage.limits[box, weight]
     for cost in range(costs.shape[1]):
-        is_open &= costs[label, cost] <= stage.corners[box, cost]
+        is_open &= costs[label, cost] <= stage.boxes[box, cost]
     return is_open

@@ -88,7 +88,7 @@ class InspectionProblem(PlainProblem):
 
         return InspectionEncoding(self._arrays, scheduling)
 
-    def _annotated(self, outcome: "Outcome") -> "Outcome":
+    def annotate_outcome(self, outcome: "Outcome") -> "Outcome":
         from matheur.models.inspection.baseline import with_improvement
 
         return with_improvement(self, outcome)

@@ -44,6 +44,7 @@ class MipSearchRegion(MipMethod):
     """
 
     name: ClassVar[str] = "search-region"
+    parallelism: ClassVar[tuple[str, ...]] = ("workers", "executor")
 
     resolution: float | None = None
     incumbents: IncumbentSource | Method | str | None = None

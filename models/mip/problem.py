@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from matheur.core.arrays import Floats
-from matheur.core.checks import parameters_of
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Objective, Values
 from matheur.core.problem import Problem
@@ -174,12 +173,6 @@ class MipProblem(Problem):
         from matheur.models.mip.methods import MipEpsilonConstraint, MipSearchRegion
 
         return MipEpsilonConstraint() if len(self.goals) == 2 else MipSearchRegion()
-
-    def own_version(self, method: "Method") -> "Method":
-        from matheur.models.mip.methods import MipEpsilonConstraint, MipSearchRegion
-
-        own = MipSearchRegion if method.name == MipSearchRegion.name else MipEpsilonConstraint
-        return own(**parameters_of(method))
 
     def encoding(self) -> "Encoding":
         from matheur.models.mip.encoding import VectorEncoding

@@ -8,7 +8,7 @@ from matheur.core.budget import StopReason
 from matheur.core.events import Notice
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
-from matheur.exact.checkpointer import Checkpointer
+from matheur.exact.driver import Driver
 from matheur.exact.epsilon import check_cutoff
 from matheur.exact.sweep import Sweep
 from matheur.models.routing.bounds import objective_space, plainly_infeasible
@@ -32,6 +32,7 @@ class Anytime:
     """
 
     name: ClassVar[str] = "anytime"
+    parallelism: ClassVar[tuple[str, ...]] = ("workers", "executor")
 
     cutoff: float | None = None
 
@@ -105,12 +106,9 @@ class _State:
         return budget.evaluations > 0 and not self._failure and not self.is_settled
 
     def outcome(self, reason: StopReason) -> Outcome:
-        """Plans and proofs meet in a bound_sets, which alone decides what is claimed."""
+        """Plans and proofs meet in bound sets, which alone decide what is claimed."""
         sweep = Sweep(self._problem, objective_space(self._problem), _no_engine, None, self._cutoff)
-        checkpointer = Checkpointer(
-            sweep.new_bound_sets(), replace(self._run, previous=self._known())
-        )
-        outcome = checkpointer.conclude(sweep, lambda: None)
+        outcome = Driver(sweep, replace(self._run, previous=self._known())).conclude(lambda _: None)
         if outcome.status != Status.PARTIAL or outcome.stop_reason != StopReason.EXHAUSTED:
             return outcome
         message = self._failure or ("" if outcome.points else NO_PLAN)

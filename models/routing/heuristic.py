@@ -29,6 +29,7 @@ class RoutingHeuristic:
 
     name: ClassVar[str] = "heuristic"
     is_heuristic: ClassVar[bool] = True
+    parallelism: ClassVar[tuple[str, ...]] = ("workers",)
 
     cutoff: float | None = None
     recombine: bool = True

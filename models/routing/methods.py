@@ -8,6 +8,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from matheur.core.checks import check_choice
+from matheur.core.errors import InputError
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.cuts.families import FAMILIES
@@ -15,7 +16,7 @@ from matheur.cuts.network import light_customers
 from matheur.exact.epsilon import check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.sweep import Sweep
-from matheur.exact.zone import Subproblem
+from matheur.exact.zone import Subproblem, Zone
 from matheur.models.routing.bounds import MAX_CUT_COST, objective_space, plainly_infeasible
 from matheur.models.routing.incumbents import source_named
 from matheur.models.routing.problem import RoutingProblem
@@ -38,6 +39,7 @@ class BranchAndCut:
     """
 
     name: ClassVar[str] = "branch-and-cut"
+    parallelism: ClassVar[tuple[str, ...]] = ("workers", "executor")
 
     cutoff: float | None = None
     incumbents: Incumbents = "anneal"
@@ -56,13 +58,15 @@ class BranchAndCut:
         return _misfit(problem, _MAX_CUT_CUSTOMERS)
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        from matheur.models.routing.two_index import TwoIndexEngine
-
         assert isinstance(problem, RoutingProblem)
-        engine = partial(TwoIndexEngine, problem._network, self.cuts)
         # This engine is slow to find a plan that the heuristic missed, so it searches for longer.
         effort = min(1 + problem.num_customers // 5, _MAX_CUT_EFFORT)
-        return _sweep(problem, engine, self.incumbents, self.cutoff, run, effort)
+        return _sweep(problem, self._engine(problem), self.incumbents, self.cutoff, run, effort)
+
+    def _engine(self, problem: RoutingProblem) -> Callable[[], Subproblem]:
+        from matheur.models.routing.two_index import TwoIndexEngine
+
+        return partial(TwoIndexEngine, problem._network, self.cuts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +77,7 @@ class BranchAndPrice:
     """
 
     name: ClassVar[str] = "branch-and-price"
+    parallelism: ClassVar[tuple[str, ...]] = ("workers", "executor")
 
     cutoff: float | None = None
     incumbents: Incumbents = "anneal"
@@ -84,14 +89,33 @@ class BranchAndPrice:
         return _misfit(problem, _MAX_PRICED_CUSTOMERS)
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
+        assert isinstance(problem, RoutingProblem)
+        return _sweep(problem, self._engine(problem), self.incumbents, self.cutoff, run)
+
+    def _engine(self, problem: RoutingProblem) -> Callable[[], Subproblem]:
         from matheur.models.routing.price.engine import PricingEngine
 
-        assert isinstance(problem, RoutingProblem)
-        engine = partial(PricingEngine, problem._network, self.incumbents == "anneal")
-        return _sweep(problem, engine, self.incumbents, self.cutoff, run)
+        return partial(PricingEngine, problem._network, self.incumbents == "anneal")
 
 
-def engine_for(problem: RoutingProblem, cutoff: float | None = None) -> Method | None:
+class _NoPlan:
+    """The engine of an instance that is plainly infeasible, which the others do not expect."""
+
+    def minimise(self, zone: Zone, run: Run) -> None:
+        zone.close()
+
+
+def subproblem(problem: RoutingProblem) -> Subproblem:
+    if plainly_infeasible(problem) is not None:
+        return _NoPlan()
+    if (method := engine_for(problem)) is None:
+        raise InputError(f"no exact engine takes {problem.num_customers} customers. Use anytime.")
+    return method._engine(problem)()
+
+
+def engine_for(
+    problem: RoutingProblem, cutoff: float | None = None
+) -> BranchAndCut | BranchAndPrice | None:
     """Routes as columns, unless a route can be so long that pricing would take most of the time."""
     network = problem._network
     most_stops = (np.sort(network.demand[1:]).cumsum() <= network.capacity).sum()
@@ -99,7 +123,10 @@ def engine_for(problem: RoutingProblem, cutoff: float | None = None) -> Method |
     most_stops += len(light_customers(network))
     has_long_routes = most_stops > _MAX_PRICED_STOPS and not network.has_length_limit
     has_small_costs = network.distance.max() * 2 * problem.num_customers <= MAX_CUT_COST
-    engines: list[Method] = [BranchAndPrice(cutoff=cutoff), BranchAndCut(cutoff=cutoff)]
+    engines: list[BranchAndCut | BranchAndPrice] = [
+        BranchAndPrice(cutoff=cutoff),
+        BranchAndCut(cutoff=cutoff),
+    ]
     if has_long_routes and has_small_costs:
         engines.reverse()
     return next((each for each in engines if each.misfit(problem) is None), None)

@@ -16,6 +16,7 @@ from matheur.core.arrays import Floats
 from matheur.core.checks import check_count, check_number
 from matheur.core.errors import InputError
 from matheur.core.front import Objective, Scale, Values
+from matheur.core.hooks import ProblemHooks
 from matheur.core.problem import Problem
 from matheur.core.result import to_data
 from matheur.cuts.network import Network, build_network, shortest_paths
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from matheur.core.encoding import Encoding
     from matheur.core.maps import RouteMap
     from matheur.core.method import Method
+    from matheur.exact.zone import ObjectiveSpace, Subproblem
 
 MAX_NODES = 10_001
 _COARSE_WARNING = "Warning: rounding wipes out the distances. Raise --precision."
@@ -50,7 +52,7 @@ _MAX_RECORDED_NODES = 2000
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class RoutingProblem(Problem):
+class RoutingProblem(Problem, ProblemHooks):
     """Serve every customer once, from one depot, with vehicles of one capacity.
 
     Arrays have one entry a node, with the depot first. Distances and service times are rounded
@@ -197,12 +199,22 @@ class RoutingProblem(Problem):
         from matheur.models.routing.anytime import Anytime
 
         is_provable = self.num_customers <= _MAX_PROVABLE_CUSTOMERS
-        return (self._proving_method() if is_provable else None) or Anytime()
+        return (self.reference_method() if is_provable else None) or Anytime()
 
-    def _proving_method(self) -> "Method | None":
+    def reference_method(self) -> "Method | None":
         from matheur.models.routing.methods import engine_for
 
         return engine_for(self)
+
+    def objective_space(self) -> "ObjectiveSpace":
+        from matheur.models.routing.bounds import objective_space
+
+        return objective_space(self)
+
+    def subproblem(self) -> "Subproblem":
+        from matheur.models.routing.methods import subproblem
+
+        return subproblem(self)
 
     def encoding(self) -> "Encoding":
         from matheur.models.routing.encoding import GiantTours
@@ -212,7 +224,7 @@ class RoutingProblem(Problem):
     def route_map(self, solution: RoutingPlan) -> "RouteMap":
         return maps.route_map(self, solution)
 
-    def _presented(self, solution: RoutingPlan) -> RoutingPlan:
+    def present_solution(self, solution: RoutingPlan) -> RoutingPlan:
         if (names := self.names) is None:
             return RoutingPlan(solution.routes) if solution.stops else solution
         stops = tuple(tuple(names[stop] for stop in route) for route in solution.routes)
@@ -226,7 +238,7 @@ class RoutingProblem(Problem):
     def _arguments(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
-    def _record(self) -> Any:
+    def to_instance_data(self) -> Any:
         if len(self.demands) > _MAX_RECORDED_NODES:
             return None
         record = self._arguments() | {"metric_closure": False}  # the matrix is closed already
@@ -245,7 +257,7 @@ class RoutingProblem(Problem):
         return False
 
     @classmethod
-    def _from_record(cls, record: Any) -> Self:
+    def from_instance_data(cls, record: Any) -> Self:
         return cls(**record) if "distances" in record else cls.from_coordinates(**record)
 
     @cached_property

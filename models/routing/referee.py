@@ -60,5 +60,5 @@ def _check_visits(problem: "RoutingProblem", plan: RoutingPlan) -> None:
         len(routes) > vehicles or (problem.fleet == "exact" and len(routes) < vehicles)
     ):
         raise InvalidSolutionError(f"there are {len(routes)} routes for {vehicles} vehicles")
-    if plan.stops is not None and problem._presented(plan).stops != plan.stops:
+    if plan.stops is not None and problem.present_solution(plan).stops != plan.stops:
         raise InvalidSolutionError("the names of the stops are not those of the routes")

@@ -8,7 +8,7 @@ from moocore import hypervolume
 import matheur
 from matheur.core.budget import Budget, StopReason
 from matheur.crashing import Activity, Mode
-from matheur.models.crashing import bounds, corners, labelling, labels
+from matheur.models.crashing import archive, bounds, labelling, labels
 from matheur.models.crashing.evaluation import levels_of
 from matheur.models.crashing.network import network_for
 from matheur.models.crashing.problem import CrashingProblem
@@ -31,7 +31,7 @@ def chain():
 def narrow(monkeypatch):
     """Without this, the first search of a small problem leaves nothing to the later ones."""
     monkeypatch.setattr(labelling, "_FIRST_WIDTH", 1)
-    monkeypatch.setattr(labelling, "_SURVEY_WIDTH", 1)
+    monkeypatch.setattr(labelling, "_SAMPLE_WIDTH", 1)
 
 
 @pytest.mark.parametrize("first", range(0, 150, 50))
@@ -96,7 +96,7 @@ def test_the_boxes_hold_just_the_costs_that_no_known_plan_covers(size):
     for _ in range(20):
         floors = rng.integers(0, 2, size)
         known = np.array(pareto(np.maximum(rng.integers(0, 5, (12, size)), floors).tolist()))
-        boxes = corners.corners_of(known, np.full(size, 4), floors, Budget())
+        boxes = archive.open_boxes(known, np.full(size, 4), floors, Budget())
         grid = np.maximum(list(itertools.product(range(5), repeat=size)), floors)[:, None]
         assert ((grid <= boxes).all(axis=2).any(axis=1) != (grid >= known).all(2).any(1)).all()
 

@@ -62,10 +62,10 @@ def test_the_boxes_hold_just_what_no_point_weakly_dominates(seed):
     for point in points.tolist():
         bound_sets.enter(point, None, 0)
     for vector in np.ndindex(7, 7, 7):
-        is_in_a_box = (np.array(vector) < bound_sets.upper_bounds).all(axis=1).any()
+        is_in_a_box = (np.array(vector) < bound_sets.region.rows()).all(axis=1).any()
         assert is_in_a_box != (points <= vector).all(axis=1).any()
-    is_inside = (bound_sets.upper_bounds[:, None] <= bound_sets.upper_bounds).all(axis=2)
-    assert is_inside.sum() == len(bound_sets.upper_bounds)
+    is_inside = (bound_sets.region.rows()[:, None] <= bound_sets.region.rows()).all(axis=2)
+    assert is_inside.sum() == len(bound_sets.region.rows())
 
 
 def test_no_solution_is_infeasible():
