@@ -1,4 +1,4 @@
-"""From a method's name and keywords to a method that fits the problem."""
+"""Choosing and configuring the method of a run."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping

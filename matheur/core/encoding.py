@@ -1,4 +1,4 @@
-"""What a metaheuristic needs from a problem."""
+"""Encodings: the genomes and operators that a problem offers to metaheuristics."""
 
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 

@@ -1,4 +1,4 @@
-"""What a run tells its observer. The library itself prints nothing."""
+"""Progress events and notices. The library itself prints nothing."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What a method is given, and what it gives back."""
+"""The `Method` protocol, with the context of a run and its outcome."""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor

@@ -1,4 +1,4 @@
-"""What every problem offers. What single methods need is in the protocols beside them."""
+"""The base class of all problems. What single methods need is in the protocols beside them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping

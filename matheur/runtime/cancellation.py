@@ -30,16 +30,16 @@ def cancellation_token() -> Iterator[Path | None]:
 
 @contextmanager
 def interrupted_on_cancellation(budget: Budget, token: Path | None) -> Iterator[None]:
-    """Inside a task: interrupt its budget when the token ends, or when Dask cancels it."""
-    signs = [sign for sign in (_token_sign(token), _dask_sign()) if sign is not None]
+    """Inside a task: interrupt its budget when the token is removed, or when Dask cancels it."""
+    checks = [check for check in (_token_check(token), _dask_check()) if check is not None]
     is_done = threading.Event()
 
     def watch() -> None:
         while not is_done.wait(_POLL_SECONDS):
-            if any(sign() for sign in signs):
+            if any(check() for check in checks):
                 budget.interrupt()
 
-    if signs:
+    if checks:
         threading.Thread(target=watch, daemon=True).start()
     try:
         yield
@@ -47,14 +47,14 @@ def interrupted_on_cancellation(budget: Budget, token: Path | None) -> Iterator[
         is_done.set()
 
 
-def _token_sign(path: Path | None) -> Callable[[], bool] | None:
+def _token_check(path: Path | None) -> Callable[[], bool] | None:
     # A worker on another machine never sees the file, so its absence tells that one nothing.
     if path is None or not os.access(path, os.F_OK):
         return None
     return lambda: not os.access(path, os.F_OK)
 
 
-def _dask_sign() -> Callable[[], bool] | None:
+def _dask_check() -> Callable[[], bool] | None:
     try:
         worker = sys.modules["distributed"].get_worker()
         task = worker.state.tasks[worker.get_current_task()]

@@ -1,9 +1,9 @@
-"""Lower bounds on weighted sums of the costs that a partial plan has yet to pay.
+"""Lagrangian bounds on weighted sums of the costs that a partial plan has yet to pay.
 
-Give each arc a price that never falls with time. If an activity pays the price of its outgoing
-arcs at its end, and is paid that of its incoming arcs at its start, no schedule pays more in all
-than it is paid. So each activity may be minimised on its own, and the sum is a lower bound. It is
-computed in integers.
+The precedences are relaxed: each arc has a multiplier, or price, that never falls with time. If an
+activity pays the price of its outgoing arcs at its end, and is paid that of its incoming arcs at
+its start, no schedule pays more in all than it is paid. So each activity may be minimised on its
+own, and the sum is a lower bound. It is computed in integers.
 """
 
 import itertools
@@ -15,8 +15,8 @@ import numpy as np
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
+from matheur.models.crashing.multipliers import Messages, exchange, first_end
 from matheur.models.crashing.network import Network
-from matheur.models.crashing.prices import Messages, exchange, first_end
 from matheur.runtime.jit import kernel, step
 
 # With these limits, and at most 2**17 arcs, every sum stays far within 64 bits.
@@ -46,7 +46,7 @@ class Bounds(NamedTuple):
         return (costs >> self.shifts) @ self.weights
 
 
-class Pricing:
+class Relaxation:
     """Bounds for one network, which get better with every round. `work` is that of a round."""
 
     def __init__(self, network: Network, dearest: Ints) -> None:

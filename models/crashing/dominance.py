@@ -18,12 +18,12 @@ def undominated(times: Ints, costs: Ints, budget: Budget) -> Ints:
     done = 0
     while done < len(order):
         budget.check()
-        done = _sieve(times, costs, order, done, newest, chains)
+        done = _filter(times, costs, order, done, newest, chains)
     return np.flatnonzero(chains[:, 0] > -2)
 
 
 @kernel
-def _sieve(times: Ints, costs: Ints, order: Ints, done: int, newest: Ints, chains: Ints) -> int:
+def _filter(times: Ints, costs: Ints, order: Ints, done: int, newest: Ints, chains: Ints) -> int:
     """Go on through the order for a while.
 
     `newest` is a hash table of the last label kept for each state. A kept label's row of `chains`

@@ -22,13 +22,13 @@ from matheur.exact.bound_sets import NO_CHECKPOINT, run_until_stopped
 from matheur.exact.reporting import report
 from matheur.models.crashing import labels
 from matheur.models.crashing.archive import PlanArchive, open_boxes
-from matheur.models.crashing.bounds import Bounds, Pricing
+from matheur.models.crashing.bounds import Bounds, Relaxation
 from matheur.models.crashing.network import Network, network_for
 from matheur.models.crashing.problem import CrashingProblem
 from matheur.runtime.checkpoints import CheckpointTimer
 
 _FIRST_WIDTH, _WIDENING = 64, 6
-# What a label and a stage take, in the cells of a round of pricing. Both get about equal time.
+# The work of a label and of a stage, in cells of message passing, which gets about equal time.
 _LABEL_WORK, _STAGE_WORK, _MAX_ROUNDS = 40, 7000, 500
 _MAX_TRAIL = 30_000_000
 # Rounded times give weak bounds, and many costs slow filters, so the solver takes over sooner.
@@ -123,27 +123,29 @@ class _Sweep:
         """A few plans from all over the front, for a run that is cut short."""
         spread = np.linspace(self._archive.shortest, self._deadline, _SAMPLED_DEADLINES)
         for deadline in np.unique(spread.astype(np.int64)).tolist():
-            network, pricing = self._priced(deadline)
-            bounds = pricing.improved(_rounds_for(network, pricing, 0), self._budget)
+            network, relaxation = self._relaxed(deadline)
+            bounds = relaxation.improved(_rounds_for(network, relaxation, 0), self._budget)
             self._search(deadline, network, bounds, _SAMPLE_WIDTH)
 
     def _cover_by_labels(self, deadline: int) -> bool:
         """Search ever wider, with better plans and bounds, until no label is left out."""
         if self._max_width == 0:
             return False
-        network, pricing = self._priced(deadline)
-        prefers_mip = pricing.grain > 1 and deadline <= _MAX_MIP_TIME
+        network, relaxation = self._relaxed(deadline)
+        prefers_mip = relaxation.grain > 1 and deadline <= _MAX_MIP_TIME
         most = min(self._max_width, _COARSE_WIDTH) if prefers_mip else self._max_width
         width = min(self._width, most)
-        self._rounds = rounds = self._rounds // 3 + _rounds_for(network, pricing, 0)
+        self._rounds = rounds = self._rounds // 3 + _rounds_for(network, relaxation, 0)
         while True:
-            found = self._search(deadline, network, pricing.improved(rounds, self._budget), width)
+            found = self._search(
+                deadline, network, relaxation.improved(rounds, self._budget), width
+            )
             if found.is_complete or width == most:
                 self._width = max(_FIRST_WIDTH, 3 * len(self._archive.costs_within(deadline)))
                 return found.is_complete
             width, rounds = (
                 min(width * _WIDENING, most),
-                _rounds_for(network, pricing, found.labels),
+                _rounds_for(network, relaxation, found.labels),
             )
             self._rounds += rounds
 
@@ -164,10 +166,10 @@ class _Sweep:
         if outcome.status != Status.COMPLETE or not is_sound:
             raise SolverError(outcome.message or "the MIP solver's answer contradicts a known plan")
 
-    def _priced(self, deadline: int) -> tuple[Network, Pricing]:
+    def _relaxed(self, deadline: int) -> tuple[Network, Relaxation]:
         self._budget.check()
         network = network_for(self._arrays.graph, self._arrays.useful, deadline)
-        return network, Pricing(network, self._dearest)
+        return network, Relaxation(network, self._dearest)
 
     def _search(self, deadline: int, network: Network, bounds: Bounds, width: int) -> labels.Found:
         known = self._archive.costs_within(deadline)
@@ -178,7 +180,7 @@ class _Sweep:
         return found
 
 
-def _rounds_for(network: Network, pricing: Pricing, count: int) -> int:
-    """As many rounds of pricing as take the time of a search with this count of labels."""
+def _rounds_for(network: Network, relaxation: Relaxation, count: int) -> int:
+    """As many rounds of message passing as take the time of a search with this count of labels."""
     work = _STAGE_WORK * len(network.activities) + _LABEL_WORK * count
-    return min(work // pricing.work + 1, _MAX_ROUNDS)
+    return min(work // relaxation.work + 1, _MAX_ROUNDS)

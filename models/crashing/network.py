@@ -1,4 +1,4 @@
-"""What is left of the network under one deadline, in the order in which it is searched.
+"""The network under one deadline: time windows, binding precedences and the order of the stages.
 
 No activity need start before the deadline less its longest way to the end, since from there no
 modes can miss the deadline. Letting each wait that long keeps the same plans feasible, narrows

@@ -1,4 +1,10 @@
-"""The crashing problem."""
+"""Activity crashing: the discrete time-cost trade-off problem (Doerner et al., 2008).
+
+Activity j takes one mode m(j), with the duration d(j, m) and the costs c(k, j, m), and starts at
+s(j) >= 0. For each precedence i -> j, s(i) + d(i, m(i)) <= s(j). Minimise the duration, which is
+the largest s(j) + d(j, m(j)), and for each cost k the sum of c(k, j, m(j)). With a due date or a
+budget, the objective is the excess over it.
+"""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""What makes a crashing problem unusable, with the place of the fault."""
+"""The validation of a crashing problem, with the place of each fault."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""A good whole front first, and then the proofs that are within reach."""
+"""The anytime method: the heuristic's front first, and then the proofs that are within reach."""
 
 import math
 from dataclasses import dataclass, replace

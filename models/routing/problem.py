@@ -1,4 +1,9 @@
-"""The routing problem and its plans."""
+"""The capacitated vehicle routing problem with two objectives (Reiter, 2010, chapter 4).
+
+Partition the customers into routes from and to the depot, each with a load of at most the capacity
+and a length of at most the limit. Minimise the total distance, and the length of the longest route,
+which is its distance plus its service times.
+"""
 
 import hashlib
 import math

@@ -80,7 +80,7 @@ def test_no_bound_cuts_off_a_plan_from_the_tightest_box_around_it(prices, monkey
         deadline = int(rng.choice(levels[:, 0]))
         wanted = pareto(levels[levels[:, 0] <= deadline, 1:].tolist())
         network = network_for(arrays.graph, modes, deadline)
-        pricing = bounds.Pricing(network, arrays.modes.dearest)
+        pricing = bounds.Relaxation(network, arrays.modes.dearest)
         if prices == "random":
             pricing._messages.late[:] = rng.normal(0, 2**34, pricing._messages.late.shape)
         tables = pricing.improved(0 if prices == "random" else 20, Budget())
@@ -104,7 +104,7 @@ def test_the_boxes_hold_just_the_costs_that_no_known_plan_covers(size):
 def test_a_stage_that_runs_out_of_room_proves_nothing(monkeypatch):
     arrays = chain()._arrays
     network = network_for(arrays.graph, arrays.useful, 9)
-    tables = bounds.Pricing(network, arrays.modes.dearest).improved(5, Budget())
+    tables = bounds.Relaxation(network, arrays.modes.dearest).improved(5, Budget())
     arguments = network, tables, arrays.modes.dearest[None], 10**6, Budget()
     assert labels.search(*arguments).is_complete
     monkeypatch.setattr(labels, "_MAX_CELLS", 9)

@@ -42,7 +42,7 @@ def test_a_task_on_this_machine_stops():
 
 def test_a_task_on_dask_stops_without_a_shared_disk(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("matheur.runtime.cancellation._token_sign", lambda _: None)
+    monkeypatch.setattr("matheur.runtime.cancellation._token_check", lambda _: None)
     options = {
         "host": "127.0.0.1",
         "protocol": "tcp://",

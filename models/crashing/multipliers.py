@@ -1,6 +1,6 @@
-"""Prices on the precedences, by sequential message passing (Kolmogorov, 2006).
+"""Lagrangian multipliers of the precedences, by sequential message passing (Kolmogorov, 2006).
 
-They only steer: `bounds` derives a valid bound from any prices at all.
+They affect only the bound's strength: `bounds` derives a valid one from any multipliers.
 """
 
 from typing import NamedTuple
