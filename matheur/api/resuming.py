@@ -17,7 +17,7 @@ _CURE = "Repeat the first run's instance and options, or start afresh without re
 
 
 def previous_result(problem: Problem, planned: Result, path: PathLike | None) -> Result | None:
-    """The result at `path`, if there is one. It must be of the same problem and method, and verify."""
+    """The result at `path`, if there is one. It must be of the same run, and verify."""
     if path is None or is_table(path):
         raise InputError("resume needs the result file to go on from. Add -o RESULT.json.")
     if not planned.instance.hash:
