@@ -7,6 +7,7 @@ import numpy as np
 
 from matheur.core.arrays import Array, Bools, Ints
 from matheur.core.checks import check_count, check_number
+from matheur.heuristics.annealing import cooled, tolerated_rise
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import domination_matrix, spans
@@ -61,10 +62,10 @@ class PSA(Metaheuristic):
             weights[rivals < 0] = rng.dirichlet(np.ones(len(scale)), np.count_nonzero(rivals < 0))
             weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), _LEAST_WEIGHT)
             loss = (weights * (trials.values - current.values) / scale).sum(axis=1)
-            temperature = self.temperature * self.cooling ** (generation // self.sweeps)
+            temperature = cooled(self.temperature, self.cooling, generation // self.sweeps)
             is_accepted = np.where(
                 trials.violations == current.violations,
-                loss <= temperature * rng.exponential(size=count),
+                loss <= tolerated_rise(temperature, rng.random(count)),
                 trials.violations < current.violations,
             )
             current = select(merge(current, trials), np.arange(count) + count * is_accepted)

@@ -1,4 +1,4 @@
-"""Short annealing walks that start on the front, and offer it every plan that they meet."""
+"""Short annealing runs that start on the front, and offer it every plan that they meet."""
 
 import math
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
+from matheur.heuristics.annealing import cooled, tolerated_rise
 from matheur.heuristics.biobjective import Archive2D
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.front import offer
@@ -15,36 +16,36 @@ from matheur.runtime.random_numbers import below, uniform
 
 _STEPS_PER_TASK = 25
 _MAX_TEMPERATURE = 0.03  # the hottest start, as a share of the mean task's weighted value
+_COOLING = 0.15  # the last temperature of a run, as a share of the first
 _BORROWED, _ANEW = 0.15, 0.05  # shares of the moves
-_AT_AN_END = 0.1  # the share of walks that try to lengthen the front
+_AT_AN_END = 0.1  # the share of runs that try to lengthen the front
 
 
-class AnnealingState(NamedTuple):
-    """A walk that can be paused. It minimises the cost plus `weight` times the duration."""
+class State(NamedTuple):
+    """A run that can be paused. It minimises the cost plus `weight` times the duration."""
 
     genome: Bools
     flipped: Ints  # the genes of the last move, with their tasks
     steps_left: Ints
     weight: Floats
     value: Floats
-    cooling: Floats  # the temperature is this times the steps left
+    temperature: Floats
+    cooling: Floats  # the factor of one step
     stream: Array
 
 
-def new_state(arrays: Arrays, stream: Array) -> AnnealingState:
-    most_flips = 2 * np.diff(arrays.first_gene).max()
-    genome, flipped = (
-        np.zeros(len(arrays.employee), dtype=np.bool_),
-        np.zeros((most_flips, 2), np.int64),
-    )
-    return AnnealingState(
-        genome, flipped, np.zeros(1, np.int64), np.ones(1), np.ones(1), np.ones(1), stream
+def new_state(arrays: Arrays, stream: Array) -> State:
+    genome = np.zeros(len(arrays.employee), dtype=np.bool_)
+    flipped = np.zeros((2 * np.diff(arrays.first_gene).max(), 2), np.int64)
+    weight, value, temperature, cooling = np.ones((4, 1))
+    return State(
+        genome, flipped, np.zeros(1, np.int64), weight, value, temperature, cooling, stream
     )
 
 
 @step
-def _begin(arrays: Arrays, staffing: Staffing, archive: Archive2D, state: AnnealingState) -> None:
-    """Start at a random step, and weigh the objectives by the slope of the front around it."""
+def _begin(arrays: Arrays, staffing: Staffing, archive: Archive2D, state: State) -> None:
+    """Start at a random point, and weigh the objectives by the slope of the front around it."""
     stream, size, num_tasks = state.stream, archive.size[0], len(arrays.release)
     start = below(stream, size)
     reach = 1 + below(stream, 1 + size // 4)
@@ -65,19 +66,21 @@ def _begin(arrays: Arrays, staffing: Staffing, archive: Archive2D, state: Anneal
     state.weight[0] = weight
     state.value[0] = archive.second[start] + weight * archive.first[start]
     state.steps_left[0] = 1 + int(_STEPS_PER_TASK * num_tasks * math.exp(4 * uniform(stream) - 2))
-    temperature = _MAX_TEMPERATURE * state.value[0] / num_tasks * math.exp(-3 * uniform(stream))
-    state.cooling[0] = temperature / state.steps_left[0]
+    state.temperature[0] = (
+        _MAX_TEMPERATURE * state.value[0] / num_tasks * math.exp(-3 * uniform(stream))
+    )
+    state.cooling[0] = cooled(1.0, _COOLING, 1 / state.steps_left[0])
 
 
 @step
-def _flip(state: AnnealingState, count: int, gene: int, task: int) -> int:
+def _flip(state: State, count: int, gene: int, task: int) -> int:
     state.genome[gene] = not state.genome[gene]
     state.flipped[count, 0], state.flipped[count, 1] = gene, task
     return count + 1
 
 
 @step
-def _pick(arrays: Arrays, state: AnnealingState, task: int, is_member: bool, among: int) -> int:
+def _pick(arrays: Arrays, state: State, task: int, is_member: bool, among: int) -> int:
     """The gene of a random one of the `among` members of a team, or of its other candidates."""
     left = below(state.stream, among)
     for gene in range(arrays.first_gene[task], arrays.first_gene[task + 1]):
@@ -88,7 +91,7 @@ def _pick(arrays: Arrays, state: AnnealingState, task: int, is_member: bool, amo
 
 
 @step
-def _change_one(arrays: Arrays, state: AnnealingState, task: int, members: int, count: int) -> int:
+def _change_one(arrays: Arrays, state: State, task: int, members: int, count: int) -> int:
     """Add, drop or replace a member."""
     others = arrays.first_gene[task + 1] - arrays.first_gene[task] - members
     kind = uniform(state.stream)
@@ -101,9 +104,7 @@ def _change_one(arrays: Arrays, state: AnnealingState, task: int, members: int, 
 
 
 @step
-def _move(
-    arrays: Arrays, staffing: Staffing, archive: Archive2D, state: AnnealingState, count: int
-) -> int:
+def _move(arrays: Arrays, staffing: Staffing, archive: Archive2D, state: State, count: int) -> int:
     """Change a random team. Returns the new count of flips.
 
     Members make up for each other's gaps, so good teams can be many single changes apart. Some
@@ -125,7 +126,7 @@ def _move(
 
 @kernel
 def advance(
-    arrays: Arrays, staffing: Staffing, archive: Archive2D, state: AnnealingState, steps: int
+    arrays: Arrays, staffing: Staffing, archive: Archive2D, state: State, steps: int
 ) -> int:
     """Take so many steps, or fewer if the archive fills up. Returns how many."""
     for taken in range(steps):
@@ -139,9 +140,9 @@ def advance(
         cost, duration = simulate(arrays, staffing)
         offer(archive, cost, duration, state.genome)
         value = cost + state.weight[0] * duration
-        temperature = state.cooling[0] * state.steps_left[0]
+        state.temperature[0] *= state.cooling[0]
         state.steps_left[0] -= 1
-        if value <= state.value[0] - temperature * math.log(1 - uniform(state.stream)):
+        if value - state.value[0] <= tolerated_rise(state.temperature[0], uniform(state.stream)):
             state.value[0] = value
             continue
         for index in range(count):

@@ -10,6 +10,7 @@ import numpy as np
 from matheur.core.arrays import Array, Floats
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
+from matheur.heuristics.annealing import cooled
 from matheur.heuristics.archive import Archive, representatives
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
@@ -154,7 +155,7 @@ class _Annealer:
             progress = stage / (stages - 1)
             objective = objective._replace(
                 sharpness=round(soft + progress * (sharp - soft)),
-                temperature=hot * (cold / hot) ** progress / self._items,
+                temperature=cooled(hot, cold / hot, progress) / self._items,
             )
             length = moves // stages, int(min(schedules // stages, left))
             stream = new_stream(self._search.rng)

@@ -4,12 +4,12 @@ Defects and cost are sums over items, so a move's effect on them is known at onc
 duration is estimated from the people's loads.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.core.arrays import Array, Floats
+from matheur.heuristics.annealing import tolerated_rise
 from matheur.models.inspection.arrays import (
     AUTHOR,
     INSPECTORS,
@@ -115,7 +115,7 @@ def anneal(
             defects, hours = defects + new[0] - old[0], hours + new[1] - old[1]
         per_defect = objective.per_defect + objective.pull * (2 * excess + defects)
         change = per_defect * defects + objective.per_hour_of_work * hours
-        allowed = -objective.temperature * math.log(1 - uniform(stream)) - change
+        allowed = tolerated_rise(objective.temperature, uniform(stream)) - change
         new_span = _span(undo, objective)
         if is_timed and objective.per_hour_of_duration * (new_span - span) <= allowed:
             _time(process, workspace, undo, genome)

@@ -93,7 +93,7 @@ class Arrays:
         return None
 
     def plan(self, days: Iterable[Iterable[Sequence[int]]]) -> PeriodicPlan:
-        """From routes of nodes, of which some may be empty."""
+        """From routes of nodes. Empty ones are left out."""
         name = self.names.__getitem__
         return PeriodicPlan(tuple(tuple(tuple(map(name, x)) for x in day if x) for day in days))
 
@@ -101,12 +101,6 @@ class Arrays:
         deliveries = self.roads.demand[node] * np.arange(1, self.days + 1)
         fitting: Array = np.searchsorted(deliveries, self.roads.capacity, side="right")
         return fitting * (self.roads.fleet > 0)
-
-
-def routes_in(tour: Array) -> list[list[int]]:
-    """The pieces of a giant tour, of which each ends with a 0."""
-    stops, ends = tour.tolist(), np.flatnonzero(tour == 0).tolist()
-    return [stops[begin + 1 : end] for begin, end in zip([-1, *ends], ends, strict=False)]
 
 
 def _roads(problem: "PeriodicProblem") -> Roads:

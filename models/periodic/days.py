@@ -1,4 +1,4 @@
-"""One day as a routing problem of its own, for the routing kernels."""
+"""One day as a routing problem of its own, for savings, split and local search."""
 
 from typing import NamedTuple
 
@@ -7,16 +7,12 @@ import numpy as np
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.cuts.network import Network, build_network
 from matheur.models.periodic.arrays import Roads
-from matheur.models.routing.local_search import descend
-from matheur.models.routing.operators import savings_order, split
-from matheur.models.routing.routes import empty_routes, nearest_customers
+from matheur.models.tours.local_search import LocalSearch
+from matheur.models.tours.operators import savings_arcs, savings_order, split
 
 # The kernels count in integers: so many to the longest distance, and to the day's capacity.
 _UNITS = 10**6
 _NO_LIMIT = 10**15
-_NEIGHBOURS = 12
-_SAVINGS_NEIGHBOURS = 40
-_REPAIR_FACTOR = 20.0
 
 
 class Routed(NamedTuple):
@@ -42,12 +38,8 @@ class DayRouter:
         """The customers in the order of a randomised savings plan."""
         nodes = np.append(0, order)
         network = self._network(day, nodes, loads)
-        near, distance = nearest_customers(network, _SAVINGS_NEIGHBOURS + 1), network.distance
-        tails, heads = np.repeat(np.arange(1, len(nodes)), near.shape[1] - 1), near[1:, 1:].ravel()
-        saved = distance[tails, 0] + distance[0, heads] - distance[tails, heads]
-        arcs = np.column_stack([tails, heads])[np.argsort(-saved, kind="stable")]
         found = np.zeros(len(order), np.int64)
-        savings_order(network, arcs, self._bounds[day], stream, found)
+        savings_order(network, savings_arcs(network), self._bounds[day], stream, found)
         return nodes[found]
 
     def route(self, day: int, order: Array, loads: Floats, stream: Array) -> Routed:
@@ -55,13 +47,9 @@ class DayRouter:
         nodes, bound = np.append(0, order), self._bounds[day]
         network = self._network(day, nodes, loads)
         fleet = min(int(self._roads.fleet[day]), len(order))
-        unit_price = max(network.distance[0].mean(), 1) / max(network.demand.mean(), 1)
-        weights, tour = np.array([unit_price, 2.0]), np.zeros(len(order) + fleet, np.int64)
-        split(network, np.arange(1, len(nodes)), bound, weights, fleet, tour)
-        routes, near = empty_routes(network, fleet), nearest_customers(network, _NEIGHBOURS + 1)
-        descend(network, routes, near, bound, weights, stream, tour)
-        if routes.load.max() > _UNITS or routes.length.max() > bound:
-            descend(network, routes, near, bound, weights * _REPAIR_FACTOR, stream, tour)
+        local_search, tour = LocalSearch(network, fleet), np.zeros(len(order) + fleet, np.int64)
+        split(network, np.arange(1, len(nodes)), bound, local_search.weights, fleet, tour)
+        local_search.improve(tour, bound, stream)
         return self._measured(day, nodes[tour], np.append(0, loads)[tour])
 
     def _network(self, day: int, nodes: Ints, loads: Floats) -> Network:

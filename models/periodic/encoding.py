@@ -9,10 +9,11 @@ from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget
 from matheur.core.encoding import Population
 from matheur.core.errors import InputError
-from matheur.models.periodic.arrays import Arrays, routes_in
+from matheur.models.periodic.arrays import Arrays
 from matheur.models.periodic.crossover import periodic_crossover
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.days import DayRouter, Routed
+from matheur.models.tours.routes import routes_in
 from matheur.runtime.random_numbers import new_stream
 
 _EXCHANGE_RATE = 0.01

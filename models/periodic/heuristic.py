@@ -13,10 +13,10 @@ from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
 from matheur.heuristics.archive import representatives
+from matheur.models.periodic.annealer import Annealer
 from matheur.models.periodic.outcomes import front_rows, impossible
 from matheur.models.periodic.problem import PeriodicProblem
-from matheur.models.periodic.walk import Scalarisation
-from matheur.models.periodic.walker import Walker
+from matheur.models.periodic.state import Scalarisation
 
 _MAX_POINTS = 10_000
 _MIN_ARCHIVE = 400
@@ -27,7 +27,7 @@ _MIN_CYCLE, _FIRST_CYCLE = 100, 5000
 _GROWTH = 4
 # Temperatures, in mean legs.
 _HOT, _WARM, _COLD = 1.0, 0.3, 0.02
-# Prices of stock-out, in mean legs for the usual difference between a customer's options.
+# Weights of stock-out, in mean legs for the usual difference between a customer's options.
 _TIE_BREAK = 1e-6
 _SLOPES = (0.3, 1.0, 3.0, 10.0, 100.0)
 _GAP_ROUNDS = 60
@@ -74,16 +74,19 @@ class _Sweep:
     def __init__(self, problem: PeriodicProblem, max_points: int, run: Run) -> None:
         self._problem, self._max_points = problem, max_points
         self._budget, self._rng = run.budget, run.rng
-        self._walker = walker = Walker(problem._arrays, max(2 * max_points, _MIN_ARCHIVE), run)
+        self._annealer = annealer = Annealer(
+            problem._arrays, max(2 * max_points, _MIN_ARCHIVE), run
+        )
+        self._archive = annealer.archive
         self._began, self._seconds_a_point = run.budget.elapsed, 0.0
-        usual = min(_STEPS_PER_CUSTOMER * len(problem.customers), _DEFAULT_WORK // walker.work)
+        usual = min(_STEPS_PER_CUSTOMER * len(problem.customers), _DEFAULT_WORK // annealer.work)
         self._max_steps = run.budget.max_evaluations if run.budget.is_limited else usual
-        instance = walker.instance
+        instance = annealer.instance
         first = instance.schedules.first[1:]
         spreads = np.add.reduceat(instance.stock_out, first[:-1]) / np.diff(first)
         spreads -= instance.least[1:]
         spreads = spreads[spreads > 1e-9 * instance.least[1:] + 1e-200]
-        self._unit = walker.edge / float(spreads.mean()) if len(spreads) else 0.0
+        self._unit = annealer.edge / float(spreads.mean()) if len(spreads) else 0.0
 
     def front(self) -> tuple[Point, ...]:
         self._anneal_linear(0.0, _MIN_CYCLE, _COLD)  # shows the speed
@@ -93,13 +96,13 @@ class _Sweep:
             left = self._steps_left()
             self._cycle(max(int(left), _MIN_CYCLE) if left < (1 + _GROWTH) * steps else steps)
             steps *= _GROWTH
-        ranks = representatives(self._walker.values, self._max_points)
+        ranks = representatives(self._archive.values, self._max_points)
         points = [self._point(rank) for rank in ranks]
         values = np.array([point.values for point in points]).reshape(-1, 2)
         return tuple(points[row] for row in front_rows(values))
 
     def _cycle(self, steps: int) -> None:
-        """The cheap end, then ever dearer stock-out up to the other end, then what lies between."""
+        """The cheap end, then rising weights of stock-out, then the gaps between the points."""
         cheap = Scalarisation(_TIE_BREAK * self._unit, 0.0, 0.0)
         self._anneal(0, cheap, 0.2 * steps, _HOT)
         for slope in _SLOPES:
@@ -109,13 +112,13 @@ class _Sweep:
         self._anneal(0, cheap, 0.05 * steps, _WARM)
 
     def _anneal_linear(self, slope: float, steps: float, hot: float) -> None:
-        values = self._walker.values
+        values = self._archive.values
         start = int(np.argmin(values @ [1, slope])) if len(values) else 0
         self._anneal(start, Scalarisation(slope, 0.0, 0.0), steps, hot)
 
     def _fill_gap(self, steps: float) -> None:
         """Aim between two neighbours on the front, the likelier the farther apart they are."""
-        values, rng = self._walker.values, self._rng
+        values, rng = self._archive.values, self._rng
         if len(values) < 2:
             self._anneal_linear(self._unit * 10 ** rng.uniform(-2, 2), steps, _WARM)
             return
@@ -129,10 +132,10 @@ class _Sweep:
 
     def _anneal(self, start: int, objective: Scalarisation, steps: float, hot: float) -> None:
         if self._has_time():
-            self._walker.go_to(start)
+            self._annealer.go_to(start)
             # A short run could not mend what the full heat would break.
             hot *= min(1, math.sqrt(steps / (_STEPS_TO_MEND * len(self._problem.customers))))
-            self._walker.cool(objective, math.ceil(steps), max(hot, _COLD), _COLD, self._has_time)
+            self._annealer.cool(objective, math.ceil(steps), max(hot, _COLD), _COLD, self._has_time)
 
     def _has_time(self) -> bool:
         return self._budget.stop_reason is None and self._budget.seconds_left > self._reserve()
@@ -147,13 +150,13 @@ class _Sweep:
 
     def _reserve(self) -> float:
         """The seconds that the referee will need for the front, judging by one point."""
-        if len(self._walker.slots) and not self._seconds_a_point:
+        if len(self._archive.used_slots) and not self._seconds_a_point:
             began = self._budget.elapsed
             self._point(0)
             self._seconds_a_point = self._budget.elapsed - began
-        return self._seconds_a_point * min(len(self._walker.slots), self._max_points)
+        return self._seconds_a_point * min(len(self._archive.used_slots), self._max_points)
 
     def _point(self, rank: int) -> Point:
-        plan = self._walker.plan(slot := self._walker.slots[rank])
-        found_at = float(self._walker.archive.found_at[slot])
+        plan = self._annealer.plan(slot := self._archive.used_slots[rank])
+        found_at = float(self._archive.found_at[slot])
         return Point(self._problem.evaluate(plan), plan, found_at=found_at)

@@ -8,15 +8,11 @@ from matheur.core.budget import Budget
 from matheur.core.encoding import Population
 from matheur.core.front import Scale
 from matheur.cuts.network import Network
-from matheur.models.routing import operators
 from matheur.models.routing.data import RoutingPlan
-from matheur.models.routing.local_search import descend
-from matheur.models.routing.routes import empty_routes, nearest_customers, plan_of, search_fleet
+from matheur.models.tours import operators
+from matheur.models.tours.local_search import LocalSearch
+from matheur.models.tours.routes import routes_in
 from matheur.runtime.random_numbers import new_stream
-
-_NEIGHBOURS = 12
-_SAVINGS_NEIGHBOURS = 40
-_REPAIR_FACTOR = 20.0
 
 
 class GiantTours:
@@ -29,20 +25,17 @@ class GiantTours:
     def __init__(self, network: Network, scale: Scale, bound: int | None = None) -> None:
         self._network, self._step, self._bound = network, float(scale.step), bound
         self._customers = len(network.demand) - 1
-        self._fleet = min(search_fleet(network), self._customers)
-        self._routes = empty_routes(network, self._fleet)
-        self._neighbours = nearest_customers(network, _NEIGHBOURS + 1)
-        mean_demand = max(network.demand[1:].mean(), 1)
-        self._weights = np.array([max(network.distance[0, 1:].mean(), 1) / mean_demand, 2.0])
+        self._fleet = min(_search_fleet(network), self._customers)
+        self._local_search = LocalSearch(network, self._fleet)
         self._longest_seen = 2 * network.min_longest
 
     def sample(self, count: int, rng: Generator, budget: Budget) -> Array:
         tours = np.zeros((count, 2 * self._customers), dtype=np.int64)
-        arcs, stream = self._savings(), new_stream(rng)
+        arcs, stream = operators.savings_arcs(self._network), new_stream(rng)
         for index, tour in enumerate(tours):
             if index and budget.stop_reason is not None:
                 return tours[:index]
-            operators.savings_order(self._network, arcs, self._aim(rng), stream, tour)
+            operators.savings_order(self._network, arcs, self._draw_bound(rng), stream, tour)
         return tours
 
     def cross(self, mothers: Array, fathers: Array, rng: Generator) -> Array:
@@ -66,14 +59,14 @@ class GiantTours:
         for tour in tours:
             if scores and budget.stop_reason is not None:
                 break
-            scores.append(self._improve(tour, self._aim(rng), stream))
+            scores.append(self._improve(tour, self._draw_bound(rng), stream))
         table = np.array(scores).reshape(-1, 3)
         return Population(tours[: len(table)], table[:, :2] * self._step, table[:, 2])
 
     def decode(self, genome: Array) -> RoutingPlan:
-        return plan_of(genome)
+        return RoutingPlan(routes_in(genome))
 
-    def _aim(self, rng: Generator) -> int:
+    def _draw_bound(self, rng: Generator) -> int:
         if self._bound is not None:
             return self._bound
         network = self._network
@@ -83,30 +76,30 @@ class GiantTours:
         return min(int(drawn), network.max_length)
 
     def _improve(self, tour: Ints, bound: int, stream: Array) -> tuple[float, float, float]:
-        network, routes, weights = self._network, self._routes, self._weights
+        network, routes, weights = (
+            self._network,
+            self._local_search.routes,
+            self._local_search.weights,
+        )
         if network.min_routes > self._customers:
             return 0, 0, 1
         if tour[: self._customers].all():
             operators.split(network, tour[tour > 0], bound, weights, self._fleet, tour)
-        descend(network, routes, self._neighbours, bound, weights, stream, tour)
-        if self._violation() > 0 or routes.length.max() > bound:
-            descend(
-                network, routes, self._neighbours, bound, weights * _REPAIR_FACTOR, stream, tour
-            )
+        self._local_search.improve(tour, bound, stream)
         if bound == network.max_length:
             self._longest_seen = int(routes.length.max())
         return routes.travel.sum(), routes.length.max(), self._violation()
 
     def _violation(self) -> float:
-        network, routes = self._network, self._routes
+        network, routes = self._network, self._local_search.routes
         overload = np.maximum(routes.load - network.capacity, 0).sum() / network.capacity
         overrun = np.maximum(routes.length - network.max_length, 0).sum()
         return float(overload + overrun / max(network.max_length, 1))
 
-    def _savings(self) -> Ints:
-        distance = self._network.distance
-        heads = nearest_customers(self._network, _SAVINGS_NEIGHBOURS + 1)[1:, 1:]
-        tails = np.repeat(np.arange(1, self._customers + 1), heads.shape[1])
-        arcs = np.column_stack([tails, heads.ravel()])
-        saved = distance[tails, 0] + distance[0, arcs[:, 1]] - distance[tails, arcs[:, 1]]
-        return arcs[np.argsort(-saved, kind="stable")]
+
+def _search_fleet(network: Network) -> int:
+    """How many routes a search holds. Without length limits, more than this are of little use."""
+    by_load = int(network.demand.sum()) // network.capacity + 1
+    customers = len(network.demand) - 1
+    enough = customers if network.has_length_limit else max(4 * by_load, 100)
+    return max(network.min_routes, min(network.max_routes, enough))

@@ -12,9 +12,9 @@ from matheur.cuts.network import Network
 from matheur.exact.incumbents import FrontFirst, IncumbentRequest, IncumbentSource
 from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.problem import RoutingProblem
-from matheur.models.routing.routes import plan_of, tour_of
 from matheur.models.routing.search.annealer import Annealer
 from matheur.models.routing.search.parallel import ParallelSearch
+from matheur.models.tours.routes import routes_in, tour_of
 
 _FRONT_ITERATIONS_PER_PAIR = 50
 _ZONE_ITERATIONS_PER_CUSTOMER = 250
@@ -39,7 +39,10 @@ def annealed(
 ) -> list[RoutingPlan]:
     """The nondominated plans of one walk."""
     tour = None if start is None else tour_of(start.routes, len(network.demand) - 1)
-    return list(map(plan_of, Annealer(network).run(bound, tour, budget, rng).tours))
+    return [
+        RoutingPlan(routes_in(each))
+        for each in Annealer(network).run(bound, tour, budget, rng).tours
+    ]
 
 
 def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Iterable[RoutingPlan]:
@@ -51,7 +54,7 @@ def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Ite
     parallel = ParallelSearch(problem, cutoff, replace(run, workers=1))
     pairs = effort * problem.num_customers * min(problem.num_customers, 100)
     parallel.search(run.budget.portion(1, _FRONT_ITERATIONS_PER_PAIR * pairs), recombines=False)
-    return [plan_of(entry.solution) for entry in parallel.archive.entries]
+    return [RoutingPlan(routes_in(entry.solution)) for entry in parallel.archive.entries]
 
 
 def _evolve(request: IncumbentRequest) -> Iterable[RoutingPlan]:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.dominance import nondominated
+from matheur.heuristics.annealing import cooled, tolerated_rise
 from matheur.models.scheduling.arrays import Arrays
 from matheur.models.scheduling.bound import Bound
 from matheur.models.scheduling.dispatch import (
@@ -27,6 +28,7 @@ from matheur.runtime.random_numbers import new_stream, uniform
 _REACH = 2.0
 _FAULT = 0.3
 _TEMPERATURES = (1e-4, 5e-3)
+_COOLING = 0.02  # the last temperature of a run, as a share of the first
 _KINK = 3.0
 
 
@@ -152,7 +154,7 @@ def _anneal(
     steps: int,
     stream: Array,
 ) -> None:
-    """Cool down to 0 from the first wishes, which end as the last ones accepted."""
+    """Anneal from the first `requests`, which end as the last ones accepted."""
     (kept, tried), current, energy = requests, as_int(0), np.inf
     for count in range(steps):
         if count:
@@ -166,8 +168,8 @@ def _anneal(
         trial = (
             objective.per_cost * cost + per_month * (duration - objective.pivot) + _FAULT * faults
         )
-        temperature = objective.temperature * (1 - count / steps) ** 2
-        if trial <= energy - temperature * math.log(1 - uniform(stream)):
+        temperature = cooled(objective.temperature, _COOLING, count / steps)
+        if trial - energy <= tolerated_rise(temperature, uniform(stream)):
             energy, current = trial, 1 - current
             _copy(tried, kept)
         else:

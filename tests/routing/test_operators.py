@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.models.routing import operators
-from matheur.models.routing.local_search import descend
-from matheur.models.routing.routes import empty_routes, nearest_customers, plan_of
+from matheur.models.routing.data import RoutingPlan
+from matheur.models.tours import operators
+from matheur.models.tours.local_search import descend
+from matheur.models.tours.routes import empty_routes, nearest_customers, routes_in
 from matheur.runtime.random_numbers import new_stream
 from tests.oracles import values_of
 from tests.routing.tiny import exhaustive_front, route_values, tiny_problem
@@ -41,7 +42,7 @@ def test_split_finds_the_best_cuts(seed):
         for cuts in itertools.combinations(range(1, 8), problem.vehicles - 1)
     )
     assert tour[tour > 0].tolist() == order.tolist()
-    assert penalised(problem, plan_of(tour).routes, 90) == best
+    assert penalised(problem, RoutingPlan(routes_in(tour)).routes, 90) == best
 
 
 @pytest.mark.parametrize("seed", range(0, 120, 12))
@@ -51,7 +52,7 @@ def test_no_swap_improves_on_the_local_search(seed):
     operators.split(network, rng.permutation(9) + 1, 90, WEIGHTS, problem.vehicles, tour)
     routes, neighbours = empty_routes(network, problem.vehicles), nearest_customers(network, 9)
     descend(network, routes, neighbours, 90, WEIGHTS, new_stream(rng), tour)
-    plan = plan_of(tour).routes
+    plan = RoutingPlan(routes_in(tour)).routes
     assert sorted(itertools.chain(*plan)) == list(range(1, 10)) and len(plan) == problem.vehicles
     for mine, theirs in itertools.combinations([route for route in plan if len(route) > 1], 2):
         for one, other in itertools.product(mine, theirs):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import matheur
-from matheur.models.routing.routes import nearest_customers, tour_of
 from matheur.models.routing.search.partition import cheapest_partition
 from matheur.models.routing.search.pool import Pool
+from matheur.models.tours.routes import nearest_customers, tour_of
 from tests.oracles import values_of
 from tests.routing.tiny import all_plans, exhaustive_front, route_values, tiny_problem
 

@@ -1,27 +1,26 @@
-"""Taking customers out of a plan, after Christiaens and Vanden Berghe (2020)."""
+"""Where routing removes strings: from the routes near one customer."""
 
 from matheur.cuts.network import Network
-from matheur.models.routing.routes import refresh
-from matheur.models.routing.search.state import AnnealingState
+from matheur.models.tours.routes import refresh
+from matheur.models.tours.ruin_recreate import MAX_STRING, mark_string, remove_marked
+from matheur.models.tours.state import State
 from matheur.runtime.jit import as_int, inlined
 from matheur.runtime.random_numbers import below, uniform
 
 _MEAN_REMOVED = 10
-_MAX_STRING = 10
-_SPLIT_RATE = 0.5
 _FOCUS_RATE = 0.3
 _CROSS_RATE = 0.15
 _CROSS_NEIGHBOURS = 10
 
 
 @inlined
-def ruin(network: Network, state: AnnealingState, bound: int) -> int:
+def ruin(network: Network, state: State, bound: int) -> int:
     """Remove strings of customers from the routes near one of them, and count them."""
-    routes, stream = state.trial, state.stream
+    routes, stream = state.routes, state.stream
     used = 0
     for route in range(state.span[0]):
         used += routes.size[route] > 0
-    longest_string = min(float(_MAX_STRING), (len(network.demand) - 1) / used)
+    longest_string = min(float(MAX_STRING), (len(network.demand) - 1) / used)
     strings = int(uniform(stream) * (4 * _MEAN_REMOVED / (1 + longest_string) - 1)) + 1
     centre = _centre(network, state, bound)
     if uniform(stream) < _CROSS_RATE:
@@ -30,9 +29,9 @@ def ruin(network: Network, state: AnnealingState, bound: int) -> int:
     for customer in state.neighbours[centre]:
         route = routes.route_of[customer]
         if not state.is_near[route]:
-            state.is_near[route] = state.is_touched[route] = True
-            count = _remove_string(state, customer, longest_string, count)
-            refresh(network, routes, route)
+            state.is_near[route] = True
+            count = mark_string(state, customer, longest_string, count)
+            remove_marked(network, state, route)
             strings -= 1
             if strings == 0:
                 break
@@ -42,9 +41,9 @@ def ruin(network: Network, state: AnnealingState, bound: int) -> int:
 
 
 @inlined
-def _centre(network: Network, state: AnnealingState, bound: int) -> int:
+def _centre(network: Network, state: State, bound: int) -> int:
     """A random customer, and now and then one of a route that breaks a limit."""
-    routes, stream = state.trial, state.stream
+    routes, stream = state.routes, state.stream
     if uniform(stream) < _FOCUS_RATE:
         first = below(stream, state.span[0])
         for offset in range(state.span[0]):
@@ -55,36 +54,9 @@ def _centre(network: Network, state: AnnealingState, bound: int) -> int:
 
 
 @inlined
-def _remove_string(state: AnnealingState, customer: int, longest_string: float, count: int) -> int:
-    """Remove a string around a customer, maybe sparing a part inside, and give the new count."""
-    routes, stream = state.trial, state.stream
-    route, position = routes.route_of[customer], routes.position_of[customer]
-    size = routes.size[route]
-    taken = min(int(uniform(stream) * min(float(size), longest_string)) + 1, size)
-    spared = 0
-    if 1 < taken < size and uniform(stream) < _SPLIT_RATE:
-        spared = 1 + below(stream, size - taken)
-    span = taken + spared
-    earliest = max(1, position - span + 1)
-    begin = earliest + below(stream, min(position, size - span + 1) - earliest + 1)
-    gap = begin + 1 + below(stream, max(taken - 1, 1))
-    kept = begin - 1
-    for position in range(begin, size + 1):
-        stop = routes.stops[route, position]
-        if position < begin + span and not gap <= position < gap + spared:
-            state.removed[count] = stop
-            count += 1
-        else:
-            kept += 1
-            routes.stops[route, kept] = stop
-    routes.size[route] = kept
-    return count
-
-
-@inlined
-def _cross(network: Network, state: AnnealingState, customer: int) -> None:
+def _cross(network: Network, state: State, customer: int) -> None:
     """Swap the tails of two routes (2-opt*), which is more than any string could move."""
-    routes, stream = state.trial, state.stream
+    routes, stream = state.routes, state.stream
     choices = min(_CROSS_NEIGHBOURS, state.neighbours.shape[1])
     other = state.neighbours[customer, below(stream, choices)]
     first, second = routes.route_of[customer], routes.route_of[other]

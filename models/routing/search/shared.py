@@ -1,4 +1,4 @@
-"""What the walks of one search share: the front, and the routes that they have seen."""
+"""What the annealing runs of one search share: the front, and the routes that they have seen."""
 
 import threading
 from collections.abc import Iterable
@@ -11,10 +11,11 @@ from matheur.core.budget import Budget
 from matheur.core.front import Point
 from matheur.exact.biobjective import BiobjectiveBoundSets, Entry
 from matheur.exact.zone import ObjectiveSpace
+from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.problem import RoutingProblem
-from matheur.models.routing.routes import plan_of, tour_of
 from matheur.models.routing.search.annealer import RunResult
 from matheur.models.routing.search.pool import Column, Pool
+from matheur.models.tours.routes import routes_in, tour_of
 
 _POOL_SIZE = 3000
 
@@ -48,7 +49,7 @@ class SharedFront:
             return self._bound_sets.best_within(bound)
 
     def add_result(self, result: RunResult, is_pooled: bool) -> None:
-        for cost, longest, tour in zip(result.costs, result.longest, result.tours, strict=True):
+        for (cost, longest), tour in zip(result.values.tolist(), result.tours, strict=True):
             self._add(cost, longest, tour.copy(), self._clock.elapsed)
         if is_pooled:
             with self._lock:
@@ -76,7 +77,7 @@ class SharedFront:
         with self._lock:
             everything = list(self._bound_sets.entries)
         entries = self.entries if is_cut_off else everything
-        pairs = [(plan_of(entry.solution), entry.found_at) for entry in entries]
+        pairs = [(RoutingPlan(routes_in(entry.solution)), entry.found_at) for entry in entries]
         return tuple(Point(self._problem.evaluate(plan), plan, False, at) for plan, at in pairs)
 
     def grid(self, count: int, rng: Generator) -> list[int]:

@@ -1,4 +1,4 @@
-"""One worker's epsilon-constraint sweeps: walks under many bounds, in ever longer rounds."""
+"""One worker's epsilon-constraint sweeps: annealing under many bounds, in ever longer rounds."""
 
 import math
 from collections.abc import Callable
@@ -11,14 +11,14 @@ from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.cuts.network import Network
 from matheur.exact.biobjective import Entry
-from matheur.models.routing.routes import plan_of
 from matheur.models.routing.search.annealer import HOT, Annealer
 from matheur.models.routing.search.shared import SharedFront
+from matheur.models.tours.routes import routes_in
 
 _FIRST_ROUND_PER_CUSTOMER = 100
 _ROUND_GROWTH = 8
 _FEW_BOUNDS, _MANY_BOUNDS = 10, 60
-# A walk of 100 iterations a customer starts this hot. A shorter one could not cool down from there.
+# A run of 100 iterations a customer starts this hot. A shorter one could not cool down from there.
 _HEAT, _LEAST_HEAT = 0.03, 0.008
 _CHEAP_END_SHARE, _CHEAP_END_HEAT = 0.27, 0.1
 # The most of a budget that recombination may spend in vain, in all and in one call.
@@ -63,7 +63,7 @@ class Sweeper:
         self._anneal(bound, self.archive.best_within(bound), budget, share, heat)
 
     def _downwards(self, outer: Budget, share: float, count: int) -> None:
-        """Each walk starts from the plan above its bound, and so carries improvements along."""
+        """Each run starts from the plan above its bound, and so carries improvements along."""
         archive, floor = self.archive, self.network.min_longest
         grid, bound = archive.grid(count, self.rng), self.network.max_length
         budget = outer.portion(share)
@@ -112,7 +112,7 @@ class Sweeper:
         if (best := self.archive.best_within(bound)) is None:
             return
         columns = self.archive.columns_within(bound, best)
-        routes = len(plan_of(best.solution).routes)
+        routes = len(routes_in(best.solution))
         before, chosen = self.budget.spent_share, None
         budget = outer.part()
         budget.limit_time(_CALL_SHARE * self.budget.max_seconds)

@@ -1,7 +1,7 @@
 """Descent to a local optimum, with each customer tried beside its nearest neighbours.
 
 Between routes, one move exchanges two strings, which covers relocation, swaps and 2-opt*. Within
-a route there are 2-opt and relocation. Sums along each route price a move in constant time.
+a route there are 2-opt and relocation. Sums along each route value a move in constant time.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,21 @@ import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.cuts.network import Network
-from matheur.models.routing.routes import Routes, penalty, read_tour, refresh, write_tour
+from matheur.models.tours.routes import (
+    Routes,
+    empty_routes,
+    initial_weights,
+    nearest_customers,
+    penalty,
+    read_tour,
+    refresh,
+    write_tour,
+)
 from matheur.runtime.jit import kernel, step
 from matheur.runtime.random_numbers import shuffle
 
+_NEIGHBOURS = 12
+_REPAIR_FACTOR = 20.0
 _MAX_STRING = 2
 _MIN_GAIN = 1e-6
 _MAX_PASSES = 50
@@ -34,6 +45,22 @@ class _Descent(NamedTuple):
     bound: int
     weights: Floats
     scratch: Ints
+
+
+class LocalSearch:
+    """`routes` hold the last tour that was improved."""
+
+    def __init__(self, network: Network, fleet: int) -> None:
+        self._network, self._neighbours = network, nearest_customers(network, _NEIGHBOURS + 1)
+        self.routes, self.weights = empty_routes(network, fleet), initial_weights(network)
+
+    def improve(self, tour: Ints, bound: int, stream: Array) -> None:
+        """Descend, and once more with higher penalties if a limit is broken."""
+        network, routes = self._network, self.routes
+        for weights in (self.weights, self.weights * _REPAIR_FACTOR):
+            descend(network, routes, self._neighbours, bound, weights, stream, tour)
+            if routes.load.max() <= network.capacity and routes.length.max() <= bound:
+                return
 
 
 @kernel
@@ -134,7 +161,7 @@ def _exchange(
 def _rise(
     network: Network, descent: _Descent, old: tuple[int, int, int], new: tuple[int, int, int]
 ) -> float:
-    """How much dearer a route gets when its string `old` is replaced by the string `new`."""
+    """The rise in penalised cost when its string `old` is replaced by the string `new`."""
     routes, route = descent.routes, old[0]
     before, after = routes.stops[route, old[1] - 1], routes.stops[route, old[1] + old[2]]
     old_load, old_service, old_travel = _string(network, descent, old, before, after)

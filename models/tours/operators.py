@@ -4,19 +4,28 @@ import numpy as np
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.cuts.network import Network
-from matheur.models.routing.routes import penalty
+from matheur.models.tours.routes import nearest_customers, penalty
 from matheur.runtime.jit import kernel, step
 from matheur.runtime.random_numbers import below, uniform
 
+_SAVINGS_NEIGHBOURS = 40
 _CANDIDATES = 8
 _EXCHANGE_RATE = 0.01
+
+
+def savings_arcs(network: Network) -> Ints:
+    """The arcs between near customers, by falling saving (Clarke and Wright, 1964)."""
+    near, distance = nearest_customers(network, _SAVINGS_NEIGHBOURS + 1)[1:, 1:], network.distance
+    tails, heads = np.repeat(np.arange(1, len(distance)), near.shape[1]), near.ravel()
+    saved = distance[tails, 0] + distance[0, heads] - distance[tails, heads]
+    return np.column_stack([tails, heads])[np.argsort(-saved, kind="stable")]
 
 
 @kernel
 def savings_order(network: Network, arcs: Ints, bound: int, stream: Array, order: Ints) -> None:
     """Fill `order` with the customers of a randomised savings plan, route after route.
 
-    `arcs` are pairs of customers, best saving first. Each merge is drawn from the best few left.
+    Each merge is drawn from the first few of the `savings_arcs` that are left.
     """
     nodes = len(network.demand)
     successor, predecessor = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)

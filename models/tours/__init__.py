@@ -1,0 +1,1 @@
+"""Routes and the operators on them, which routing and periodic routing share."""
