@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.arrays import Floats, Ints
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
 from matheur.cuts.sets import (
@@ -20,14 +20,9 @@ from matheur.runtime.jit import kernel, step
 
 @kernel
 def capacity_sets(
-    network: Network,
-    flow: Floats,
-    seeds: Ints,
-    stream: Array,
-    growth: GrowingSet,
-    found: Candidates,
+    network: Network, flow: Floats, seeds: Ints, growth: GrowingSet, found: Candidates
 ) -> None:
-    """Grow a set from each seed, once by flow alone and once with a taste for load."""
+    """Grow a set from each seed, once by flow alone and once favouring heavy customers."""
     total_load, depot_flow = 0, 0.0
     for node in range(len(flow)):
         total_load, depot_flow = total_load + network.demand[node], depot_flow + flow[0, node]
@@ -38,7 +33,7 @@ def capacity_sets(
             boundary += grow(growth, flow, customer)
             load += network.demand[customer]
             _try_neighbours(network, growth, found, boundary, load)
-            customer = most_linked(network, growth, float(attempt % 2), stream)
+            customer = most_linked(network, growth, float(attempt % 2))
             rest_boundary = boundary + depot_flow - 2 * growth.link[0]
             violation = vehicles_for_load(network, total_load - load) - rest_boundary / 2
             if customer and violation > MIN_VIOLATION:

@@ -9,7 +9,7 @@ import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.cuts.inequality import MIN_VIOLATION, Inequality
-from matheur.cuts.network import Network
+from matheur.cuts.network import Network, vehicles_for
 from matheur.cuts.sets import vehicles_for_load
 from matheur.runtime.jit import kernel, step
 
@@ -20,7 +20,7 @@ def comb_cut(network: Network, handle: Bools, tooth_of: Ints) -> Inequality:
     """`tooth_of` numbers each customer's tooth from 1, and is 0 outside the teeth."""
     teeth = [tooth_of == tooth for tooth in np.unique(tooth_of[tooth_of > 0])]
     parts = [part for tooth in teeth for part in (tooth, tooth & handle, tooth & ~handle)]
-    needed = sum(max(1, -(-int(network.demand[part].sum()) // network.capacity)) for part in parts)
+    needed = sum(vehicles_for(network, part) for part in parts)
     sets = np.array([handle, *teeth], dtype=np.float64)
     return Inequality.from_matrix(sets.T @ sets, sets.sum() - (needed + 1) // 2)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.core.arrays import Array, Bools, Floats, Ints
+from matheur.core.arrays import Bools, Floats, Ints
 from matheur.cuts.held_karp import Workspace, routes_needed
 from matheur.cuts.inequality import MIN_VIOLATION
 from matheur.cuts.network import Network
@@ -59,7 +59,6 @@ def greedy_sets(
     flow: Floats,
     bound: int,
     seeds: Ints,
-    stream: Array,
     growth: GrowingSet,
     found: Candidates,
 ) -> None:
@@ -71,7 +70,7 @@ def greedy_sets(
             boundary += grow(growth, flow, customer)
             if (boundary / 2 + _EPSILON) % 1 < 1 - _WORTH_A_BOUND:
                 _check(network, workspace, growth.members, boundary, bound, found)
-            customer = most_linked(network, growth, 0.0, stream)
+            customer = most_linked(network, growth, 0.0)
             if growth.link[customer] < _EPSILON:
                 break
 

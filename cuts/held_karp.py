@@ -34,7 +34,7 @@ class Workspace(NamedTuple):
     parent: Ints
     degree: Ints
     nearest: Floats
-    multipliers: Floats
+    duals: Floats
     direction: Floats
 
 
@@ -45,9 +45,9 @@ def new_workspace(network: Network, budget: Budget | None = None) -> Workspace:
     keys, bounds = np.zeros((_CACHE_SLOTS, width), np.int64), np.zeros(_CACHE_SLOTS, np.int64)
     whole = [np.zeros(count, np.int64) for count in (width, size, size + 1, size, size)]
     key, nodes, tour, parent, degree = whole
-    nearest, multipliers, direction = np.zeros((3, size))
+    nearest, duals, direction = np.zeros((3, size))
     return Workspace(
-        shortest, keys, bounds, key, nodes, tour, parent, degree, nearest, multipliers, direction
+        shortest, keys, bounds, key, nodes, tour, parent, degree, nearest, duals, direction
     )
 
 
@@ -124,13 +124,10 @@ def _quick_plan(workspace: Workspace, size: int, routes: int) -> int:
 @step
 def _ascend(workspace: Workspace, size: int, routes: int, target: int) -> int:
     """Subgradient ascent on the customers' degrees. Every step gives a valid bound."""
-    multipliers, direction, degree = workspace.multipliers, workspace.direction, workspace.degree
+    duals, direction, degree = workspace.duals, workspace.direction, workspace.degree
     for index in range(size):
-        # These prices make all depot edges equally dear, which is close to the optimum.
-        multipliers[index], direction[index] = (
-            -workspace.shortest[0, workspace.nodes[index]] / 2,
-            0.0,
-        )
+        # These make all depot edges equally long, which is close to the optimum.
+        duals[index], direction[index] = (-workspace.shortest[0, workspace.nodes[index]] / 2, 0.0)
     best, step_size = 0.0, 1.0
     for _ in range(_ITERATIONS):
         value = _forest(workspace, size, routes)
@@ -144,27 +141,25 @@ def _ascend(workspace: Workspace, size: int, routes: int, target: int) -> int:
         if norm == 0 or best > target - 0.99:
             break
         for index in range(size):
-            multipliers[index] += step_size * (target - value) / norm * direction[index]
+            duals[index] += step_size * (target - value) / norm * direction[index]
     return math.ceil(best - 1e-6 - 1e-10 * best)
 
 
 @step
 def _forest(workspace: Workspace, size: int, routes: int) -> float:
     """The generalised 1-tree: a least forest of `routes` trees, and two depot edges for each."""
-    shortest, nodes, multipliers = workspace.shortest, workspace.nodes, workspace.multipliers
+    shortest, nodes, duals = workspace.shortest, workspace.nodes, workspace.duals
     nearest, parent, degree = workspace.nearest, workspace.parent, workspace.degree
     value = 0.0
     for index in range(size):
         nearest[index], degree[index] = np.inf, 0
-        value -= 2 * multipliers[index]
+        value -= 2 * duals[index]
     last = 0
     for _ in range(size - 1):  # Prim's algorithm; a degree of 0 marks those outside the tree
         closest = 0
         for index in range(1, size):
             if degree[index] == 0:
-                weight = (
-                    shortest[nodes[last], nodes[index]] + multipliers[last] + multipliers[index]
-                )
+                weight = shortest[nodes[last], nodes[index]] + duals[last] + duals[index]
                 if weight < nearest[index]:
                     nearest[index], parent[index] = weight, last
                 if closest == 0 or nearest[index] < nearest[closest]:
@@ -192,7 +187,7 @@ def _depot_edges(workspace: Workspace, size: int, routes: int) -> float:
     for _ in range(2 * routes):
         cheapest, least = 0, np.inf
         for index in range(size):
-            weight = workspace.shortest[0, workspace.nodes[index]] + workspace.multipliers[index]
+            weight = workspace.shortest[0, workspace.nodes[index]] + workspace.duals[index]
             if uses[index] > 0 and weight < least:
                 cheapest, least = index, weight
         uses[cheapest] -= 1

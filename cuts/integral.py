@@ -7,7 +7,7 @@ import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.cuts.inequality import Inequality, route_cut, set_cut
-from matheur.cuts.network import Network
+from matheur.cuts.network import Network, vehicles_for
 
 
 class DecodedFlow(NamedTuple):
@@ -35,7 +35,7 @@ def read_flow(network: Network, flow: Floats, bound: int) -> DecodedFlow | None:
             previous, stop = stop, other if one == previous else one
         if not stops:
             continue
-        needed = max(1, -(-int(network.demand[stops].sum()) // network.capacity))
+        needed = vehicles_for(network, stops)
         if stop != 0 or needed > 1:
             cuts.append(set_cut(np.isin(np.arange(size), stops), needed))
         elif route_length(network, stops) > bound:

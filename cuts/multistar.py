@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.core.arrays import Array, Bools, Floats, Ints
+from matheur.core.arrays import Bools, Floats, Ints
 from matheur.cuts.inequality import MIN_VIOLATION, Inequality
 from matheur.cuts.network import Network
 from matheur.cuts.sets import Candidates, GrowingSet, grow, most_linked, propose, restart
@@ -18,12 +18,7 @@ def multistar_cut(network: Network, members: Bools) -> Inequality:
 
 @kernel
 def multistar_sets(
-    network: Network,
-    flow: Floats,
-    seeds: Ints,
-    stream: Array,
-    growth: GrowingSet,
-    found: Candidates,
+    network: Network, flow: Floats, seeds: Ints, growth: GrowingSet, found: Candidates
 ) -> None:
     for seed in seeds:
         restart(growth)
@@ -38,4 +33,4 @@ def multistar_sets(
             if violation > best:
                 best = violation
                 propose(found, growth.members, violation)
-            customer = most_linked(network, growth, 1.0, stream)
+            customer = most_linked(network, growth, 1.0)

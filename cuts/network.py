@@ -7,6 +7,9 @@ import numpy as np
 from matheur.core.arrays import Bools, Ints
 from matheur.core.budget import Budget
 
+# Either takes about a tenth of a second, the second at 2,000 nodes.
+_MAX_NODES_AT_ONCE, _SOURCES_AT_ONCE = 400, 8
+
 
 class Network(NamedTuple):
     """Distances may break the triangle inequality, so every bound uses shortest paths.
@@ -57,13 +60,22 @@ def build_network(
 
 
 def shortest_paths(distance: Ints, budget: Budget | None = None) -> Ints:
-    """All pairs, by Floyd and Warshall. A distance of zero is an edge like any other."""
-    shortest = distance.astype(np.int32 if distance.max() < 2**30 else np.int64)
-    for via in range(len(shortest)):
-        if budget is not None:
-            budget.check()
-        np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
-    return shortest.astype(np.int64)
+    """All pairs. Under a budget, a large network goes by blocks of sources, to see the clock."""
+    from scipy.sparse import csgraph
+
+    graph = csgraph.csgraph_from_dense(distance, null_value=None)  # 0 is a length like any other
+    if budget is None or len(distance) <= _MAX_NODES_AT_ONCE:
+        return np.array(csgraph.floyd_warshall(graph), dtype=np.int64)
+    shortest = np.empty(distance.shape, np.int64)
+    for sources in np.array_split(np.arange(len(distance)), len(distance) // _SOURCES_AT_ONCE):
+        budget.check()
+        shortest[sources] = csgraph.dijkstra(graph, indices=sources)
+    return shortest
+
+
+def vehicles_for(network: Network, customers: Bools | list[int]) -> int:
+    """How many vehicles the load of some customers needs, and at least one."""
+    return max(1, -(-int(network.demand[customers].sum()) // network.capacity))
 
 
 def usable_arcs(network: Network, bound: int) -> Bools:
@@ -82,7 +94,7 @@ def light_customers(network: Network) -> Ints:
 
 
 def _from_depot(distance: Ints) -> Ints:
-    """Dijkstra's algorithm."""
+    """Dijkstra's algorithm. Importing scipy's would slow each `read` and `verify`."""
     reached: Ints = distance[0].copy()
     is_open = np.arange(len(reached)) > 0
     for _ in range(len(reached) - 1):

@@ -13,7 +13,7 @@ from matheur.cuts.distance import component_sets, greedy_sets
 from matheur.cuts.held_karp import new_workspace, routes_needed
 from matheur.cuts.inequality import ANY_BOUND, Inequality, path_cut, set_cut
 from matheur.cuts.multistar import multistar_cut, multistar_sets
-from matheur.cuts.network import Network
+from matheur.cuts.network import Network, vehicles_for
 from matheur.cuts.paths import infeasible_paths
 from matheur.cuts.sets import Candidates, best_sets, new_growth, no_sets, seeds_for
 from matheur.runtime.random_numbers import new_stream
@@ -31,7 +31,7 @@ class Separator:
     ) -> None:
         self._network, self._families, self._rng = network, families, rng
         self._nodes = len(network.demand)
-        self._stream, self._growth = new_stream(rng), new_growth(self._nodes)
+        self._growth = new_growth(self._nodes, new_stream(rng))
         self._workspace = new_workspace(network, budget)
 
     def separate(self, flow: Floats, bound: int) -> list[Inequality]:
@@ -49,7 +49,7 @@ class Separator:
 
     def _capacity(self, flow: Floats, bound: int) -> list[Inequality]:
         found, seeds = no_sets(self._nodes), seeds_for(self._nodes, self._rng)
-        capacity_sets(self._network, flow, seeds, self._stream, self._growth, found)
+        capacity_sets(self._network, flow, seeds, self._growth, found)
         return self._set_cuts(found, bound if "distance-capacity" in self._families else None)
 
     def _distance(self, flow: Floats, bound: int) -> list[Inequality]:
@@ -58,7 +58,7 @@ class Separator:
             component_sets(network, workspace, flow, bound, found)
         if "distance-greedy" in self._families:
             seeds = seeds_for(self._nodes, self._rng)
-            greedy_sets(network, workspace, flow, bound, seeds, self._stream, self._growth, found)
+            greedy_sets(network, workspace, flow, bound, seeds, self._growth, found)
         return self._set_cuts(found, bound)
 
     def _paths(self, flow: Floats, bound: int) -> list[Inequality]:
@@ -75,7 +75,7 @@ class Separator:
 
     def _multistars(self, flow: Floats) -> list[Inequality]:
         found, seeds = no_sets(self._nodes), seeds_for(self._nodes, self._rng)
-        multistar_sets(self._network, flow, seeds, self._stream, self._growth, found)
+        multistar_sets(self._network, flow, seeds, self._growth, found)
         return [multistar_cut(self._network, members) for members in best_sets(found, _PER_FAMILY)]
 
     def _combs(self, flow: Floats) -> list[Inequality]:
@@ -90,7 +90,7 @@ class Separator:
     def _set_cut(self, members: Bools, bound: int | None) -> Inequality:
         """The cut for what the load needs, or for what the length bound needs if that is more."""
         network = self._network
-        by_load = max(1, -(-int(network.demand[members].sum()) // network.capacity))
+        by_load = vehicles_for(network, members)
         if bound is None:
             return set_cut(members, by_load)
         needed = routes_needed(network, self._workspace, members, bound, by_load)

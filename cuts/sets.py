@@ -27,6 +27,7 @@ class GrowingSet(NamedTuple):
 
     members: Bools
     link: Floats
+    stream: Array  # breaks ties
 
 
 def no_sets(nodes: int) -> Candidates:
@@ -35,8 +36,8 @@ def no_sets(nodes: int) -> Candidates:
     )
 
 
-def new_growth(nodes: int) -> GrowingSet:
-    return GrowingSet(np.zeros(nodes, bool), np.zeros(nodes))
+def new_growth(nodes: int, stream: Array) -> GrowingSet:
+    return GrowingSet(np.zeros(nodes, bool), np.zeros(nodes), stream)
 
 
 def seeds_for(nodes: int, rng: np.random.Generator) -> Ints:
@@ -65,7 +66,7 @@ def grow(growth: GrowingSet, flow: Floats, customer: int) -> float:
 
 
 @step
-def most_linked(network: Network, growth: GrowingSet, load_weight: float, stream: Array) -> int:
+def most_linked(network: Network, growth: GrowingSet, load_weight: float) -> int:
     """The customer outside with the most flow to the set, or 0 if none is left."""
     best, best_score = 0, -np.inf
     for customer in range(1, len(growth.members)):
@@ -73,7 +74,7 @@ def most_linked(network: Network, growth: GrowingSet, load_weight: float, stream
             score = growth.link[customer]
             if score > 0:
                 share = network.demand[customer] / network.capacity
-                score += load_weight * share + 0.01 * uniform(stream)
+                score += load_weight * share + 0.01 * uniform(growth.stream)
             if score > best_score:
                 best, best_score = customer, score
     return best

@@ -93,10 +93,8 @@ class APS:
             try:
                 proposal = self._propose(sampler, kept, growth, reserve, run)
                 found = kept + [(point.solution, budget.elapsed) for point in proposal.points]
-                sample, began = (
-                    sampler.draw(growth * self.sifting_samples, run.rng, ()),
-                    budget.elapsed,
-                )
+                sample = sampler.draw(growth * self.sifting_samples, run.rng, ())
+                began = budget.elapsed
                 rows = _front(problem, [sample.evaluate(solution) for solution, _ in found])
             except SolverError as error:
                 reason, message = StopReason.SOLVER_FAILURE, str(error)

@@ -1,4 +1,4 @@
-"""From parents to children."""
+"""Tournament selection, mating and variation for the genetic algorithms."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
 
-# From the rows of two rivals, pair by pair, to the rows of the winners.
+# From the rows of two entrants, pair by pair, to the rows of the winners.
 Comparison: TypeAlias = Callable[[Ints, Ints], Ints]
 
 _USUAL_MUTATION = 0.1

@@ -26,7 +26,7 @@ class GeneEncoding:
             knapsack. Ants ask it at each step. Unless there is a `repair`, random genes are set to
             their lower bound until it agrees.
         start: Genomes for a first population. By default they are drawn uniformly.
-        attractiveness: The ants' prior liking by objective, gene and level above the lower bound.
+        attractiveness: The ants' priors by objective, gene and level above the lower bound.
         batch: How many rows to repair and score between two looks at the clock. By default, all.
         heed: Is given the run's budget first, for functions so slow that they must `check` it.
         is_exact: The scores are the problem's own values, so the result needs no second look.

@@ -1,4 +1,4 @@
-"""What the metaheuristics have in common, so that each is left with its own loop."""
+"""The base class of the metaheuristics: their common parameters, and the run around their loop."""
 
 from abc import ABC, abstractmethod
 from contextlib import suppress

@@ -16,10 +16,10 @@ from matheur.runtime.jit import kernel
 
 @dataclass(frozen=True, kw_only=True)
 class MOCell(Genetic):
-    """A cellular genetic algorithm: members live on a torus, and breed with an elite.
+    """A cellular genetic algorithm: members lie on a torus, and mate with an archive.
 
     One parent comes from the cell and its eight neighbours, and one from the `archive` best
-    members so far. All cells breed at once, and their children settle in turn.
+    members so far. All cells breed at once, and their children replace members in turn.
     """
 
     name: ClassVar[str] = "mocell"
@@ -58,7 +58,7 @@ def neighbourhoods(size: int) -> Ints:
 
 @kernel
 def replace_cells(values: Floats, violations: Floats, places: Ints, around: Ints) -> Ints:
-    """Who lives in each cell after the children, whose rows follow the cells', have moved in.
+    """The member of each cell after replacement. The children's rows follow the cells'.
 
     A child replaces a resident that it dominates. If neither dominates, it replaces the worst
     member of the neighbourhood, by `places`, if it is better.

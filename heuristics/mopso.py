@@ -14,7 +14,7 @@ from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import crowding_distances, dominates, leaders
 
-# Half of all gusts hit one gene. The others hit a run of neighbours, of this mean length.
+# Half of all mutations hit one gene. The others hit a run of neighbours, of this mean length.
 _MEAN_RUN = 5
 
 
@@ -23,7 +23,7 @@ class MOPSO(Metaheuristic):
     """A particle swarm, guided by each particle's own best and by an archive of leaders.
 
     `inertia`, `cognitive` and `social` are w, c1 and c2. `turbulence` is the probability that a
-    particle is blown to its guide, with a few genes drawn anew. The paper has none, and without it
+    particle jumps to its guide, with a few genes drawn anew. The paper has none, and without it
     a swarm that has gathered stays where it is.
     """
 
@@ -59,11 +59,8 @@ class MOPSO(Metaheuristic):
             velocities += self.social * rng.random(shape) * (guides - swarm.genomes)
             velocities = np.clip(velocities, -widths, widths)
             positions = swarm.genomes + velocities
-            is_mutated = rng.random(self.population) < self.turbulence
-            positions[is_mutated], velocities[is_mutated] = (
-                _redrawn(guides[is_mutated], box, rng),
-                0,
-            )
+            mutated = rng.random(self.population) < self.turbulence
+            positions[mutated], velocities[mutated] = (_redrawn(guides[mutated], box, rng), 0)
             swarm = box.evaluate(positions)
             if search.is_spent:
                 return

@@ -59,7 +59,7 @@ class NSGA2(Genetic):
 def crowded_comparison(
     values: Floats, violations: Floats, crowding: Floats, ones: Ints, others: Ints
 ) -> Ints:
-    """Of each pair, the one that dominates, or else the one with more room, as in Deb's code."""
+    """Of each pair, the one that dominates, or else the less crowded one, as in Deb's code."""
     winners = np.empty(len(ones), dtype=np.int64)
     for pair in range(len(ones)):
         one, other = ones[pair], others[pair]

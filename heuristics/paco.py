@@ -78,33 +78,29 @@ class PACO(Metaheuristic):
             if generation % self.rounds == 0:
                 weights = search.rng.dirichlet(ones)
                 front = search.archive.values
-            solutions = colony.construct(np.tile(weights, (self.ants, 1)))
+            built = colony.construct(np.tile(weights, (self.ants, 1)))
             if search.is_spent:
                 return
-            ideal = np.minimum(
-                ideal, solutions.values[solutions.violations == 0].min(0, initial=np.inf)
-            )
-            gaps = solutions.values - np.where(np.isinf(ideal), solutions.values.min(axis=0), ideal)
-            gaps *= weights / spans(front if len(front) > 1 else solutions.values)
+            ideal = np.minimum(ideal, built.values[built.violations == 0].min(0, initial=np.inf))
+            gaps = built.values - np.where(np.isinf(ideal), built.values.min(axis=0), ideal)
+            gaps *= weights / spans(front if len(front) > 1 else built.values)
             distances = gaps.max(axis=1) + _AUGMENTATION * gaps.sum(axis=1)
-            best = np.lexsort((distances, solutions.violations))[0]
+            best = np.lexsort((distances, built.violations))[0]
             # A trail changes by its weight, so it keeps what other periods have taught it.
             change = (1 - self.persistence) * weights / weights.max()
             colony.pheromone *= (1 - change)[:, None, None]
-            colony.deposit(solutions.genomes[best], change)
+            colony.deposit(built.genomes[best], change)
             np.clip(colony.pheromone, colony.floor, 1, out=colony.pheromone)
 
     def _follow_ranks(self, colony: "_Colony", search: Search) -> None:
         objectives = np.eye(len(colony.pheromone))
         most = self.winners * (self.winners + 1) / 2 / (1 - self.persistence)
         for _ in search.generations():
-            solutions = colony.construct(search.rng.dirichlet(objectives.sum(axis=0), self.ants))
+            built = colony.construct(search.rng.dirichlet(objectives.sum(axis=0), self.ants))
             colony.pheromone *= self.persistence
-            for trail, values in zip(objectives, solutions.values.T, strict=True):
-                for rank, ant in enumerate(
-                    np.lexsort((values, solutions.violations))[: self.winners]
-                ):
-                    colony.deposit(solutions.genomes[ant], trail * (self.winners - rank))
+            for trail, values in zip(objectives, built.values.T, strict=True):
+                for rank, ant in enumerate(np.lexsort((values, built.violations))[: self.winners]):
+                    colony.deposit(built.genomes[ant], trail * (self.winners - rank))
             np.maximum(colony.pheromone, colony.floor * most, out=colony.pheromone)
 
 
@@ -112,7 +108,7 @@ class _Colony:
     def __init__(self, method: PACO, search: Search) -> None:
         assert isinstance(search.encoding, GeneEncoding)
         self._method, self._search, self._encoding = method, search, search.encoding
-        self._genes, attractiveness = search.encoding.genes, search.encoding.attractiveness
+        self._genes, prior = search.encoding.genes, search.encoding.attractiveness
         self.sizes = self._genes.upper - self._genes.lower + 1
         usual = 1 / max((self.sizes - 1).sum(), 2)
         # Never quite 0, which keeps the arithmetic out of the slow subnormal numbers.
@@ -120,9 +116,7 @@ class _Colony:
         self.pheromone = np.ones(
             (len(search.problem.objectives), len(self.sizes), self.sizes.max())
         )
-        self._attractiveness = self.pheromone * (
-            1.0 if attractiveness is None else attractiveness**method.beta
-        )
+        self._prior = self.pheromone * (1.0 if prior is None else prior**method.beta)
 
     def construct(self, weights: Floats) -> Population:
         """Build and score one genome for each row of weights."""
@@ -130,12 +124,9 @@ class _Colony:
         if method.form == "max-min":
             # The trails are mixed before the exponents here, and after them in the other forms.
             mixed = (weights[0, :, None, None] * self.pheromone).sum(axis=0)
-            trails = mixed**method.alpha * self._attractiveness
+            trails = mixed**method.alpha * self._prior
         else:
-            trails, weights = (
-                self.pheromone**method.alpha * self._attractiveness,
-                weights**method.alpha,
-            )
+            trails, weights = (self.pheromone**method.alpha * self._prior, weights**method.alpha)
         if method.form == "lspan":
             levels = ants.climb(trails, weights, self.sizes, stream)
         else:

@@ -20,12 +20,12 @@ _MIN_POPULATION = 8
 
 @dataclass(frozen=True, kw_only=True)
 class PSA(Metaheuristic):
-    """Many annealing walks, whose weights push each away from its closest neighbour.
+    """Anneals many solutions, whose weights push each away from its closest neighbour.
 
     `population`, `repulsion`, `sweeps` and `cooling` are the paper's sigma, a, L and b. A
-    generation moves every walk once. The first `temperature` is a share of each objective's
+    generation moves every solution once. The first `temperature` is a share of each objective's
     range in the first sample, so that units do not matter. If the budget of evaluations would
-    leave a walk fewer than `min_steps`, there are fewer walks.
+    leave a solution fewer than `min_steps`, the population is smaller.
     """
 
     name: ClassVar[str] = "psa"

@@ -31,7 +31,7 @@ _MAX_TEAMS = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealTeams:
-    """Short annealing walks from the front so far, each along the front's slope at its start.
+    """Short annealing runs from the front so far, each along the front's slope at its start.
 
     A front of more than `max_points` is thinned.
     """

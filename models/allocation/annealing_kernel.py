@@ -15,8 +15,8 @@ from matheur.runtime.jit import as_int, kernel, step
 from matheur.runtime.random_numbers import below, uniform
 
 _STEPS_PER_TASK = 25
-_MAX_TEMPERATURE = 0.03  # the hottest start, as a share of the mean task's weighted value
-_COOLING = 0.15  # the last temperature of a run, as a share of the first
+_MAX_TEMPERATURE = 0.04  # the hottest start, as a share of the mean task's weighted value
+_COOLING = 0.05  # the last temperature of a run, as a share of the first
 _BORROWED, _ANEW = 0.15, 0.05  # shares of the moves
 _AT_AN_END = 0.1  # the share of runs that try to lengthen the front
 

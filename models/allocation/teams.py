@@ -40,10 +40,8 @@ def all_teams(arrays: Arrays) -> Teams:
 @kernel
 def _fill(arrays: Arrays, staffing: Staffing, teams: Teams, genome: Bools) -> None:
     for task in range(len(arrays.release)):
-        first, count = (
-            arrays.first_gene[task],
-            arrays.first_gene[task + 1] - arrays.first_gene[task],
-        )
+        first = arrays.first_gene[task]
+        count = arrays.first_gene[task + 1] - arrays.first_gene[task]
         for row in range(teams.first[task], teams.first[task + 1]):
             for candidate in range(count):
                 genome[first + candidate] = teams.members[row] >> candidate & 1

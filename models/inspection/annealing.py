@@ -22,7 +22,7 @@ from matheur.models.inspection.simulation import new_workspace
 from matheur.runtime.random_numbers import new_stream
 
 _DIRECTIONS = 10  # new ones in a generation
-_NEAR_BALANCE = 3  # walks in a generation for plans that beat the baseline in all objectives
+_NEAR_BALANCE = 3  # runs in a generation for plans that beat the baseline in all objectives
 _PULL = 10  # for defects as a share of the baseline's
 _MUTANTS = 100
 _TIE_BREAK = 1e-4
@@ -31,9 +31,9 @@ _MAX_EFFORT = 100
 _FRESH_SHARE = 0.5
 _BALANCE_EFFORT, _BALANCE_STEP = 3, 2
 
-# A walk's length at an effort of 1.
+# A run's length at an effort of 1.
 _MOVES_PER_ITEM, _SCHEDULES, _MOVES_PER_SCHEDULE = 100, 50, 100
-# From the first stretch of a walk to the last. A temperature is a share of one item's value.
+# From the first stage of a run to the last. A temperature is a share of one item's value.
 _UNTIMED_TEMPERATURES, _UNTIMED_SHARPNESS = (0.02, 0.0005), (3, 7)
 _TIMED_TEMPERATURES, _TIMED_SHARPNESS = (0.005, 0.0003), (5, 8)
 _STAGINGS = np.geomspace(0.04, 0.35, 8)
@@ -45,7 +45,7 @@ _MOVES_PER_STAGE = 50_000
 class LoadAnnealing(Metaheuristic):
     """Anneals weighted sums of the objectives, and builds a schedule only for promising moves.
 
-    Each generation takes new weights, and starts from the best plan so far for each. Its walks are
+    Each generation takes new weights, and starts from the best plan so far for each. Its runs are
     longer than those of the one before.
     """
 
@@ -80,7 +80,7 @@ class LoadAnnealing(Metaheuristic):
                 annealer.improve(search.rng.dirichlet(10 * balance), effort, near)
             for shares in (*(np.eye(3) + _TIE_BREAK), *islice(directions, _DIRECTIONS)):
                 annealer.improve(shares, effort)
-            # Weighted sums miss the points in the dents of a front.
+            # Weighted sums miss the unsupported points of a front.
             for _ in takewhile(lambda _: not search.is_spent, range(effort)):
                 parents = search.rng.choice(search.archive.genomes, _MUTANTS)
                 search.evaluate(search.encoding.mutate(parents, search.rng))
@@ -108,7 +108,7 @@ def _thinned(archive: Archive, baseline: Floats) -> Archive:
 
 
 class _Annealer:
-    """Cuts walks into stretches, between which it cools and looks at the budget."""
+    """Cuts annealing runs into stages, between which it cools and looks at the budget."""
 
     def __init__(self, problem: InspectionProblem, search: Search, baseline: Floats) -> None:
         self._arrays, self._process = problem._arrays, problem._arrays.process
@@ -119,11 +119,11 @@ class _Annealer:
         self._largest_first = ranks * (RANKS // self._items)
 
     def start_from(self, archive: Archive) -> None:
-        """Take the starts of the next walks from the front as it is now."""
+        """Take the starts of the next runs from the front as it is now."""
         self._starts, self._values = archive.genomes, archive.values
 
     def improve(self, shares: Floats, effort: int, saving: float | None = None) -> Floats:
-        """Walk in one direction, and towards a `saving` in defects if there is one.
+        """Anneal in one direction, and towards a `saving` in defects if there is one.
 
         The values reached are one row, or none if it is too late.
         """

@@ -33,7 +33,7 @@ _LEAST_SHARE = 0.1
 
 
 class Scalarisation(NamedTuple):
-    """What a walk minimises, and at which temperature.
+    """What a run minimises, and at which temperature.
 
     An inspected item is not tested before its author has coded everything. So the duration lies
     between the largest load and, roughly, the sum of the largest loads before and from the tests.
@@ -55,7 +55,7 @@ class Scalarisation(NamedTuple):
 
 
 class UndoLog(NamedTuple):
-    """Room for a walk. `saved` holds two items, and `kept` the loads, as before the last move."""
+    """The people's `loads`. `kept` has them, and `saved` two items, as before the last move."""
 
     loads: Floats
     kept: Floats
@@ -101,10 +101,8 @@ def anneal(
         item = below(stream, items)
         other = below(stream, items) if is_swap(kind) else item
         for column in range(genome.shape[1]):
-            undo.saved[0, column], undo.saved[1, column] = (
-                genome[item, column],
-                genome[other, column],
-            )
+            undo.saved[0, column] = genome[item, column]
+            undo.saved[1, column] = genome[other, column]
         if not move(process, genome, kind, item, other, stream):
             continue
         defects = hours = 0.0
@@ -126,10 +124,8 @@ def anneal(
         else:
             _copy(undo.kept, undo.loads)
             for column in range(genome.shape[1]):
-                genome[item, column], genome[other, column] = (
-                    undo.saved[0, column],
-                    undo.saved[1, column],
-                )
+                genome[item, column] = undo.saved[0, column]
+                genome[other, column] = undo.saved[1, column]
     return built
 
 

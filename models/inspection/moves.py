@@ -51,10 +51,8 @@ def move(process: Process, genome: Array, kind: int, item: int, other: int, stre
     if column < 0:
         return False
     if kind == _SMALLER_TEAM:
-        genome[item, column], genome[item, TEAM_SIZE] = (
-            genome[item, INSPECTORS + size - 1],
-            size - 1,
-        )
+        genome[item, column] = genome[item, INSPECTORS + size - 1]
+        genome[item, TEAM_SIZE] = size - 1
         return True
     if is_swap(kind):
         mine, theirs = as_int(genome[item, column]), _column(genome, kind, other, stream)
@@ -109,10 +107,8 @@ def mutate_all(process: Process, genomes: Array, stream: Array) -> None:
     items = genomes.shape[1]
     for genome in genomes:
         while True:
-            kind, item, other = (
-                below(stream, as_int(ALL_KINDS)),
-                below(stream, items),
-                below(stream, items),
-            )
+            kind = below(stream, as_int(ALL_KINDS))
+            item = below(stream, items)
+            other = below(stream, items)
             if move(process, genome, kind, item, other, stream) and uniform(stream) < 0.5:
                 break

@@ -1,4 +1,16 @@
-"""The inspection problem."""
+"""Planning the coding, inspection and test of software (Hanne and Nickel, 2003).
+
+Each item i gets an author, a team of other people who inspect it, a tester who is not the author,
+and ranks for coding and for test. It is coded, inspected, reworked, tested and reworked again.
+
+    made[i]       lines[i] defect_density / the author's coding_quality
+    inspection    misses the product over the team of (1 - inspection_effect inspection_quality)
+    test          misses exp(-find_rate test_quality hours[i])
+    rework        removes the defects found, and makes rework_defects for each
+
+People take their tasks by stage and rank, and inspections interrupt other work. The three
+objectives are minimised: the defects left, the end of the last task, and hourly_cost x all hours.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

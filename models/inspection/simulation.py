@@ -1,4 +1,4 @@
-"""The compiled schedule of a genome, from one end of a task to the next.
+"""The discrete-event simulation of a genome, from one end of a task to the next.
 
 An item waits in one list at a time, but for its inspections, so all lists share their links. Where
 tasks go to whoever is free, the choices are written into the genome, which then gives the same
@@ -56,7 +56,7 @@ CLOCK = np.dtype(
 
 
 class Workspace(NamedTuple):
-    """Room for one simulation. Afterwards, `last_ends` tells when each person was done."""
+    """The arrays of one simulation. Afterwards, `last_ends` tells when each person was done."""
 
     clock: Array
     items: Array
@@ -106,7 +106,7 @@ def simulate_all(
 def simulate(
     process: Process, workspace: Workspace, genome: Array, mode: int
 ) -> tuple[float, float, float]:
-    """Defects, duration and cost, with the `test_hours` of the office."""
+    """Defects, duration and cost, with the `test_hours` of the workspace."""
     clock, ends = workspace.clock[0], workspace.ends
     _reset(process, workspace, genome, mode)
     while True:
@@ -146,11 +146,9 @@ def _reset(process: Process, workspace: Workspace, genome: Array, mode: int) -> 
         worker.task = worker.reading = _NONE
         worker.read = worker.due = 0
         worker.busy_until, worker.is_alerted = 0.0, 1
-        workspace.ends[person], workspace.last_ends[person], workspace.alerted[person] = (
-            np.inf,
-            0.0,
-            person,
-        )
+        workspace.ends[person] = np.inf
+        workspace.last_ends[person] = 0.0
+        workspace.alerted[person] = person
         for stage in range(_FINAL_REWORK + 1):
             workspace.heads[person, stage] = _NONE
     if mode != FIRST_COME:
@@ -248,10 +246,8 @@ def _call_inspectors(process: Process, workspace: Workspace, genome: Array, item
         if clock.mode == FIRST_COME:
             genome[item, column] = _first_free_inspector(workspace, genome, item)
         person = as_int(genome[item, column])
-        worker, hours = (
-            workspace.people[person],
-            process.lines[item] / process.inspection_pace[person],
-        )
+        worker = workspace.people[person]
+        hours = process.lines[item] / process.inspection_pace[person]
         workspace.inspections[person, worker.due] = item
         worker.due += 1
         worker.busy_until = max(worker.busy_until, clock.now) + hours

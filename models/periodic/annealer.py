@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from matheur.core.events import Progress
 from matheur.core.method import Run
 from matheur.heuristics.annealing import cooled
 from matheur.heuristics.biobjective import new_archive
@@ -20,14 +19,13 @@ _STEPS_PER_STAGE = 100
 _WORK_PER_STAGE = 10**6
 _FEASIBLE_SHARE = 0.3
 _WEIGHT_RANGE = 1e-2, 1e9
-_REPORT_EVERY_SECONDS = 0.2
 
 
 class Annealer:
     """`edge` is the mean length of a leg in the first plan: the unit of temperatures."""
 
     def __init__(self, arrays: Arrays, capacity: int, run: Run) -> None:
-        self._arrays, self._run = arrays, run
+        self._arrays, self._budget = arrays, run.budget
         self.instance = instance_of(arrays, arrays.stock_outs(run.budget))
         roads, schedules = arrays.roads, arrays.schedules
         width = (arrays.customers + 1) * (arrays.days + 1) + int(roads.fleet.sum())
@@ -44,7 +42,6 @@ class Annealer:
         # A sweep round the depot gives a far better first plan than other orders of insertion.
         angles = np.arctan2(*(arrays.places[1:] - arrays.places[0]).T)
         self._state.removed[: arrays.customers] = np.argsort(angles, kind="stable") + 1
-        self._next_report = 0.0
         run.budget.check()
         self._advance(Stage(Scalarisation(0.0, 0.0, 0.0), 1, 0.0, arrays.customers))
         self.edge = float(routes.travel.sum()) / (visits + arrays.days) or 1.0
@@ -68,25 +65,23 @@ class Annealer:
         steps: int,
         hot: float,
         cold: float,
-        may_go_on: Callable[[], bool],
+        report: Callable[[], None],
     ) -> None:
         """Anneal from one temperature to another."""
-        budget, done = self._run.budget, 0
+        budget, done = self._budget, 0
         size = max(1, min(_STEPS_PER_STAGE, _WORK_PER_STAGE // self.work))
-        while done < steps and may_go_on():
+        while done < steps and budget.stop_reason is None:
             count = int(min(size, steps - done, budget.evaluations_left))
             temperature = cooled(self.edge * hot, cold / hot, done / steps)
             self._advance(Stage(objective, count, temperature, 0))
             done += count
+            report()
 
     def _advance(self, stage: Stage) -> None:
-        budget, weights, steps = self._run.budget, self._state.weights, stage.steps
-        self.archive.clock[0] = now = budget.elapsed
+        budget, weights, steps = self._budget, self._state.weights, stage.steps
+        self.archive.clock[0] = budget.elapsed
         counts = anneal(self.instance, self._state, self._choices, self.archive, stage)
         budget.spend(steps)
         for index, (feasible, usual) in enumerate(zip(counts, self._usual_weights, strict=True)):
             weight = weights[index] * (1.15 if feasible < _FEASIBLE_SHARE * steps else 0.9)
             weights[index] = min(max(weight, usual * _WEIGHT_RANGE[0]), usual * _WEIGHT_RANGE[1])
-        if now >= self._next_report:
-            self._next_report = now + _REPORT_EVERY_SECONDS
-            self._run.emit(Progress(int(self.archive.size[0]), evaluations=budget.evaluations))

@@ -9,6 +9,7 @@ import numpy as np
 from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
 from matheur.core.errors import BudgetSpentError
+from matheur.core.events import Progress
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
@@ -17,6 +18,7 @@ from matheur.models.periodic.annealer import Annealer
 from matheur.models.periodic.outcomes import front_rows, impossible
 from matheur.models.periodic.problem import PeriodicProblem
 from matheur.models.periodic.state import Scalarisation
+from matheur.runtime.checkpoints import hold_time
 
 _MAX_POINTS = 10_000
 _MIN_ARCHIVE = 400
@@ -31,6 +33,7 @@ _HOT, _WARM, _COLD = 1.0, 0.3, 0.02
 _TIE_BREAK = 1e-6
 _SLOPES = (0.3, 1.0, 3.0, 10.0, 100.0)
 _GAP_ROUNDS = 60
+_REPORT_EVERY_SECONDS = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,12 +76,12 @@ class _Sweep:
 
     def __init__(self, problem: PeriodicProblem, max_points: int, run: Run) -> None:
         self._problem, self._max_points = problem, max_points
-        self._budget, self._rng = run.budget, run.rng
+        self._budget, self._rng, self._emit = run.budget, run.rng, run.emit
         self._annealer = annealer = Annealer(
             problem._arrays, max(2 * max_points, _MIN_ARCHIVE), run
         )
         self._archive = annealer.archive
-        self._began, self._seconds_a_point = run.budget.elapsed, 0.0
+        self._began, self._next_report = run.budget.elapsed, 0.0
         usual = min(_STEPS_PER_CUSTOMER * len(problem.customers), _DEFAULT_WORK // annealer.work)
         self._max_steps = run.budget.max_evaluations if run.budget.is_limited else usual
         instance = annealer.instance
@@ -91,7 +94,7 @@ class _Sweep:
     def front(self) -> tuple[Point, ...]:
         self._anneal_linear(0.0, _MIN_CYCLE, _COLD)  # shows the speed
         steps = _FIRST_CYCLE
-        while self._has_time() and self._budget.evaluations < self._max_steps:
+        while self._budget.stop_reason is None and self._budget.evaluations < self._max_steps:
             # A cycle that the next one could not follow in full takes all that is left.
             left = self._steps_left()
             self._cycle(max(int(left), _MIN_CYCLE) if left < (1 + _GROWTH) * steps else steps)
@@ -131,14 +134,18 @@ class _Sweep:
         self._anneal(rank + int(rng.integers(2)), objective, steps, _WARM * 2 ** rng.uniform(-2, 1))
 
     def _anneal(self, start: int, objective: Scalarisation, steps: float, hot: float) -> None:
-        if self._has_time():
+        if self._budget.stop_reason is None:
             self._annealer.go_to(start)
-            # A short run could not mend what the full heat would break.
+            # A short run could not mend what the full temperature would break.
             hot *= min(1, math.sqrt(steps / (_STEPS_TO_MEND * len(self._problem.customers))))
-            self._annealer.cool(objective, math.ceil(steps), max(hot, _COLD), _COLD, self._has_time)
+            self._annealer.cool(objective, math.ceil(steps), max(hot, _COLD), _COLD, self._report)
 
-    def _has_time(self) -> bool:
-        return self._budget.stop_reason is None and self._budget.seconds_left > self._reserve()
+    def _report(self) -> None:
+        budget, points = self._budget, min(int(self._archive.size[0]), self._max_points)
+        if budget.elapsed >= self._next_report:
+            self._next_report = budget.elapsed + _REPORT_EVERY_SECONDS
+            hold_time(budget, points, lambda: self._point(0).solution)
+            self._emit(Progress(points, evaluations=budget.evaluations))
 
     def _steps_left(self) -> float:
         """The clock has a say only where no count ends the run, so that such runs repeat."""
@@ -146,15 +153,7 @@ class _Sweep:
         if self._max_steps < math.inf:
             return self._max_steps - budget.evaluations
         speed = budget.evaluations / max(budget.elapsed - self._began, 1e-6)
-        return speed * (budget.seconds_left - self._reserve())
-
-    def _reserve(self) -> float:
-        """The seconds that the referee will need for the front, judging by one point."""
-        if len(self._archive.used_slots) and not self._seconds_a_point:
-            began = self._budget.elapsed
-            self._point(0)
-            self._seconds_a_point = self._budget.elapsed - began
-        return self._seconds_a_point * min(len(self._archive.used_slots), self._max_points)
+        return speed * budget.seconds_left
 
     def _point(self, rank: int) -> Point:
         plan = self._annealer.plan(slot := self._archive.used_slots[rank])

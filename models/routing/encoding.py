@@ -76,11 +76,9 @@ class GiantTours:
         return min(int(drawn), network.max_length)
 
     def _improve(self, tour: Ints, bound: int, stream: Array) -> tuple[float, float, float]:
-        network, routes, weights = (
-            self._network,
-            self._local_search.routes,
-            self._local_search.weights,
-        )
+        network = self._network
+        routes = self._local_search.routes
+        weights = self._local_search.weights
         if network.min_routes > self._customers:
             return 0, 0, 1
         if tour[: self._customers].all():

@@ -37,7 +37,7 @@ def source_named(name: str, cutoff: float | None, effort: int) -> IncumbentSourc
 def annealed(
     network: Network, bound: int, start: RoutingPlan | None, budget: Budget, rng: Generator
 ) -> list[RoutingPlan]:
-    """The nondominated plans of one walk."""
+    """The nondominated plans of one annealing run."""
     tour = None if start is None else tour_of(start.routes, len(network.demand) - 1)
     return [
         RoutingPlan(routes_in(each))

@@ -1,4 +1,15 @@
-"""Branch-and-cut on the two-index model: one variable an edge, and all else as lazy cuts."""
+"""Branch-and-cut on the two-index model (Reiter, 2010, section 4.3), for a length bound D.
+
+x[e] counts the uses of edge e: up to 2 at the depot, and else 0 or 1.
+
+    minimise    sum of distance[e] x[e]
+    subject to  x(edges at i) = 2 for each customer i, and 2 x the routes at the depot
+                x(edges inside S) <= |S| - vehicles(S) for each set S of customers
+                no route is longer than D
+
+vehicles(S) is what the load of S needs, or what D needs if that is more. SCIP starts from the
+degree constraints. A constraint handler adds the others, and the cuts of `matheur.cuts`.
+"""
 
 import math
 from collections.abc import Collection
@@ -29,7 +40,7 @@ _SETTINGS = {
     "conflict/enable": False,
     "separating/maxstallroundsroot": 20,
     "separating/maxstallrounds": 2,
-    # Separation is the dear part of a node, so more strong branching for fewer nodes pays.
+    # Separation is the costly part of a node, so more strong branching for fewer nodes pays.
     "branching/relpscost/minreliable": 4,
     "branching/relpscost/maxreliable": 10,
     "branching/relpscost/maxlookahead": 20,

@@ -126,13 +126,13 @@ class Annealer:
         per_cost = 1 / (self._units[0] + slope * self._units[1])
         kink, temperature = _KINK ** rng.random(), math.exp(rng.uniform(*np.log(_TEMPERATURES)))
         per_month = per_cost * slope
-        objective = _Scalarisation(
+        goal = _Scalarisation(
             *map(float, (per_cost, per_month / kink, per_month * kink, pivot, temperature))
         )
         requests = self._requests, self._requests.copy()
         _anneal(
             self._arrays,
-            objective,
+            goal,
             requests,
             self._plans,
             self._workspace,
@@ -146,7 +146,7 @@ class Annealer:
 @kernel
 def _anneal(
     arrays: Arrays,
-    objective: _Scalarisation,
+    goal: _Scalarisation,
     requests: tuple[Array, Array],
     plans: tuple[Plan, Plan],
     workspace: Workspace,
@@ -162,13 +162,9 @@ def _anneal(
         cost, duration, faults = dispatch(arrays, tried, plans[1 - current], workspace)
         if not faults:
             _offer(grid, cost, duration, tried, plans[1 - current].teams)
-        per_month = (
-            objective.per_month_beyond if duration > objective.pivot else objective.per_month_before
-        )
-        trial = (
-            objective.per_cost * cost + per_month * (duration - objective.pivot) + _FAULT * faults
-        )
-        temperature = cooled(objective.temperature, _COOLING, count / steps)
+        per_month = goal.per_month_beyond if duration > goal.pivot else goal.per_month_before
+        trial = goal.per_cost * cost + per_month * (duration - goal.pivot) + _FAULT * faults
+        temperature = cooled(goal.temperature, _COOLING, count / steps)
         if trial - energy <= tolerated_rise(temperature, uniform(stream)):
             energy, current = trial, 1 - current
             _copy(tried, kept)

@@ -1,4 +1,7 @@
-"""From wishes to a plan without overwork: a task that starts takes what is free just then."""
+"""A parallel schedule generation scheme: a task that starts takes what is free just then.
+
+It decodes each task's requests for staff, so that nobody is ever overworked.
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +16,7 @@ from matheur.runtime.jit import step
 _JITTER = 1e-9
 _GOLDEN = 0.6180339887498949
 
-# The wishes of a task are a row of cells, one an employee and one for the team. An employee's
+# The requests of a task are a row of cells, one an employee and one for the team. An employee's
 # LIMIT is the most to take beyond need, and the team's is the most in all. Who is PINNED gives
 # at least the smallest dedication, if that much is free.
 LIMIT, PINNED, TEAM = 0, 1, -1

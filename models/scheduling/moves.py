@@ -1,4 +1,4 @@
-"""Small changes of the wishes behind a plan."""
+"""The moves of the annealing: small changes of the requests that `dispatch` decodes."""
 
 import math
 
@@ -15,7 +15,7 @@ _LOG_SMALLEST_STEP = math.log(0.004)
 
 @step
 def move(arrays: Arrays, requests: Array, plan: Plan, stream: Array) -> None:
-    """Change the wishes, given the plan that they lead to."""
+    """Change the requests, given the plan that they lead to."""
     task, draw = below(stream, len(arrays.effort)), uniform(stream)
     size = math.exp(_LOG_SMALLEST_STEP * uniform(stream))
     sign = 1.0 if uniform(stream) < 0.5 else -1.0

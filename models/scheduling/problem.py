@@ -1,4 +1,14 @@
-"""The software project scheduling problem."""
+"""Software project scheduling (Alba and Chicano, 2007).
+
+Employee i gives task j the dedication x[i, j], a share of the day that is 0 or at least
+min_dedication. A task starts when its predecessors have ended. Both objectives are minimised.
+
+    time[j]     effort[j] / sum over i of x[i, j]
+    cost        sum of salary[i] x[i, j] time[j]
+    duration    the end of the last task
+    subject to  the employees with x[i, j] > 0 hold all skills of task j between them
+                at all times, the sum of x[i, j] over the running tasks <= max_dedication[i]
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

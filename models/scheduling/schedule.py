@@ -1,4 +1,4 @@
-"""A plan as a manager reads it."""
+"""A plan as a Gantt chart and tables."""
 
 from typing import TYPE_CHECKING
 

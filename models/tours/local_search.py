@@ -181,11 +181,9 @@ def _string(
     if count == 0:
         return 0, 0, network.distance[before, after]
     stops, sums = descent.routes.stops, descent.sums
-    previous, first, last = (
-        stops[route, begin - 1],
-        stops[route, begin],
-        stops[route, begin + count - 1],
-    )
+    previous = stops[route, begin - 1]
+    first = stops[route, begin]
+    last = stops[route, begin + count - 1]
     ends = network.distance[before, first] + network.distance[last, after]
     return (
         sums.load[last] - sums.load[previous],

@@ -1,1 +1,1 @@
-"""Branch-cut-and-price: routes as columns."""
+"""Branch-cut-and-price. `engine` states the formulation and the algorithm."""

@@ -60,11 +60,8 @@ def seek_plans(stalled: Stalled) -> None:
 
 
 def _least_gain(relaxation: Relaxation, solution: Solution) -> float:
-    context, share = relaxation.context, relaxation.context.tuning.tailing_off
+    context, tuning = relaxation.context, relaxation.context.tuning
+    share = tuning.tailing_off
     if relaxation.node.pool is None:
-        share += (
-            context.tuning.hard_tailing_off
-            * context.pricer.label_count
-            / context.tuning.hard_pricing
-        )
+        share += tuning.hard_tailing_off * context.pricer.label_count / tuning.hard_pricing
     return share * max(context.limit + 1 - solution.value, 1.0)

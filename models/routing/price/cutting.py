@@ -34,7 +34,7 @@ def cut_edges_early(relaxation: Relaxation) -> None:
 
 
 def tighten(relaxation: Relaxation, solution: Solution) -> bool:
-    """One round of all means. Say whether any of them cuts off the solution."""
+    """One round of all three. Say whether any of them cuts off the solution."""
     context, master, tuning = relaxation.context, relaxation.master, relaxation.context.tuning
     is_pooled = relaxation.node.pool is not None
     master.drop_slack_rows(solution)

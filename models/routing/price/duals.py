@@ -82,7 +82,7 @@ def due_at_join(duals: Duals, word: int, mine: int, theirs: int) -> float:
 
 @step
 def at_risk(duals: Duals, word: int, mine: int, theirs: int) -> int:
-    """The cuts that some way home would charge to my label, and not to theirs."""
+    """The cuts that some completion would charge to my label, and not to theirs."""
     return int(mine & ~theirs | (mine ^ theirs) & duals.at_end[word])
 
 

@@ -1,4 +1,14 @@
-"""Branch-cut-and-price for one zone, and what it carries to the next."""
+"""Branch-cut-and-price (Pecin et al., 2017), for a length bound D.
+
+y[r] chooses route r, among all that keep the capacity and D.
+
+    minimise    sum of travel[r] y[r]
+    subject to  sum of visits[i, r] y[r] = 1 for each customer i
+                min_routes <= sum of y[r] <= max_routes
+
+A node prices ng-routes by labelling, adds capacity, distance and subset-row cuts, and fixes arcs
+by reduced cost. It enumerates the routes within the gap if they are few, and else it branches.
+"""
 
 import heapq
 import itertools
@@ -90,11 +100,9 @@ class PricingEngine:
 
     def _branch(self, stalled: Stalled) -> list[Node]:
         relaxation = stalled.relaxation
-        context, master, limit = (
-            relaxation.context,
-            relaxation.master,
-            relaxation.context.zone.limit,
-        )
+        context = relaxation.context
+        master = relaxation.master
+        limit = relaxation.context.zone.limit
         if stalled.solution.is_artificial:  # a branch might leave such a solution as it is
             raise SolverError("a node has no feasible relaxation, and its labels overflow")
         solution = master.solve(context.budget)

@@ -29,13 +29,13 @@ _TRAVEL, _TIE, _HASH, _FIRST_STOP, _VISITED = range(5)
 class Paths(NamedTuple):
     """Labels in the order of their number of stops. One at the depot is a whole route.
 
-    `facts` has for each its travel, its tie-breaking weight, the hash of its customers, its first
+    `records` has for each its travel, its tie-breaking weight, the hash of its customers, its first
     stop, and its customers as bits. `slots` is a hash table by customers and end. `counts` are
     the number of labels, and the next to extend.
     """
 
     labels: Array
-    facts: Ints
+    records: Ints
     slots: Array
     counts: Ints
 
@@ -62,7 +62,7 @@ def new_paths(nodes: int, capacity: int) -> Paths:
         np.zeros(1 << (2 * capacity).bit_length(), np.int32),
         np.array([1, 0]),
     )
-    paths.labels[0], paths.facts[0] = np.zeros(1, LABEL)[0], 0
+    paths.labels[0], paths.records[0] = np.zeros(1, LABEL)[0], 0
     return paths
 
 
@@ -79,22 +79,22 @@ def enumerate_paths(
             return PAUSED
         number = paths.counts[1]
         paths.counts[1] += 1
-        label, facts = paths.labels[number], paths.facts[number]
+        label, record = paths.labels[number], paths.records[number]
         tail = as_int(label.node)
         if tail == 0 and number > 0:
             continue
         for slot in range(graph.degree[tail]):
             head = graph.heads[tail, slot]
-            if _has_visited(facts, head) or not fits(graph, label, head):
+            if _has_visited(record, head) or not fits(graph, label, head):
                 continue
-            if head == 0 and weights.is_symmetric and facts[_FIRST_STOP] > tail:
+            if head == 0 and weights.is_symmetric and record[_FIRST_STOP] > tail:
                 continue  # its mirror image is kept
             left = most - label.cost - duals.arcs[tail, head]
             index = first_completion(graph, ends, label, head, left)
             work += 10
             if index >= 0:
                 work += 50 + (ends.end[head] - index) // 4
-                remembered = _visited_near(graph, facts, head)
+                remembered = _visited_near(graph, record, head)
                 if (
                     find_completion(graph, duals, ends, label, head, remembered, index, left)[0]
                     >= 0
@@ -104,15 +104,15 @@ def enumerate_paths(
 
 
 @step
-def _has_visited(facts: Ints, node: int) -> int:
-    return int(facts[_VISITED + (node >> 6)] >> (node & 63)) & 1
+def _has_visited(record: Ints, node: int) -> int:
+    return int(record[_VISITED + (node >> 6)] >> (node & 63)) & 1
 
 
 @step
-def _visited_near(graph: Graph, facts: Ints, head: int) -> int:
+def _visited_near(graph: Graph, record: Ints, head: int) -> int:
     remembered = 0
     for place in range(graph.memory.size[head]):
-        remembered |= _has_visited(facts, graph.memory.nodes[head, place]) << place
+        remembered |= _has_visited(record, graph.memory.nodes[head, place]) << place
     return remembered
 
 
@@ -122,27 +122,27 @@ def _enter(
 ) -> None:
     """Add an extension, or let it replace its rival, or drop it."""
     number, label = paths.counts[0], paths.labels[parent]
-    facts, tail = paths.facts[number], label.node
-    for column in range(len(facts)):
-        facts[column] = paths.facts[parent, column]
-    facts[_TRAVEL] += weights.distance[tail, head]
-    facts[_TIE] += weights.ties[tail, head]
+    record, tail = paths.records[number], label.node
+    for column in range(len(record)):
+        record[column] = paths.records[parent, column]
+    record[_TRAVEL] += weights.distance[tail, head]
+    record[_TIE] += weights.ties[tail, head]
     if parent == 0:
-        facts[_FIRST_STOP] = head
+        record[_FIRST_STOP] = head
     if head > 0:
-        facts[_HASH] ^= weights.node_hashes[head]
-        facts[_VISITED + (head >> 6)] |= 1 << (head & 63)
+        record[_HASH] ^= weights.node_hashes[head]
+        record[_VISITED + (head >> 6)] |= 1 << (head & 63)
     mask = len(paths.slots) - 1
-    slot = (facts[_HASH] + (weights.node_hashes[head] >> 20)) & mask
+    slot = (record[_HASH] + (weights.node_hashes[head] >> 20)) & mask
     while paths.slots[slot] > 0:
         rival = as_int(paths.slots[slot])
-        theirs = paths.facts[rival]
-        if _has_same_customers(facts, theirs) and paths.labels[rival].node == head:
-            if (theirs[_TRAVEL], theirs[_TIE]) < (facts[_TRAVEL], facts[_TIE]):
+        theirs = paths.records[rival]
+        if _has_same_customers(record, theirs) and paths.labels[rival].node == head:
+            if (theirs[_TRAVEL], theirs[_TIE]) < (record[_TRAVEL], record[_TIE]):
                 return
-            if (facts[_TRAVEL], facts[_TIE]) < (theirs[_TRAVEL], theirs[_TIE]):
+            if (record[_TRAVEL], record[_TIE]) < (theirs[_TRAVEL], theirs[_TIE]):
                 for column in range(_VISITED):
-                    theirs[column] = facts[column]
+                    theirs[column] = record[column]
                 number = rival
                 break
         slot = (slot + 1) & mask

@@ -70,7 +70,7 @@ def new_batch() -> Batch:
 
 
 def rewind(store: Store) -> None:
-    """Let the next `settle` go over the stored labels again."""
+    """Let the next `extend_labels` go over the stored labels again."""
     store.cursor[:] = store.progress[REACHED] = store.progress[CHOSEN] = 0
 
 
@@ -83,7 +83,7 @@ def restart(store: Store) -> None:
 
 
 @kernel
-def settle(
+def extend_labels(
     graph: Graph, duals: Duals, store: Store, rules: Rules, ends: Completions, batch: Batch
 ) -> int:
     """Extend labels until none is left, the work is done, or the store is full."""

@@ -47,7 +47,7 @@ class Store(NamedTuple):
 
 
 class Completions(NamedTuple):
-    """A frozen copy of a store's settled labels, as the ways home for the other direction.
+    """A frozen copy of a store's settled labels, as the completions for the other direction.
 
     A node's labels end at `end[node]`. `cheapest[node, a, b]` is the first of them that takes at
     most a and b cells of the two resources, so a search can skip those before it.
@@ -110,10 +110,8 @@ def _index(store: Store, completions: Completions) -> None:
         for place in range(store.size[node] - 1, -1, -1):
             index, packed = end - store.size[node] + place, store.signatures[node, place]
             completions.labels[index] = store.labels[store.numbers[node, place]]
-            completions.costs[index], completions.signatures[index] = (
-                store.costs[node, place],
-                packed,
-            )
+            completions.costs[index] = store.costs[node, place]
+            completions.signatures[index] = packed
             grid[(packed >> 24) // _CELL, (packed >> 16 & 0xFF) // _CELL] = index
         for down in range(1, _GRID):
             for across in range(_GRID):
@@ -127,7 +125,7 @@ def _index(store: Store, completions: Completions) -> None:
 def first_completion(
     graph: Graph, completions: Completions, label: Label, head: int, most: float
 ) -> int:
-    """Where to look for a way home from `head` that costs less than `most`, or -1 if nowhere."""
+    """Where to look for a completion from `head` that costs less than `most`, or -1 if nowhere."""
     load, length = _left_for_completion(graph, label, head)
     if load < 0 or length < 0:
         return -1
@@ -147,7 +145,7 @@ def find_completion(
     index: int,
     most: float,
 ) -> tuple[int, float]:
-    """The next way home from `index` on that fits the label and costs less than `most`.
+    """The next completion from `index` on that fits the label and costs less than `most`.
 
     Return its index and its cost with the penalties of joining, or -1. `remembered` is what the
     label has visited, as bits of `head`.

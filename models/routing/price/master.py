@@ -45,7 +45,7 @@ class Solution(NamedTuple):
 class Master:
     """Row 0 is the fleet, and row i customer i. The `rows` come after those.
 
-    Dear artificial columns, one a node and one for all other rows, keep the LP feasible.
+    Costly artificial columns, one a node and one for all other rows, keep the LP feasible.
     """
 
     def __init__(
@@ -115,10 +115,8 @@ class Master:
         self._row_duals = row_duals
         duals = self._duals_at(row_duals)
         is_used = primal[self._artificials :] > ZERO
-        weights, is_artificial = (
-            primal[self._artificials :],
-            primal[: self._artificials].max() > ZERO,
-        )
+        weights = primal[self._artificials :]
+        is_artificial = primal[: self._artificials].max() > ZERO
         return Solution(value, self.routes[is_used], weights[is_used], duals, is_artificial)
 
     def drop_slack_rows(self, solution: Solution) -> None:
@@ -157,11 +155,9 @@ class Master:
         return value
 
     def _duals_at(self, row_duals: Floats) -> Duals:
-        network, node_duals, weights = (
-            self._network,
-            row_duals[: self._nodes],
-            -row_duals[self._nodes :],
-        )
+        network = self._network
+        node_duals = row_duals[: self._nodes]
+        weights = -row_duals[self._nodes :]
         fleet = network.min_routes if node_duals[0] > 0 else network.max_routes
         uppers = np.array([row.upper for row in self.rows])
         base = float(fleet * node_duals[0] + node_duals[1:].sum() - weights @ uppers)

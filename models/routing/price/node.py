@@ -1,4 +1,4 @@
-"""A node of the search tree, and what all nodes of one zone work with."""
+"""A node of the search tree, and the context that all nodes of one zone share."""
 
 import math
 from dataclasses import dataclass

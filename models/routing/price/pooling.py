@@ -1,6 +1,6 @@
-"""Using the gap: fixing arcs, enumerating a pool of routes, and searching that pool.
+"""Reduced-cost fixing of arcs, enumeration of a pool of routes, and the search of that pool.
 
-Everything here follows an exact pricing, and takes the prices of that pricing.
+Everything here follows an exact pricing, and takes the duals of that pricing.
 """
 
 import math
@@ -20,7 +20,7 @@ from matheur.models.routing.price.subsets import with_full_memory
 _RETRY = 0.8
 # The number of routes grows with about the fourth power of the gap. So a pilot at half the gap
 # foretells an overflow at a small part of the cost.
-_TRIAL_SHARE = 14
+_PILOT_SHARE = 14
 
 
 def fix_arcs(relaxation: Relaxation, duals: Duals) -> bool:
@@ -40,7 +40,7 @@ def enumerate_pool(relaxation: Relaxation, duals: Duals) -> Array | None:
     context, gap = relaxation.context, relaxation.gap(duals)
     capacity = context.tuning.enumeration_labels
     if (
-        context.pricer.routes_below(duals, gap / 2, capacity // _TRIAL_SHARE, context.budget)
+        context.pricer.routes_below(duals, gap / 2, capacity // _PILOT_SHARE, context.budget)
         is None
     ):
         return None
@@ -50,7 +50,7 @@ def enumerate_pool(relaxation: Relaxation, duals: Duals) -> Array | None:
 def sample_pool(relaxation: Relaxation, duals: Duals) -> Array | None:
     """The routes of least reduced cost: a pool that proves nothing, but often holds the optimum."""
     context, gap = relaxation.context, relaxation.gap(duals) / 2
-    capacity = context.tuning.enumeration_labels // _TRIAL_SHARE
+    capacity = context.tuning.enumeration_labels // _PILOT_SHARE
     try:
         context.pricer.needed_arcs(duals, gap, context.budget)
     except LabelOverflowError:

@@ -1,4 +1,4 @@
-"""A quick test of many labels at once, which lets through all that may fit and few others.
+"""A dominance prefilter: a test of many labels at once that passes all that may fit, and few more.
 
 A label's signature packs its two resources, coarsened to 7 bits, and 16 bits of its memory. A query
 has a guard bit above each resource. Subtracting a signature clears the guard where the label takes

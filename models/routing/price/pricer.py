@@ -71,7 +71,7 @@ class Pricer:
         rules = Rules(dominance, self._half, -np.inf)
         for side, graph in enumerate(graphs):
             labelling.restart(self._stores[side])
-            self._settle(side, graph, both[side], rules, self._no_ends, budget)
+            self._extend(side, graph, both[side], rules, self._no_ends, budget)
         self._frozen = frozen = self._freeze()
         starts, ends = frozen[0], frozen[-1]
         costs, partners = np.full(len(starts.labels), -tolerance), np.full(len(starts.labels), -1)
@@ -88,12 +88,12 @@ class Pricer:
         return Priced(routes, float(costs.min()))
 
     def needed_arcs(self, duals: Duals, most: float, budget: Budget) -> Bools:
-        """The arcs of the routes below `most`. It goes on from an exact pricing at these prices."""
+        """The arcs of the routes below `most`. It goes on from an exact pricing at these duals."""
         both, halves = self._both_ways(duals), self._frozen
         for side, graph in enumerate(self._graphs):
             labelling.rewind(self._stores[side])
             rules = Rules(EXACT, self._half, most)
-            self._settle(side, graph, both[side], rules, halves[-1 - side], budget)
+            self._extend(side, graph, both[side], rules, halves[-1 - side], budget)
         self._frozen = frozen = self._freeze()
         is_needed = np.zeros_like(self._is_usable)
         arguments = self._graphs[0], duals, frozen[0], frozen[-1], most
@@ -134,10 +134,12 @@ class Pricer:
             for graph, side in zip(self._graphs, [arcs, arcs.T], strict=False)
         ]
 
-    def _settle(
+    def _extend(
         self, side: int, graph: Graph, duals: Duals, rules: Rules, ends: Completions, budget: Budget
     ) -> None:
-        while state := labelling.settle(graph, duals, self._stores[side], rules, ends, self._batch):
+        while state := labelling.extend_labels(
+            graph, duals, self._stores[side], rules, ends, self._batch
+        ):
             budget.check()
             if state == FULL:
                 if 2 * len(self._stores[side].labels) > self._tuning.max_labels:

@@ -86,11 +86,9 @@ def _fives(
 ) -> None:
     """Extend each triple by the best pair of customers that share routes with it."""
     for index in triples:
-        first, second, third = (
-            found.customers[index, 0],
-            found.customers[index, 1],
-            found.customers[index, 2],
-        )
+        first = found.customers[index, 0]
+        second = found.customers[index, 1]
+        third = found.customers[index, 2]
         best, best_pair = max(found.violations[index], 0.0) + _MIN_VIOLATION, (0, 0)
         for fourth in range(1, len(visits)):
             near = together[first, fourth] + together[second, fourth] + together[third, fourth]

@@ -15,7 +15,7 @@ from matheur.solvers.lp import LinearProgram
 from matheur.solvers.program import Program
 
 _MAX_COLUMNS = 300
-# About so many iterations of a walk take as long as one of the simplex method.
+# About so many iterations of the annealing take as long as one of the simplex method.
 _EVALUATIONS_PER_PIVOT = 25
 _MIP_OPTIONS = {"mip_max_nodes": 30, "mip_heuristic_effort": 0.05}
 

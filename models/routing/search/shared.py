@@ -1,4 +1,4 @@
-"""What the annealing runs of one search share: the front, and the routes that they have seen."""
+"""What the threads of one search share: the front, and the pool of routes."""
 
 import threading
 from collections.abc import Iterable
