@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from matheur.cli import compare, generate, methods, plan, reference, report, solve, study, verify
+from matheur.cli import (
+    compare,
+    compile,
+    generate,
+    methods,
+    plan,
+    reference,
+    report,
+    solve,
+    study,
+    verify,
+)
 from matheur.cli.flags import Command
 from matheur.core.version import VERSION
 
@@ -27,6 +38,7 @@ for _command in (
     methods.methods,
 ):
     app.command(cls=Command)(_command)
+app.command("compile", cls=Command)(compile.compile_all)
 
 
 def _print_version(is_asked: bool) -> None:

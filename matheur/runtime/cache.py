@@ -86,6 +86,10 @@ def folders() -> list[Path]:
     return [parent / key for parent in _parents()]
 
 
+def is_writable(folder: Path) -> bool:
+    return os.access(next(x for x in (folder, *folder.parents) if os.path.lexists(x)), os.W_OK)
+
+
 @cache
 def remove_stale() -> None:
     """Remove what other versions of this installation left. A process that misses it compiles."""
