@@ -128,5 +128,8 @@ from .report.comparison_plots import plot_boxes as plot_boxes
 from .report.export import write_plan as write_plan
 from .report.page import write_report as write_report
 from .report.plots import plot as plot
+from .solvers.program import MipAnswer as MipAnswer
+from .solvers.program import MipSolver as MipSolver
+from .solvers.registry import register_solver as register_solver
 
 __version__: str

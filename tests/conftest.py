@@ -1,3 +1,4 @@
+import math
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -36,12 +37,15 @@ def cli(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def solver_calls(monkeypatch):
-    """Counts the calls through the gateway, and makes call number `fail_at` raise."""
-    calls = SimpleNamespace(count=0, fail_at=None)
+    """Counts the calls through the gateway, and makes call number `fail_at` raise.
+
+    With `fail_from`, all calls from that one on raise.
+    """
+    calls = SimpleNamespace(count=0, fail_at=None, fail_from=math.inf)
 
     def invoke(action):
         calls.count += 1
-        if calls.count == calls.fail_at:
+        if calls.count == calls.fail_at or calls.count >= calls.fail_from:
             raise RuntimeError("a failure on cue")
         return action()
 

@@ -37,6 +37,10 @@ class Search(Protocol[_Sets]):
     @property
     def incumbents(self) -> IncumbentSource | None: ...
 
+    @property
+    def evidence(self) -> set[str]:
+        """What the proofs rest on, as far as the engines say so in an attribute of this name."""
+
     def new_bound_sets(self) -> _Sets: ...
 
 
@@ -70,6 +74,8 @@ class Driver(Generic[_Sets]):
                 engine.fill_payoff_table(PayoffTable(self.bound_sets, self._offer), self.run)
             except InvalidSolutionError as error:
                 raise _infeasible(error) from error
+            finally:
+                self.search.evidence.update(getattr(engine, "evidence", ()))
             self.checkpointer.save()
 
     def settle(self, bound: Any, engine: Any) -> None:
@@ -86,6 +92,7 @@ class Driver(Generic[_Sets]):
         except InvalidSolutionError as error:
             raise _infeasible(error) from error
         finally:
+            self.search.evidence.update(getattr(engine, "evidence", ()))
             self.bound_sets.add_zone(zone)
         if not zone.is_closed:
             self.run.budget.check()

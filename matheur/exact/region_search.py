@@ -7,7 +7,7 @@ this one's. Every solve minimises the first objective, so that one alone may hav
 
 import math
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -68,6 +68,7 @@ class RegionSearch:
     make_engine: Callable[[], BoxEngine]
     incumbents: IncumbentSource | None = None
     is_strict: bool = True
+    evidence: set[str] = field(default_factory=set)
 
     def new_bound_sets(self) -> MultiobjectiveBoundSets:
         return MultiobjectiveBoundSets(self.scales, self.is_strict)

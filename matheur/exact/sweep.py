@@ -1,7 +1,7 @@
 """The input of an epsilon-constraint sweep."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from matheur.core.problem import Problem
 from matheur.exact.biobjective import BiobjectiveBoundSets
@@ -22,6 +22,7 @@ class Sweep:
     incumbents: IncumbentSource | None = None
     cutoff: float | None = None
     spread: bool = False
+    evidence: set[str] = field(default_factory=set)
 
     def new_bound_sets(self) -> BiobjectiveBoundSets:
         return BiobjectiveBoundSets(self.space, self.cutoff)

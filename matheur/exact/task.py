@@ -55,6 +55,7 @@ class TaskResult:
     is_out_of_time: bool
     failure: str | None
     is_contradicted: bool
+    evidence: frozenset[str]
 
 
 def engine_for(search: Search[Any], search_id: str) -> Any:
@@ -102,4 +103,5 @@ def _work(submission: Submission, run: Run) -> TaskResult:
         is_out_of_time,
         failure,
         bound_sets.is_contradicted,
+        frozenset(submission.search.evidence),
     )

@@ -91,6 +91,7 @@ class WorkerPool(Generic[_Key]):
 
     def _enter(self, result: TaskResult) -> None:
         bound_sets, now = self._driver.bound_sets, self._run.budget.elapsed
+        self._driver.search.evidence.update(result.evidence)
         if result.is_contradicted:
             bound_sets.distrust()
         for entry in result.entries:

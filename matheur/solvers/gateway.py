@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from typing import TypeVar
 
 from matheur.core.budget import Budget, StopReason
@@ -20,8 +21,14 @@ _GRACE_SECONDS = 0.6
 def call(solver: str, action: Callable[[], _Answer], budget: Budget) -> _Answer:
     """Run a solver if the budget allows. Whatever it raises becomes a `SolverError`."""
     budget.check()
-    try:
+    with failing_as(solver):
         return invoke(action)
+
+
+@contextmanager
+def failing_as(solver: str) -> Iterator[None]:
+    try:
+        yield
     except MatheurError:
         raise
     except Exception as error:

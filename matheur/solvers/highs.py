@@ -9,7 +9,7 @@ import numpy as np
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
 from matheur.solvers.highs_session import HighsSession, NoOptimumError, check
-from matheur.solvers.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
+from matheur.solvers.program import TIGHTEST_TOLERANCE, MipAnswer, Program, tolerance_for
 
 _OPTIONS = {
     "mip_rel_gap": 0.0,
@@ -70,7 +70,7 @@ class HighsMip:
     def fix(self, columns: Ints, values: Floats) -> None:
         check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values))
 
-    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> Answer:
+    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:
         highs = self._highs
         check(highs.changeColsCost(len(costs), self._columns, costs))
         if self._is_mip:
@@ -82,15 +82,15 @@ class HighsMip:
         status, info = _STATUSES[name], highs.getInfo()
         self._is_hard |= info.mip_node_count > _MAX_LEAN_NODES
         if status in ("infeasible", "unbounded"):
-            return Answer(status, bound=cutoff if status == "infeasible" else -math.inf)
+            return MipAnswer(status, bound=cutoff if status == "infeasible" else -math.inf)
         has_solution = status == "optimal" or info.primal_solution_status == 2
         solutions = (np.array(highs.getSolution().col_value),) if has_solution else ()
         value = info.objective_function_value
         if status == "optimal":
             is_cut_off = self._is_mip and value > cutoff
-            return Answer("infeasible" if is_cut_off else status, solutions, value, value)
+            return MipAnswer("infeasible" if is_cut_off else status, solutions, value, value)
         has_bound = self._is_mip and info.mip_node_count > 0 and info.mip_dual_bound < math.inf
-        return Answer(status, solutions, value, info.mip_dual_bound if has_bound else -math.inf)
+        return MipAnswer(status, solutions, value, info.mip_dual_bound if has_bound else -math.inf)
 
     def _settings(self, cutoff: float) -> dict[str, Any]:
         presolve = "choose" if self._may_presolve and not self.is_careful else "off"

@@ -10,9 +10,8 @@ from scipy.sparse import csr_array
 from matheur.core.arrays import Bools, Floats
 from matheur.core.budget import Budget
 
-SOLVERS = ("scip", "highs")
 USUAL_TOLERANCE, TIGHTEST_TOLERANCE = 1e-6, 1e-9
-# Below this, LP solvers get into trouble and print, so it waits for an answer that fails a check.
+# Below this, LP solvers get into trouble and print, so only a careful HiGHS goes there.
 _LEAST_QUIET_TOLERANCE = 1.1e-7
 
 
@@ -28,13 +27,18 @@ class Program:
     is_integer: Bools
 
     @property
+    def has_crossed_bounds(self) -> bool:
+        """Then it has no solution, which solvers take for an error."""
+        return bool((self.lower > self.upper).any() or (self.row_lower > self.row_upper).any())
+
+    @property
     def largest_coefficient(self) -> float:
         """Of the integer variables, whose distance from a whole number it multiplies."""
         data = self.matrix.data[self.is_integer[self.matrix.indices]]
         return float(np.abs(data).max(initial=1.0))
 
 
-class Answer(NamedTuple):
+class MipAnswer(NamedTuple):
     """What a solver says, unchecked. `solutions` are best first; `value` is that of the first.
 
     "infeasible" means that nothing is below the cutoff, "unbounded" that the relaxation is
@@ -50,25 +54,20 @@ class Answer(NamedTuple):
 class MipSolver(Protocol):
     """One program, solved again and again with zero gaps.
 
-    A careful solver has the tightest tolerances, and no presolving.
+    `is_careful` is set once an answer has failed a check. It asks for tight tolerances, and no
+    presolving.
     """
 
     is_careful: bool
 
-    def set_row_upper(self, row: int, value: float) -> None: ...
+    def set_row_upper(self, row: int, value: float) -> None:
+        """Change the upper side of a row. It may be infinite."""
 
-    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> Answer:
-        """Raise `SolverError` if the solver fails, and `BudgetSpentError` if it cannot start."""
+    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:
+        """Find the least `costs @ x` below `cutoff`, within the budget's `seconds_left`.
 
-
-def open_solver(name: str, program: Program, may_presolve: bool = True) -> MipSolver:
-    if name == "highs":
-        from matheur.solvers.highs import HighsMip
-
-        return HighsMip(program, may_presolve)
-    from matheur.solvers.scip import ScipMip
-
-    return ScipMip(program, may_presolve)
+        Raise `SolverError` if the solver fails, and `BudgetSpentError` if it cannot start.
+        """
 
 
 def tolerance_for(magnitude: float) -> float:

@@ -7,10 +7,10 @@ import numpy as np
 import pyscipopt
 from pyscipopt.scip import Term
 
-from matheur.core.arrays import Floats
+from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
-from matheur.solvers.program import TIGHTEST_TOLERANCE, Answer, Program, tolerance_for
+from matheur.solvers.program import MipAnswer, Program, tolerance_for
 from matheur.solvers.scip_session import ScipSession
 
 _PARAMETERS = {
@@ -32,6 +32,8 @@ _MAX_STRONG_BRANCHING_COLUMNS = 500
 # Strong branching has cut off optima of mixed models with coefficients near 30,000. So a lean
 # solve uses it, and conflicts, only on integer models with coefficients up to this.
 _MAX_TAME_COEFFICIENT = 999
+# From here on, a binary variable within the tolerance of 0 lets a whole unit through.
+_MIN_INDICATOR_COEFFICIENT = 1e7
 _MAX_SOLUTIONS = 5
 # A lean solve gets about this many nodes times nonzeros before SCIP's defaults take over.
 _LEAN_WORK = 10**7
@@ -59,6 +61,7 @@ class ScipMip:
             for column in zip(program.lower, program.upper, program.is_integer, strict=True)
         ]
         self._terms = [Term(variable) for variable in self._variables]
+        self._is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
         self._rows = [self._add_row(row) for row in range(len(program.row_lower))]
         self._row_upper = program.row_upper.copy()
         self._largest_coefficient = program.largest_coefficient
@@ -75,7 +78,7 @@ class ScipMip:
             self._model.chgRhs(self._rows[row], _finite(value))
             self._row_upper[row] = value
 
-    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> Answer:
+    def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:
         if self._pause > 0:
             self._pause -= 1
         elif (status := self._solve(costs, cutoff, budget, is_lean=True)) != "totalnodelimit":
@@ -138,24 +141,25 @@ class ScipMip:
         # SCIP's tolerance is relative to the sides of a row.
         sides = np.abs(np.concatenate([self._program.row_lower, self._row_upper]))
         magnitude = sides[np.isfinite(sides)].max(initial=self._largest_coefficient)
-        tolerance = TIGHTEST_TOLERANCE if self.is_careful else tolerance_for(magnitude)
-        model.setParam("numerics/feastol", tolerance)
+        model.setParam("numerics/feastol", tolerance_for(magnitude))
         model.setParam("limits/totalnodes", self._lean_nodes if is_lean else -1)
 
-    def _answer(self, status: str, cutoff: float) -> Answer:
+    def _answer(self, status: str, cutoff: float) -> MipAnswer:
         if status in ("unbounded", "inforunbd"):
-            return Answer("unbounded")
+            return MipAnswer("unbounded")
         solutions = self._solutions()
         if status == "infeasible":
-            return Answer("infeasible", solutions, bound=cutoff)
+            return MipAnswer("infeasible", solutions, bound=cutoff)
         if status == "optimal":
-            return Answer("optimal", solutions, self._model.getObjVal(), self._model.getDualbound())
+            return MipAnswer(
+                "optimal", solutions, self._model.getObjVal(), self._model.getDualbound()
+            )
         if status not in ("timelimit", "userinterrupt"):
             raise SolverError(f"SCIP stopped with the status {status!r}")
         is_searching = self._model.getStage() == pyscipopt.SCIP_STAGE.SOLVING
         bound = self._model.getDualbound() if is_searching else -math.inf
         is_finite = abs(bound) < self._model.infinity()
-        return Answer("stopped", solutions, bound=bound if is_finite else -math.inf)
+        return MipAnswer("stopped", solutions, bound=bound if is_finite else -math.inf)
 
     def _solutions(self) -> tuple[Floats, ...]:
         value = self._model.getSolVal
@@ -167,10 +171,27 @@ class ScipMip:
     def _add_row(self, row: int) -> Any:
         matrix, infinity = self._program.matrix, self._model.infinity()
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        expression = self._expression(matrix.indices[entries], matrix.data[entries])
-        lower = max(self._program.row_lower[row], -infinity)
-        upper = min(self._program.row_upper[row], infinity)
-        return self._model.addCons(pyscipopt.ExprCons(expression, lhs=lower, rhs=upper))
+        columns, values = matrix.indices[entries], matrix.data[entries]
+        lower, upper = self._program.row_lower[row], self._program.row_upper[row]
+        is_big = self._is_binary[columns] & (np.abs(values) >= _MIN_INDICATOR_COEFFICIENT)
+        if is_big.any() and not is_big.all() and math.isinf(lower) != math.isinf(upper):
+            sign, side = (1, upper) if math.isinf(lower) else (-1, -lower)
+            return self._add_indicator(columns, sign * values, side, is_big)
+        sides = {"lhs": max(lower, -infinity), "rhs": min(upper, infinity)}
+        return self._model.addCons(pyscipopt.ExprCons(self._expression(columns, values), **sides))
+
+    def _add_indicator(self, columns: Array, values: Floats, side: float, is_big: Bools) -> None:
+        """`values @ x <= side` without its big-M: as it reads when all switches are on, and off.
+
+        That is the same row for one switch. For several it is a relaxation.
+        """
+        model, big = self._model, values[is_big]
+        rest = self._expression(columns[~is_big], values[~is_big])
+        model.addCons(rest <= side - big[big < 0].sum())
+        is_on = model.addVar(vtype="B")
+        switches = self._expression(columns[is_big], np.sign(big))
+        model.addCons(switches - is_on <= int((big > 0).sum()) - 1)
+        model.addConsIndicator(rest <= side - big[big > 0].sum(), is_on)
 
     def _expression(self, columns: Any, coefficients: Floats) -> Any:
         pairs = zip(columns.tolist(), coefficients.tolist(), strict=True)

@@ -1,8 +1,11 @@
 """The gateway to SCIP."""
 
 import contextlib
+import ctypes
 import math
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any, TypeVar
 
 import pyscipopt
@@ -15,6 +18,38 @@ _Answer = TypeVar("_Answer")
 
 _PROOFS = ("optimal", "infeasible")
 _LONG_STAGES = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
+
+
+class _ErrorPrinting:
+    """SCIP prints its errors whatever `hideOutput` says, through one function for the process."""
+
+    def __init__(self) -> None:
+        self._lock, self._solves = threading.Lock(), 0
+
+    @contextlib.contextmanager
+    def switched_off(self) -> Iterator[None]:
+        """For as long as one of our solves runs, so that the user's own models still report."""
+        self._count(1)
+        try:
+            yield
+        finally:
+            self._count(-1)
+
+    def _count(self, change: int) -> None:
+        # PySCIPOpt does not wrap these two, and not every platform lets us reach them.
+        with self._lock, contextlib.suppress(OSError, AttributeError):
+            self._solves += change
+            if self._solves:
+                self._library.SCIPmessageSetErrorPrinting(None, None)
+            else:
+                self._library.SCIPmessageSetErrorPrintingDefault()
+
+    @cached_property
+    def _library(self) -> ctypes.CDLL:
+        return ctypes.CDLL(pyscipopt.scip.__file__)
+
+
+_ERROR_PRINTING = _ErrorPrinting()
 
 
 class ScipSession:
@@ -59,7 +94,7 @@ class ScipSession:
             self._error = None
             seconds = budget.seconds_left
             self.model.setParam("limits/time", seconds if seconds < math.inf else 1e20)
-            gateway.watch(self.model.optimizeNogil, self._interrupt, budget, may_abandon)
+            gateway.watch(self._optimise, self._interrupt, budget, may_abandon)
             if self._error is not None:
                 raise self._error
             return str(self.model.getStatus())
@@ -70,6 +105,10 @@ class ScipSession:
         """Drop the last solve, so that the model can be changed."""
         if self.model.getStage() != pyscipopt.SCIP_STAGE.PROBLEM:
             self.model.freeTransform()
+
+    def _optimise(self) -> None:
+        with _ERROR_PRINTING.switched_off():
+            self.model.optimizeNogil()
 
     def _interrupt(self) -> None:
         # SCIP refuses while it passes from one stage to the next. It is asked again.

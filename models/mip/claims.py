@@ -1,70 +1,118 @@
-"""Where the numbers of a model allow no proof, a result says so."""
+"""What the claims of a result rest on. Where that is not enough, they are withdrawn."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from matheur.core.method import Outcome, Status
+from matheur.core.method import SETTLED, Outcome, Status
 from matheur.models.mip.criteria import GRAIN, Criterion
 from matheur.models.mip.digits import is_large
 from matheur.models.mip.problem import MipProblem
+from matheur.models.mip.scaling import has_big_costs, is_badly_scaled
 
+# The kinds of evidence, as checkpoints store them. A solve on badly scaled rows was either
+# confirmed by a second solver, or remains in doubt.
+TOLERANCES, AGREEMENT, DOUBT, FAILURE = "tolerances", "agreement", "doubt", "failure of "
 # At the tightest tolerance that solvers have, a number beyond this is blurred by a tenth.
 _MAX_MAGNITUDE = 1e8
 # The float of a value tells this many levels apart.
 _MAX_LEVELS = 1e15
+_MAX_NAMED_ROWS = 5
 
 
-def qualified(problem: MipProblem, outcome: Outcome) -> Outcome:
-    """The outcome without its claims if they cannot be trusted, or with their tolerance."""
-    if outcome.status == Status.INFEASIBLE:
-        return outcome
+def qualified(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) -> Outcome:
+    """The outcome without its claims if they cannot be trusted, or with what they rest on."""
     notes = [outcome.message] if outcome.message else []
-    if (doubt := _doubt(problem, outcome)) is not None:
+    if outcome.checkpoint is not None:
+        outcome = replace(outcome, checkpoint={**outcome.checkpoint, "evidence": sorted(evidence)})
+    if (doubt := _doubt(problem, outcome, evidence)) is not None:
         return replace(
             outcome,
-            status=Status.APPROXIMATE if outcome.status == Status.COMPLETE else outcome.status,
+            status=Status.APPROXIMATE if outcome.status in SETTLED else outcome.status,
             points=tuple(replace(point, proven=False) for point in outcome.points),
             message="; ".join([*notes, f"the front is not proven, since {doubt}"]),
         )
-    for goal, criterion in zip(problem.objectives, problem.criteria, strict=True):
-        if not criterion.is_discrete and outcome.status == Status.COMPLETE:
-            step = float(abs(criterion.scale.step))
-            notes.append(
-                f"{goal.name} is continuous, and so exact to about {10 * step:g}, or 9 digits"
-            )
+    if outcome.status in SETTLED or any(point.proven for point in outcome.points):
+        notes += _grounds(problem, evidence)
     return replace(outcome, message="; ".join(notes))
 
 
-def _doubt(problem: MipProblem, outcome: Outcome) -> str | None:
+def resumable(problem: MipProblem, previous: Outcome | None) -> tuple[Outcome | None, set[str]]:
+    """What a run may go on from, and the evidence for it.
+
+    A checkpoint without evidence has proofs that no second solver has seen, in levels that may be
+    other than today's. On such models its solutions are kept, and proven again.
+    """
+    if previous is None or previous.checkpoint is None:
+        return previous, set()
+    if isinstance(evidence := previous.checkpoint.get("evidence"), list):
+        return previous, set(map(str, evidence))
+    is_rescaled = any(
+        each.is_rounded or (not each.is_discrete and abs(each.scale.step) > 2 * GRAIN)
+        for each in problem.criteria
+    )
+    if is_rescaled or _badly_scaled(problem):
+        previous = replace(previous, checkpoint={"proofs": []})
+    return previous, {TOLERANCES}
+
+
+def _grounds(problem: MipProblem, evidence: Collection[str]) -> Iterator[str]:
+    yield "the proof rests on the solver's tolerances"
+    if AGREEMENT in evidence:
+        yield f"two solvers agree on it, as large coefficients in {_badly_scaled(problem)} require"
+    for name in sorted(each.removeprefix(FAILURE) for each in evidence if FAILURE in each):
+        yield f"where {name} failed, another solver went on"
     for goal, criterion in zip(problem.objectives, problem.criteria, strict=True):
-        if criterion.is_too_fine:
-            return f"the coefficients of {goal.name} have too many digits. Round them"
+        step = float(abs(criterion.scale.step))
+        if not criterion.is_discrete:
+            yield f"{goal.name} is continuous, and so exact to about {10 * step:g}, or 9 digits"
+        elif criterion.is_rounded:
+            yield f"values of {goal.name} that round to the same {step:g} count as equal"
+
+
+def _badly_scaled(problem: MipProblem) -> str:
+    """The names of the rows and objectives in which tolerances matter."""
+    is_bad = is_badly_scaled(problem.rows.program.matrix)
+    pairs = zip(problem.objectives, problem.criteria, strict=True)
+    # Those whose big-M the variables' bounds do not cure come first.
+    is_left = is_badly_scaled(problem.tightened_rows.program.matrix)
+    names = [goal.name for goal, each in pairs if has_big_costs(each.linear)]
+    names += [
+        problem.row_names[row] for row in np.flatnonzero(is_left if is_left.any() else is_bad)
+    ]
+    more = len(names) - _MAX_NAMED_ROWS
+    return ", ".join(names[:_MAX_NAMED_ROWS]) + (f" and {more} more rows" if more > 0 else "")
+
+
+def _doubt(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) -> str | None:
+    if DOUBT in evidence:
+        return (
+            f"large coefficients in {_badly_scaled(problem)} let tolerances decide, and no second "
+            "solver could confirm it. Use a smaller big-M, or bound the variables"
+        )
     if not outcome.points:
         return None
-    reach = np.zeros(len(problem.variable_names))
+    reach: dict[str, float] = {}
     for point in outcome.points:
-        reach = np.maximum(reach, np.abs(problem.vector(point.solution)))
-    if reach.max() > _MAX_MAGNITUDE:
-        name = problem.variable_names[reach.argmax()]
+        reach |= {
+            k: abs(x) for k, x in point.solution.variables.items() if abs(x) > reach.get(k, 0)
+        }
+    if (most := max(reach.values(), default=0)) > _MAX_MAGNITUDE:
+        name = max(reach, key=reach.__getitem__)
         return f"{name} takes values beyond {_MAX_MAGNITUDE:g}. Rescale it"
     for index, criterion in enumerate(problem.criteria):
-        largest = max(abs(point.values[index]) for point in outcome.points)
-        if _is_blurred(criterion, largest, max(_levels(criterion, outcome, index)), reach.max()):
+        if _is_blurred(criterion, [point.values[index] for point in outcome.points], most):
             name = problem.objectives[index].name
             return f"the values of {name} are too large for the solver's tolerances. Rescale it"
     return None
 
 
-def _levels(criterion: Criterion, outcome: Outcome, index: int) -> list[float]:
-    step, offset = float(criterion.scale.step), float(criterion.scale.offset)
-    return [abs((point.values[index] - offset) / step) for point in outcome.points]
-
-
-def _is_blurred(criterion: Criterion, value: float, level: float, reach: float) -> bool:
+def _is_blurred(criterion: Criterion, values: list[float], reach: float) -> bool:
     scale, whole = criterion.scale, criterion.linear.whole
+    level = max(abs(scale.level(value)) for value in (min(values), max(values)))
     has_floats = whole is None or scale.step.denominator * scale.offset.denominator > 1
-    if has_floats and value > _MAX_LEVELS * abs(scale.step):
+    if has_floats and max(map(abs, values)) > _MAX_LEVELS * abs(scale.step):
         return True
     if whole is None:
         return level * GRAIN > _MAX_MAGNITUDE

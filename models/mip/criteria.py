@@ -1,9 +1,11 @@
-"""Objectives as linear objectives to minimise, in levels that are whole wherever they can be."""
+"""Linear objectives to minimise, in levels that are whole wherever they can be."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from statistics import median_low
 
 import numpy as np
 
@@ -14,87 +16,140 @@ from matheur.solvers.program import Program
 
 # Values of a continuous objective that are closer than this count as equal.
 GRAIN = 1e-6
+# How far a continuous objective may move when its solution is cleaned: in levels, and relative.
+_DRIFT_LEVELS, _RELATIVE_DRIFT = 10, 1e-9
+# A cutoff on a continuous objective is this much looser, so that it decides no close case.
+_CUTOFF_LEVELS, _RELATIVE_CUTOFF = 1000, 1e-6
 # Up to this many levels, the float of a value still gives its level back.
 _MAX_LEVELS = 10**14
 _MAX_NESTING = 8
+# With unrounded coefficients, a level is about this share of the median coefficient.
+_LEVEL_SHARE = Fraction(1, 10**8)
+# Their sums are taken in so many units a level that values which differ by the noise of floats
+# alone, as 0.1 + 0.2 and 0.3 do, hardly ever round to different levels.
+_UNITS_PER_LEVEL = 10**6
+# What a variable with a wider range is expected to reach. The solutions are checked later.
+_LIKELY_REACH = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class LinearObjective:
-    """`costs @ x`. A whole one has its costs as Python ints too, and levels that are 1 apart."""
+    """`costs @ x`. A discrete one is also `whole @ x / units`, in Python ints, rounded half up."""
 
     costs: Floats
     whole: Array | None = None
+    units: int = 1
+
+    @staticmethod
+    def discrete(whole: Array, units: int = 1) -> "LinearObjective":
+        return LinearObjective((whole / units).astype(np.float64), whole, units)
 
     @property
     def grain(self) -> float:
         """The distance between two levels, in the units of `costs`."""
         return GRAIN if self.whole is None else 1.0
 
+    @cached_property
+    def magnitudes(self) -> Floats:
+        return np.abs(self.costs)
+
     def level(self, vector: Floats) -> float:
-        """An int for a whole objective, else a float."""
+        """An int for a discrete objective, else a float."""
         if self.whole is None:
             return float(self.costs @ vector) / GRAIN
-        if np.abs(self.costs) @ np.abs(vector) < WHOLE_FLOATS:
+        if self.units == 1 and self.magnitudes @ np.abs(vector) < WHOLE_FLOATS:
             return int(self.costs @ vector)
-        return whole_dot(self.whole, vector)
+        return (whole_dot(self.whole, vector) + self.units // 2) // self.units
+
+    def side(self, level: float) -> float:
+        """The most that `whole @ x`, or else `costs @ x`, is up to a level."""
+        if self.whole is None or math.isinf(level):
+            return level * GRAIN
+        return int(level) * self.units + (self.units - 1) // 2
+
+    def cutoff(self, level: float) -> float:
+        """A limit on `costs @ x` that keeps all solutions up to a level, and decides no tie."""
+        if self.whole is None:
+            return (level + _CUTOFF_LEVELS + _RELATIVE_CUTOFF * abs(level)) * GRAIN
+        return level + 0.5
+
+    def drift(self, vector: Floats) -> float:
+        """How many levels a solver's value of a solution may be off."""
+        if self.whole is not None:
+            return 0.5
+        return _DRIFT_LEVELS + _RELATIVE_DRIFT * float(self.magnitudes @ np.abs(vector)) / GRAIN
 
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """An objective. It `is_too_fine` if it is discrete, but has more levels than floats hold."""
+    """One of the user's objectives, with the scale that turns its levels into values."""
 
     linear: LinearObjective
     scale: Scale
-    is_too_fine: bool = False
 
     @property
     def is_discrete(self) -> bool:
         return self.linear.whole is not None
 
+    @property
+    def is_rounded(self) -> bool:
+        """Whether it is discrete, but its values lie closer together than its levels."""
+        return self.linear.units > 1
+
     def value(self, vector: Floats) -> float:
-        if self.is_discrete:
-            return self.scale.value(int(self.linear.level(vector)))
-        # The last digits are noise of the LP, and would tell equal values apart.
-        level = Fraction(f"{round(self.linear.level(vector), 3):.14g}")
-        return float(self.scale.offset + self.scale.step * level)
+        linear, scale = self.linear, self.scale
+        level = linear.level(vector)
+        if linear.whole is None:
+            # The last digits are noise of the LP, and would tell equal values apart.
+            return float(scale.offset + scale.step * Fraction(f"{round(level, 3):.14g}"))
+        if self.is_rounded:
+            exact = Fraction(whole_dot(linear.whole, vector), linear.units)
+            if scale.level(value := float(scale.offset + scale.step * exact)) == level:
+                return value
+        return scale.value(int(level))
 
 
 def criterion(program: Program, costs: Floats, constant: float, sign: int) -> Criterion:
     terms, offset = _substituted(program, costs, constant)
-    is_integer = bool(program.is_integer[list(terms)].all())
-    if is_integer:
-        step = common_step(terms.values())
+    sizes = [abs(value) for value in terms.values()]
+    if program.is_integer[list(terms)].all():
+        step, units = common_step(sizes), 1
         whole = np.zeros(len(costs), dtype=object)
         whole[list(terms)] = [int(sign * value / step) for value in terms.values()]
-        if _fits_floats(program, whole, step, offset):
-            return Criterion(
-                LinearObjective(whole.astype(np.float64), whole), Scale(sign * step, offset)
-            )
-    # An objective whose costs are all small is measured in a smaller unit.
-    largest = max(map(abs, terms.values()), default=Fraction(1))
-    unit = Fraction(10) ** min(0, math.floor(math.log10(largest)))
+        if terms and not _fits_floats(program, whole, step, offset):
+            reach = np.minimum(np.maximum(-program.lower, program.upper), _LIKELY_REACH)
+            most = abs(offset) + sum(abs(each) * int(reach[j]) for j, each in terms.items())
+            step = max(_decade(_LEVEL_SHARE * median_low(sizes)), 10 * _decade(most / _MAX_LEVELS))
+            units = _UNITS_PER_LEVEL
+            whole[list(terms)] = [round(sign * value * units / step) for value in terms.values()]
+        return Criterion(LinearObjective.discrete(whole, units), Scale(sign * step, offset))
+    # An objective whose costs are all small, or all large, is measured in another unit.
+    unit = min(_decade(max(sizes)), max(Fraction(1), _decade(min(sizes)) / 100))
     floats = np.zeros(len(costs))
     floats[list(terms)] = [float(sign * value / unit) for value in terms.values()]
-    return Criterion(
-        LinearObjective(floats), Scale(sign * unit * rational(GRAIN), offset), is_integer
-    )
+    return Criterion(LinearObjective(floats), Scale(sign * unit * rational(GRAIN), offset))
 
 
 def weighted(objectives: Sequence[LinearObjective], weights: Sequence[int]) -> LinearObjective:
     """The objective whose level is the weighted sum of the levels of others, up to a factor."""
-    used = [
-        (objective, weight) for objective, weight in zip(objectives, weights, strict=True) if weight
+    used = [(each, weight) for each, weight in zip(objectives, weights, strict=True) if weight]
+    units = max(each.units for each, _ in used)
+    terms = [
+        each.whole * (weight * units // each.units)
+        for each, weight in used
+        if each.whole is not None
     ]
-    terms = [objective.whole * weight for objective, weight in used if objective.whole is not None]
     if len(terms) == len(used):
         whole = np.sum(terms, axis=0)
-        whole //= math.gcd(*whole) or 1
-        return LinearObjective(whole.astype(np.float64), whole)
-    factors = np.array([weight / objective.grain for objective, weight in used])
-    return LinearObjective(
-        factors / factors.max() @ np.array([objective.costs for objective, _ in used])
-    )
+        return LinearObjective.discrete(whole // (math.gcd(*whole) or 1))
+    factors = np.array([weight / each.grain for each, weight in used])
+    costs = factors / factors.max() @ np.array([each.costs for each, _ in used])
+    return LinearObjective(costs)
+
+
+def _decade(size: Fraction) -> Fraction:
+    """The greatest power of ten that is at most `size`."""
+    return Fraction(10) ** math.floor(math.log10(size)) if size else size
 
 
 def _fits_floats(program: Program, whole: Array, step: Fraction, offset: Fraction) -> bool:

@@ -3,25 +3,33 @@
 import contextlib
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
-from matheur.core.errors import BudgetSpentError, InvalidSolutionError
+from matheur.core.errors import BudgetSpentError, InvalidSolutionError, SolverError
 from matheur.core.method import Run
 from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.zone import Box, Zone
+from matheur.models.mip.checked import SolveResult
 from matheur.models.mip.criteria import LinearObjective
-from matheur.models.mip.oracle import Oracle, SolveResult
+from matheur.models.mip.effort import Stopwatch
+from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.reordering import Reordered
-from matheur.models.mip.ties import TieBreaker
+from matheur.models.mip.ties import TieBreaker, TieChains
+from matheur.solvers.registry import SolverEntry
 
 if TYPE_CHECKING:
     from matheur.models.mip.local_search import LocalSearch
 
-# The local search, in combinations of moves: after the payoff table, and around a solve.
-_FIRST_WORK, _LATER_WORK = 60_000_000, 3_000_000
+_Offer: TypeAlias = Callable[[Any], object]
+
+# The local search gets this share of the solver's time. It starts when its import has been earned.
+_SEARCH_SHARE, _START_SECONDS = 1.0, 0.05
+# One call of it, in combinations of moves and in seconds, and what a solve is taken to cost.
+_SEARCH_WORK, _SEARCH_SECONDS, _SOLVE_SECONDS = 3_000_000, 0.01, 0.02
 # A solve of the payoff table gets this share of the time left, or the larger if it finds nothing.
 _SLICE_SHARE, _LONG_SLICE_SHARE = 0.08, 0.4
 _UNLIMITED_SECONDS = 250.0  # stands for the time left, if there is no limit
@@ -29,36 +37,40 @@ _COMPROMISES = 5
 
 
 class Engine:
-    def __init__(self, view: Reordered, solver: str, has_local_search: bool) -> None:
+    def __init__(self, view: Reordered, solver: SolverEntry, has_local_search: bool) -> None:
+        self.evidence: set[str] = set()
         self._view, self._problem = view, view.problem
         self._oracle = Oracle(self._problem, solver)
-        self._search: LocalSearch | None = None
         rows, criteria = self._problem.rows, self._problem.criteria
         is_discrete = all(each.is_discrete for each in criteria)
         self._ties = TieBreaker(self._oracle) if is_discrete and len(criteria) == 2 else None
-        is_whole = rows.program.is_integer.all() and rows.is_whole.all()
-        if has_local_search and is_whole and is_discrete:
-            from matheur.models.mip import local_search
-
-            self._search = local_search.LocalSearch(self._problem)
+        self._chains = TieChains()
+        is_whole = bool(rows.program.is_integer.all()) and rows.is_all_whole
+        self._may_search = has_local_search and is_whole and is_discrete
+        self._search: LocalSearch | None = None
+        self._unseen: list[Floats] = []  # by the local search
+        self._solving, self._searching = Stopwatch(), Stopwatch()
 
     def minimise(self, zone: Zone | Box, run: Run) -> None:
-        if self._search is not None and zone.start is not None:
-            self._search.add([self._problem.vector(zone.start)])
-            self._explore(zone.offer, _LATER_WORK, run.budget)
-        if zone.is_closed:
-            return
+        if zone.start is not None and self._search is not None and self._is_search_due():
+            self._unseen.append(self._problem.vector(zone.start))
+            self._explore(zone.offer, run.budget)
+            if zone.is_closed:
+                return
         first, bounds = self._view.order[0], self._view.restored((zone.limit, *zone.bounds))
-        if self._ties is None:
-            solved = self._oracle.minimise(first, bounds, run.budget)
-        else:
-            solved = self._ties.minimise(zone.limit, zone.bounds[0], run.budget)
+        with self._solving.running(run.budget, _SOLVE_SECONDS):
+            if self._ties is None:
+                solved = self._oracle.minimise(first, bounds, run.budget)
+            else:
+                solved = self._ties.minimise(zone.limit, zone.bounds[0], run.budget)
         self._offer(solved, zone.offer)
         zone.raise_lower(self._lower(solved, first, bounds))
         if not solved.is_final:
             raise BudgetSpentError
+        if solved.best is not None:
+            self._end_chain(solved.best, zone.offer, run.budget)
         # After the claim, so that a better solution from the search would expose the solver.
-        self._explore(zone.offer, _LATER_WORK, run.budget)
+        self._explore(zone.offer, run.budget)
 
     def fill_payoff_table(self, table: PayoffTable, run: Run) -> None:
         """Minimise each objective alone, which also shows whether it is bounded.
@@ -83,22 +95,44 @@ class Engine:
             run.budget.spend(1)
         for _ in range(_COMPROMISES if is_hard else 0):
             run.budget.check()
-            oracle = Oracle(self._problem, self._oracle.solver_name, self._compromise(run))
+            oracle = Oracle(self._problem, self._oracle.solver, self._compromise(run))
             solved = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget, share))
             self._offer(solved, table.offer)
-        self._explore(table.offer, _FIRST_WORK, run.budget)
+        self._explore(table.offer, run.budget)
 
-    def _offer(self, solved: SolveResult, offer: Callable[[Any], object]) -> None:
+    def _end_chain(self, optimum: Floats, offer: _Offer, budget: Budget) -> None:
+        """Go straight to the Pareto point below an optimum that keeps being improved in steps."""
+        levels = [each.level(optimum) for each in self._oracle.objectives]
+        if self._chains.is_long(self._view.arranged(levels)):
+            with contextlib.suppress(SolverError):  # this only saves solves
+                vectors = lexicographic(self._oracle, self._view.order[1:], levels, budget).vectors
+                self._offer(SolveResult(vectors), offer)
+
+    def _offer(self, solved: SolveResult, offer: _Offer) -> None:
+        self.evidence |= solved.evidence
         for vector in solved.vectors:
             offer(self._problem.solution(vector))
-        if self._search is not None:
-            self._search.add(solved.vectors)
+        if self._may_search:
+            self._unseen += solved.vectors
 
-    def _explore(self, offer: Callable[[Any], object], work: int, budget: Budget) -> None:
-        for vector in () if self._search is None else self._search.improve(work, budget):
-            # The search adds in floats, which are exact only so far.
-            with contextlib.suppress(InvalidSolutionError):
-                offer(self._problem.solution(vector))
+    def _is_search_due(self) -> bool:
+        credit = _SEARCH_SHARE * self._solving.seconds - self._searching.seconds
+        return self._may_search and credit > (_START_SECONDS if self._search is None else 0)
+
+    def _explore(self, offer: _Offer, budget: Budget) -> None:
+        if not self._is_search_due():
+            return
+        if self._search is None:
+            from matheur.models.mip import local_search
+
+            self._search = local_search.LocalSearch(self._problem)
+        with self._searching.running(budget, _SEARCH_SECONDS):
+            self._search.add(self._unseen)
+            self._unseen = []
+            for vector in self._search.improve(_SEARCH_WORK, budget):
+                # The search adds in floats, which are exact only so far.
+                with contextlib.suppress(InvalidSolutionError):
+                    offer(self._problem.solution(vector))
 
     def _lower(self, solved: SolveResult, index: int, bounds: Sequence[float]) -> float:
         if not solved.is_final:

@@ -18,7 +18,7 @@ def formulate(
     program = rows.program
     is_large = rows.is_whole & ((rows.magnitudes > MAX_PLAIN_COEFFICIENT).sum(axis=1) > 0)
     plain = np.flatnonzero(~is_large)
-    lower, upper = program.row_lower[plain], program.row_upper[plain]
+    lower, upper = (program.row_lower - rows.slack)[plain], (program.row_upper + rows.slack)[plain]
     extension = Extension(
         replace(program, matrix=program.matrix[plain], row_lower=lower, row_upper=upper)
     )

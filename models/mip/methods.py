@@ -13,12 +13,13 @@ from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import ObjectiveSpace
-from matheur.models.mip.claims import qualified
+from matheur.models.mip.claims import qualified, resumable
 from matheur.models.mip.engine import Engine
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.reordering import Reordered, ReorderedSource
 from matheur.models.mip.sampling import sample_front
-from matheur.solvers.program import SOLVERS
+from matheur.models.mip.ties import without_near_ties
+from matheur.solvers.registry import find_solver
 
 _GENERATIONS = 100
 
@@ -28,7 +29,7 @@ class MipMethod:
     solver: str = "scip"
 
     def __post_init__(self) -> None:
-        check_choice("solver", self.solver, SOLVERS)
+        find_solver(self.solver)
 
     def misfit(self, problem: Problem) -> str | None:
         return None if isinstance(problem, MipProblem) else "it is written for mip"
@@ -65,23 +66,28 @@ class MipSearchRegion(MipMethod):
         )
         is_sampled = self.resolution is not None or is_discrete.count(False) > 1
         self._check_view(view, is_sampled)
+        solver, (previous, evidence) = find_solver(self.solver), resumable(problem, run.previous)
+        run = replace(run, previous=previous)
         if is_sampled:
-            return sample_front(view, self.solver, self.resolution, self._source(view), run)
+            return sample_front(view, solver, self.resolution, self._source(view), run)
+        driver = self._driver(view, partial(Engine, view, solver, self.local_search))
+        driver.evidence.update(evidence)
 
         def finish(outcome: Outcome) -> Outcome:
-            return qualified(problem, view.restored_outcome(outcome))
+            outcome = without_near_ties(problem, view.restored_outcome(outcome))
+            return qualified(problem, outcome, driver.evidence)
 
-        engine = partial(Engine, view, self.solver, self.local_search)
-        return finish(
-            self._drive(view, engine, replace(run, save=lambda each: run.save(finish(each))))
-        )
+        inner = replace(run, save=lambda each: run.save(finish(each)))
+        if isinstance(driver, Sweep):
+            return finish(run_sweep(driver, inner))
+        return finish(search_region(driver, inner))
 
     def _check_view(self, view: Reordered, is_sampled: bool) -> None:
         """Refuse parameters that mean nothing for this model."""
 
-    def _drive(self, view: Reordered, engine: partial[Engine], run: Run) -> Outcome:
+    def _driver(self, view: Reordered, engine: partial[Engine]) -> RegionSearch | Sweep:
         scales = view.arranged([each.scale for each in view.problem.criteria])
-        return search_region(RegionSearch(view, scales, engine, self._source(view)), run)
+        return RegionSearch(view, scales, engine, self._source(view))
 
     def _source(self, view: Reordered) -> IncumbentSource | None:
         if self.incumbents == "nsga2":
@@ -120,7 +126,7 @@ class MipEpsilonConstraint(MipSearchRegion):
                 "Bound the first objective in the model instead."
             )
 
-    def _drive(self, view: Reordered, engine: partial[Engine], run: Run) -> Outcome:
+    def _driver(self, view: Reordered, engine: partial[Engine]) -> RegionSearch | Sweep:
         first, second = view.arranged([each.scale for each in view.problem.criteria])
         space, source = ObjectiveSpace((first, second)), self._source(view)
-        return run_sweep(Sweep(view, space, engine, source, self.cutoff, spread=True), run)
+        return Sweep(view, space, engine, source, self.cutoff, spread=True)

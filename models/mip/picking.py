@@ -13,8 +13,9 @@ from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.events import Progress
 from matheur.core.front import Objective, Point, Region, minimised
 from matheur.core.method import Outcome, Run, Status
+from matheur.models.mip.checked import SolveResult
 from matheur.models.mip.claims import qualified
-from matheur.models.mip.oracle import Oracle, SolveResult, lexicographic
+from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.problem import MipProblem
 
 
@@ -28,6 +29,7 @@ class Picks:
     def __init__(self, problem: MipProblem, run: Run) -> None:
         self.problem, self.run = problem, run
         self.points: list[Point] = []
+        self.evidence: set[str] = set()
         self.stop: BaseException | None = None
 
     def __enter__(self) -> Self:
@@ -39,6 +41,7 @@ class Picks:
 
     def add(self, solved: SolveResult, is_efficient: bool) -> Floats:
         """Keep the optimum of a solve that had no bounds, or end the block."""
+        self.evidence |= solved.evidence
         if solved.best is not None:
             solution = self.problem.solution(solved.best)
             values, proven = self.problem.evaluate(solution), is_efficient and solved.is_final
@@ -77,7 +80,7 @@ class Picks:
             message=message,
             details=details or {},
         )
-        return qualified(self.problem, outcome)
+        return qualified(self.problem, outcome, self.evidence)
 
 
 def payoff_rows(oracle: Oracle, picks: Picks) -> Iterator[Floats]:

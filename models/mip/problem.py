@@ -15,6 +15,7 @@ from matheur.core.front import Objective, Values
 from matheur.core.problem import Problem
 from matheur.models.mip.criteria import Criterion, criterion
 from matheur.models.mip.rows import Rows, whole_rows
+from matheur.models.mip.scaling import with_least_big_m
 from matheur.solvers.program import USUAL_TOLERANCE, Program
 
 if TYPE_CHECKING:
@@ -100,6 +101,10 @@ class MipProblem(Problem):
     @cached_property
     def rows(self) -> Rows:
         return whole_rows(self.program)
+
+    @cached_property
+    def tightened_rows(self) -> Rows:
+        return with_least_big_m(self.rows)
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,7 +16,12 @@ from matheur.solvers.program import USUAL_TOLERANCE, Program
 _MAX_SCALED_COEFFICIENT = 10**9
 # A side that was summed in floats may fall short of a whole number by this much of itself.
 _SIDE_SLACK, _MAX_SIDE_SLACK = 1e-12, 1e-3
-_RELATIVE_TOLERANCE = 1e-11
+# Of the terms of continuous variables, which an LP has computed, and of those of integer ones.
+_RELATIVE_TOLERANCE, _RELATIVE_ROUNDING = 1e-11, 1e-14
+# A row whose coefficients are below this is scaled up, or its tolerance would swallow it.
+_SMALL_COEFFICIENT = 1e-2
+# Beside the largest coefficient of its row, one below this share is noise and sets no scale.
+_NOISE_SHARE = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +30,31 @@ class Rows:
 
     program: Program
     is_whole: Bools
-    magnitudes: csr_array
+
+    @cached_property
+    def magnitudes(self) -> csr_array:
+        return abs(self.program.matrix)
+
+    @cached_property
+    def is_all_whole(self) -> bool:
+        return bool(self.is_whole.all())
+
+    @cached_property
+    def slack(self) -> Floats:
+        """How far each side must move for a solver to see all that `broken` lets pass."""
+        is_mixed = self.magnitudes @ ~self.program.is_integer > 0
+        return np.where(self.is_whole | is_mixed, 0.0, USUAL_TOLERANCE)
 
     def broken(self, vector: Floats) -> int | None:
         """The first row that a vector breaks. Its integer variables must be whole."""
         program = self.program
         activity, size = program.matrix @ vector, self.magnitudes @ np.abs(vector)
-        slack = np.where(self.is_whole, 0.0, USUAL_TOLERANCE + _RELATIVE_TOLERANCE * size)
+        if self.is_all_whole and size.max(initial=0) < WHOLE_FLOATS:
+            holds = (activity >= program.row_lower) & (activity <= program.row_upper)
+            return None if holds.all() else int(holds.argmin())
+        shares = np.where(program.is_integer, _RELATIVE_ROUNDING, _RELATIVE_TOLERANCE)
+        slack = USUAL_TOLERANCE + self.magnitudes @ (shares * np.abs(vector))
+        slack[self.is_whole] = 0.0
         holds = (activity >= program.row_lower - slack) & (activity <= program.row_upper + slack)
         for row in np.flatnonzero(self.is_whole & (size >= WHOLE_FLOATS)):
             exact = whole_dot(program.matrix[[row]].toarray()[0], vector)
@@ -56,15 +80,37 @@ def whole_rows(program: Program) -> Rows:
             continue
         data[:] = [int(value / step) for value in exact]
         row_lower[row], row_upper[row] = _over(row_lower[row], step), _over(row_upper[row], step)
+    factors = np.where(is_whole, 1.0, _scale_factors(program))
+    matrix.data *= np.repeat(factors, np.diff(matrix.indptr))
     scaled = replace(
         program,
         matrix=matrix,
-        row_lower=np.where(is_whole, -_floor(-row_lower), row_lower),
-        row_upper=np.where(is_whole, _floor(row_upper), row_upper),
+        row_lower=np.where(is_whole, -_floor(-row_lower), factors * row_lower),
+        row_upper=np.where(is_whole, _floor(row_upper), factors * row_upper),
         lower=np.where(program.is_integer, -_floor(-program.lower), program.lower),
         upper=np.where(program.is_integer, _floor(program.upper), program.upper),
     )
-    return Rows(scaled, is_whole, abs(matrix))
+    return Rows(scaled, is_whole)
+
+
+def _scale_factors(program: Program) -> Floats:
+    """Powers of two that lift small rows, such as `x / 1e9 <= y`, without any rounding.
+
+    A row's scale is its largest coefficient apart from those of binary variables, if it has one.
+    """
+    matrix = program.matrix
+    is_binary = program.is_integer & (program.upper - program.lower <= 1)
+    largest = row_maxima(matrix, np.abs(matrix.data))
+    scales = row_maxima(matrix, np.abs(matrix.data) * ~is_binary[matrix.indices])
+    scales = np.where(scales > _NOISE_SHARE * largest, scales, largest)
+    return np.where(scales < _SMALL_COEFFICIENT, 2.0 ** -np.frexp(scales)[1], 1.0)
+
+
+def row_maxima(matrix: csr_array, values: Floats) -> Floats:
+    """The largest of the values, one an entry and none negative, in each row."""
+    maxima = np.zeros(matrix.shape[0])
+    np.maximum.at(maxima, np.repeat(np.arange(len(maxima)), np.diff(matrix.indptr)), values)
+    return maxima
 
 
 def _over(side: float, step: Fraction) -> float:

@@ -15,10 +15,12 @@ from matheur.exact.incumbents import IncumbentSource
 from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.zone import Box
+from matheur.models.mip.claims import TOLERANCES
 from matheur.models.mip.criteria import Criterion
 from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.picking import Picks, nondominated, payoff_rows
 from matheur.models.mip.reordering import Reordered
+from matheur.solvers.registry import SolverEntry
 
 # The default resolutions of two objectives, of three, and of more.
 _RESOLUTIONS = (0.01, 0.05, 0.1)
@@ -46,9 +48,11 @@ class _Axis:
 class _Sampler:
     """The engine that gives each box one Pareto-optimal point."""
 
-    def __init__(self, view: Reordered, solver: str, axes: list[_Axis], ends: list[Point]) -> None:
+    def __init__(
+        self, view: Reordered, solver: SolverEntry, axes: list[_Axis], ends: list[Point]
+    ) -> None:
         self._view, self._axes, self._ends = view, axes, ends
-        self._oracle = Oracle(view.problem, solver)
+        self._oracle = Oracle(view.problem, solver, confirm=False)
 
     def fill_payoff_table(self, table: PayoffTable, run: Run) -> None:
         for end in self._ends:
@@ -69,7 +73,11 @@ class _Sampler:
 
 
 def sample_front(
-    view: Reordered, solver: str, resolution: float | None, source: IncumbentSource | None, run: Run
+    view: Reordered,
+    solver: SolverEntry,
+    resolution: float | None,
+    source: IncumbentSource | None,
+    run: Run,
 ) -> Outcome:
     """The grid follows from the payoff table, which a resumed run computes again."""
     problem, criteria = view.problem, view.arranged(view.problem.criteria)
@@ -87,6 +95,7 @@ def sample_front(
             stop_reason=StopReason.FINISHED if is_done else outcome.stop_reason,
             points=nondominated(points, problem.objectives),
             message=outcome.message or (text if is_done else f"{text}, and is not finished"),
+            checkpoint={**(outcome.checkpoint or {}), "evidence": [TOLERANCES]},
             details={"resolution": share},
         )
 
@@ -105,7 +114,7 @@ def sample_front(
 
 
 def _default_resolution(view: Reordered) -> float:
-    if all(each.is_discrete or each.is_too_fine for each in view.problem.criteria):
+    if all(each.is_discrete for each in view.problem.criteria):
         return _FINITE_RESOLUTION
     return _RESOLUTIONS[min(len(view.order) - 2, len(_RESOLUTIONS) - 1)]
 

@@ -57,7 +57,7 @@ class _Cone:
 
 def pick_supported(oracle: Oracle, picks: Picks) -> None:
     problem, objectives = oracle.problem, oracle.objectives
-    noise = [0 if objective.whole is not None else _NOISE_LEVELS for objective in objectives]
+    noise = [_NOISE_LEVELS if each.whole is None else int(each.units > 1) for each in objectives]
 
     def levels(vector: Floats) -> list[int]:
         return [round(objective.level(vector)) for objective in objectives]
@@ -75,7 +75,7 @@ def pick_supported(oracle: Oracle, picks: Picks) -> None:
     while untried := [e for e in cone.edges if e not in tried and sum(map(bool, e[:-1])) > 1]:
         *weights, _ = edge = untried[0]
         tried.add(edge)
-        summed = Oracle(problem, oracle.solver_name, weighted(objectives, weights))
+        summed = Oracle(problem, oracle.solver, weighted(objectives, weights))
         solved = summed.minimise(
             len(objectives), [math.inf] * (len(objectives) + 1), picks.run.budget
         )

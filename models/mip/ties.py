@@ -1,15 +1,26 @@
-"""Breaking ties of the first objective by the second, on models where ties cost many solves."""
+"""Ties in the minimised objective, which cost solves or, if noise hides them, add points."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from matheur.core.budget import Budget
+from matheur.core.front import minimised, weakly_dominates
+from matheur.core.method import Outcome, Status
+from matheur.models.mip.checked import SolveResult
 from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.digits import is_large
-from matheur.models.mip.oracle import Oracle, SolveResult
+from matheur.models.mip.oracle import Oracle
+from matheur.models.mip.problem import MipProblem
 
 _WEIGHT = 64
 _MAX_LEVEL = 10**5  # so that the sum stays well within what tolerances allow
 _MIN_TIES, _MIN_TIE_SHARE = 2, 0.1
+_MAX_CHAIN, _MAX_RIVALS = 3, 16
+_RELATIVE_NOISE = 1e-9
 
 
 class TieBreaker:
@@ -48,6 +59,50 @@ class TieBreaker:
         if self._summed is None and self._ties >= max(_MIN_TIES, _MIN_TIE_SHARE * self._solves):
             first, second = (objective.whole for objective in self._plain.objectives)
             assert first is not None and second is not None
-            if abs(optimum) <= _MAX_LEVEL and not is_large(whole := _WEIGHT * first + second):
-                objective = LinearObjective(whole.astype(float), whole)
-                self._summed = Oracle(self._plain.problem, self._plain.solver_name, objective)
+            is_plain = all(each.units == 1 for each in self._plain.objectives)
+            whole = _WEIGHT * first + second
+            if is_plain and abs(optimum) <= _MAX_LEVEL and not is_large(whole):
+                objective = LinearObjective.discrete(whole)
+                self._summed = Oracle(self._plain.problem, self._plain.solver, objective)
+
+
+class TieChains:
+    """Notices optima that tie in the first objective, each a little better than the one before.
+
+    A solver is free to leave the others at their bounds, and with wide variables does so for ever.
+    """
+
+    def __init__(self) -> None:
+        self._chains: dict[int, list[tuple[Sequence[float], int]]] = defaultdict(list)
+
+    def is_long(self, levels: Sequence[float]) -> bool:
+        """Take in the levels of an optimum, the minimised one first."""
+        rivals, others = self._chains[round(levels[0])], levels[1:]
+        beaten = [each for each in rivals if weakly_dominates(others, each[0])]
+        length = 1 + max((count for _, count in beaten), default=0)
+        rivals[:] = [
+            *(each for each in rivals[-_MAX_RIVALS:] if each not in beaten),
+            (others, length),
+        ]
+        return length > _MAX_CHAIN
+
+
+def without_near_ties(problem: MipProblem, outcome: Outcome) -> Outcome:
+    """A whole front, less the points that only noise in a continuous objective keeps on it."""
+    index = next((k for k, each in enumerate(problem.criteria) if not each.is_discrete), None)
+    if index is None or outcome.status != Status.COMPLETE:
+        return outcome
+    scale, linear = problem.criteria[index].scale, problem.criteria[index].linear
+    # Beside a big-M, floats hold the other numbers of a row only roughly.
+    rounding = np.spacing(problem.rows.magnitudes.data.max(initial=0)) * linear.magnitudes.sum()
+    points = sorted(outcome.points, key=lambda each: each.values[index] / scale.step)
+    costs = np.array([linear.grain * (p.values[index] - scale.offset) / scale.step for p in points])
+    ends = np.searchsorted(costs, costs + rounding + _RELATIVE_NOISE * np.abs(costs), side="right")
+    others = [minimised(each.values, problem.objectives) for each in points]
+    others = [each[:index] + each[index + 1 :] for each in others]
+    kept = (
+        point
+        for k, point in enumerate(points)
+        if not any(weakly_dominates(rival, others[k]) for rival in others[k + 1 : ends[k]])
+    )
+    return replace(outcome, points=tuple(kept))

@@ -45,14 +45,28 @@ def noise(size):
 
 
 @pytest.mark.parametrize(("count", "size"), [(2, 6), (3, 4), (4, 3), (5, 3)])
-def test_a_failure_of_any_call_gives_an_honest_partial_result(solver, count, size, solver_calls):
+def test_solvers_that_fail_from_any_call_on_give_an_honest_partial_result(
+    solver, count, size, solver_calls
+):
     problem, front = random_case(2, count, size)
+    matheur.solve(problem, solver=solver, local_search=False)
+    for call in range(1, solver_calls.count + 1):
+        solver_calls.count, solver_calls.fail_from = 0, call
+        result = matheur.solve(problem, solver=solver, local_search=False)
+        assert (result.status, result.stop_reason) == ("partial", "solver_failure")
+        assert_honest(result, front)
+
+
+@pytest.mark.parametrize("case", [random_case, mixed_case])
+def test_the_other_solver_goes_on_after_a_failure_of_any_call(solver, case, solver_calls):
+    problem, front = case(2)
     matheur.solve(problem, solver=solver, local_search=False)
     for call in range(1, solver_calls.count + 1):
         solver_calls.count, solver_calls.fail_at = 0, call
         result = matheur.solve(problem, solver=solver, local_search=False)
-        assert (result.status, result.stop_reason) == ("partial", "solver_failure")
-        assert_honest(result, front)
+        assert result.status == "complete"
+        assert f"where {solver} failed" in result.message
+        np.testing.assert_allclose(result.values, front, atol=1e-6)
 
 
 @pytest.mark.parametrize("method", ["lexicographic", "payoff-table", "weighted-sum"])
@@ -60,7 +74,7 @@ def test_a_failure_leaves_chosen_points_honest(solver, method, solver_calls):
     problem, front = random_case(2)
     matheur.solve(problem, method, solver=solver)
     for call in range(1, solver_calls.count + 1):
-        solver_calls.count, solver_calls.fail_at = 0, call
+        solver_calls.count, solver_calls.fail_from = 0, call
         result = matheur.solve(problem, method, solver=solver)
         assert (result.status, result.stop_reason) == ("partial", "solver_failure")
         assert_honest(result, front)

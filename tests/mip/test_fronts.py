@@ -53,13 +53,14 @@ def test_decimals_and_fractions_are_exact(solver):
 
 
 @pytest.mark.parametrize("fine", [1, 2])
-def test_coefficients_with_too_many_digits_give_the_front_without_a_proof(solver, fine):
+def test_coefficients_with_too_many_digits_give_the_front_and_its_tolerance(solver, fine):
     costs = np.random.default_rng(0).random((2, 6)) * 10
     costs[fine:] = costs[fine:].round()
     values = np.array(list(np.ndindex(*[2] * 6))) @ costs.T
     result = matheur.solve(build(costs, senses=["min", "max"], upper=1), solver=solver)
-    assert result.status == "approximate"
-    np.testing.assert_allclose(result.values, front_of(values.tolist(), ["min", "max"]), atol=1e-8)
+    assert result.status == "complete"
+    assert "values of f1 that round to the same 1e-08 count as equal" in result.message
+    np.testing.assert_allclose(result.values, front_of(values.tolist(), ["min", "max"]), rtol=1e-12)
 
 
 @pytest.mark.parametrize(
