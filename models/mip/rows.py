@@ -96,13 +96,15 @@ def whole_rows(program: Program) -> Rows:
 def _scale_factors(program: Program) -> Floats:
     """Powers of two that lift small rows, such as `x / 1e9 <= y`, without any rounding.
 
-    A row's scale is its largest coefficient apart from those of binary variables, if it has one.
+    A row's scale is its largest coefficient of a continuous variable, or else of a general integer
+    one, or else of any.
     """
-    matrix = program.matrix
+    matrix, sizes = program.matrix, np.abs(program.matrix.data)
     is_binary = program.is_integer & (program.upper - program.lower <= 1)
-    largest = row_maxima(matrix, np.abs(matrix.data))
-    scales = row_maxima(matrix, np.abs(matrix.data) * ~is_binary[matrix.indices])
-    scales = np.where(scales > _NOISE_SHARE * largest, scales, largest)
+    scales = largest = row_maxima(matrix, sizes)
+    for is_counted in (~is_binary, ~program.is_integer):
+        counted = row_maxima(matrix, sizes * is_counted[matrix.indices])
+        scales = np.where(counted > _NOISE_SHARE * largest, counted, scales)
     return np.where(scales < _SMALL_COEFFICIENT, 2.0 ** -np.frexp(scales)[1], 1.0)
 
 
