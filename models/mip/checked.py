@@ -104,8 +104,9 @@ class CheckedSolver:
             solver.is_careful = True
         if answer.status == "unbounded":
             return self._report_unbounded(index, budget)
-        if answer.status == "optimal" and (column := self._culprit(answer.solutions[0])) >= 0:
-            raise ToleranceError(fault, column, float(np.rint(answer.solutions[0][column])))
+        for raw in answer.solutions[:1]:
+            if answer.status == "optimal" and (column := self._culprit(raw)) >= 0:
+                raise ToleranceError(fault, column, float(np.rint(raw[column])))
         raise SolverError(fault)
 
     def _ask(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:

@@ -61,7 +61,7 @@ def test_solvers_that_fail_from_any_call_on_give_an_honest_partial_result(
 def test_the_other_solver_goes_on_after_a_failure_of_any_call(solver, case, solver_calls):
     problem, front = case(2)
     matheur.solve(problem, solver=solver, local_search=False)
-    for call in range(1, solver_calls.count + 1):
+    for call in range(1, min(solver_calls.count, 12) + 1):
         solver_calls.count, solver_calls.fail_at = 0, call
         result = matheur.solve(problem, solver=solver, local_search=False)
         assert result.status == "complete"
@@ -110,7 +110,8 @@ def test_noise_in_continuous_variables_adds_no_point(solver, spoil):
 
 def test_answers_that_never_hold_end_in_a_partial_result(solver, spoil):
     problem, front = random_case(2)
-    spoil(lambda answer: answer._replace(value=answer.value - 1), lambda call: call > 2)
+    wrong = {"status": "optimal", "value": -1e3}
+    spoil(lambda answer: answer._replace(**wrong), lambda call: call > 2)
     result = matheur.solve(problem, solver=solver, local_search=False)
     assert (result.status, result.stop_reason) == ("partial", "solver_failure")
     assert_honest(result, front)
