@@ -98,20 +98,24 @@ class LpReader:
         self._builder.rows.append(row)
 
     def _read_bound(self, tokens: Tokens) -> None:
-        first = tokens.head
+        first, stated = tokens.head, Variable("", math.nan, math.nan)
         is_infinity = first.text.lower() in ("inf", "infinity") and tokens.peek(1).kind != "name"
         if first.kind == "name" and not (is_infinity and tokens.peek(2).kind == "name"):
             variable = self._variable(tokens)
             if tokens.head.text.lower() == "free" and tokens.accept("name"):
-                variable.lower, variable.upper = -math.inf, math.inf
+                stated.lower, stated.upper = -math.inf, math.inf
             else:
-                _limit(variable, tokens.expect("relation"), tokens.number())
+                _limit(stated, tokens.expect("relation"), tokens.number())
         else:
             side, relation = tokens.number(), tokens.expect("relation")
-            _limit(variable := self._variable(tokens), relation, side, is_reversed=True)
+            variable = self._variable(tokens)
+            _limit(stated, relation, side, is_reversed=True)
             if second := tokens.accept("relation"):
-                _limit(variable, second, tokens.number())
-        self._declare("bounds", variable.name, first.line)
+                _limit(stated, second, tokens.number())
+        for key in ("lower", "upper"):
+            if not math.isnan(value := getattr(stated, key)):
+                self._declare(key, variable.name, first.line)
+                setattr(variable, key, value)
 
     def _read_listed(self, tokens: Tokens, key: str) -> Variable:
         """Writers list unused variables too, but a misspelt title must not pass for one."""
@@ -170,10 +174,9 @@ class LpReader:
         for name, column in (columns := self._builder.columns).items():
             bare = name if name.isidentifier() else _PUNCTUATION.split(name)[0]
             is_open = name[0] == "(" and name.count("(") > name.count(")")
-            is_declared = any((key, name) in self._declared for key in ("binary", "integer"))
-            if (is_open or (bare != name and bare in columns)) and not (
-                ("bounds", name) in self._declared or (is_declared and name[-1] not in ",;")
-            ):
+            keys = ("lower", "upper", *(() if name[-1] in ",;" else ("binary", "integer")))
+            is_doubtful = is_open or (bare != name and bare in columns)
+            if is_doubtful and not any((key, name) in self._declared for key in keys):
                 cure = "Write terms such as - 0.5 x, and no commas. Or give it a line in Bounds."
                 raise self._error(self._first_lines[column], f"{name} may be no name. {cure}")
 

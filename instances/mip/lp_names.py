@@ -6,9 +6,10 @@ file: who wrote it, where the word stands, and whether its parts are variables e
 """
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from matheur.core.errors import InputError
@@ -41,6 +42,7 @@ _COEFFICIENTS = re.compile(
 _LABEL = re.compile(r"\s*+(\S+):(?=\s|$)|\s*+([^\s:]++)\s*+:")
 _SPACED_LABEL = re.compile(r"\s*+([^\s+-](?:(?!\s[<>=])[^:])*+):(?=\s|$)")
 _SCIP_NAME = re.compile(rf"(?<!\S)[+-]{NUMBER} ((?:(?! [+-]{NUMBER}(?: |$)| [<>]?= ).)++)")
+_MAX_SPACES = 50  # in one name, which keeps the search for it linear
 _SPACE = "\1"  # stands for a space within a name, so that the name stays one word
 
 
@@ -95,7 +97,11 @@ def _join_spaced_names(sections: list[Section]) -> None:
                 names.update(_SCIP_NAME.findall(line))
             elif key == "bounds":
                 names.update(re.findall(r"^ (?:\S+ <= )?+([^<>=]*?)(?: <= \S+| free)?$", line))
-    spaced = {x for x in names if " " in x and not re.search(r" [+-](?![^\[(]*[\])])", x)}
+    spaced = {
+        x
+        for x in names
+        if 0 < x.count(" ") < _MAX_SPACES and not re.search(r" [+-](?![^\[(]*[\])])", x)
+    }
     longest = max((name.count(" ") + 1 for name in spaced), default=0)
     for _, lines in sections if spaced else ():
         for index, (number, line) in enumerate(lines):
@@ -164,17 +170,19 @@ class _Evidence:
         return lines
 
     def _scan_sums(self, section: Section, unusual: set[str]) -> None:
-        places = [(number, word) for number, line in section.lines for word in line.split()]
-        places = [(0, ":"), *places, (0, ":")]
-        for index, (line, text) in enumerate(places[1:-1], start=1):
-            (line_before, before), (line_after, after) = places[index - 1], places[index + 1]
+        edge = (0, ":")  # a section starts and ends as if at a label
+        words = ((number, word) for number, line in section.lines for word in line.split())
+        window = deque([edge] * 3, maxlen=4)
+        for place in chain(words, [edge]):
+            window.append(place)
+            (_, earlier), (line_before, before), (line, text), (line_after, after) = window
             if text[-1] == ":":
                 continue
             if text not in unusual:
                 self._variables.add(text)
                 continue
             word = self._words.setdefault(text, _Word(line))
-            is_side = index > 1 and places[index - 2][1][-1] in "<>="
+            is_side = earlier[-1] in "<>="
             has_coefficient = bool(_IS_VALUE(before) and not is_side)
             is_signed_term = (
                 self._writer in ("scip", "highs") and has_coefficient and before[0] in "+-"

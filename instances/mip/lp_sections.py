@@ -28,7 +28,7 @@ TITLE = re.compile(
 # These programs write any name as it is. The others replace what the format forbids.
 _WRITER = re.compile(
     r"^\\ (?P<gurobi>LP format - for model browsing)|^\\ (?P<scip>SCIP STATISTICS)"
-    r"|^\\ (?P<highs>File written by HiGHS)|\A\\\* (?P<pulp>\S+) \*\\\nM..imize",
+    r"|^\\ (?P<highs>File written by HiGHS)|\A\s*+\\\*\s(?P<pulp>\S+)\s\*\\\s++M..imize",
     re.MULTILINE,
 )
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = (\S+) \*\\")

@@ -64,6 +64,7 @@ def test_a_file_of_another_program_gives_its_front(name, front):
         ("", "x-y + 2 a-b <= 3\nBounds\n a-b >= 0\nGenerals\n x-y", {"x-y": 1, "a-b": 2}),
         (GUROBI, "c: 2s + x <= 3\n d: 3s >= 1", {"x": 1, "s": 2}),
         (GUROBI, "c: 2u-3v <= 3", {"u": 2, "v": -3}),
+        (GUROBI, "c: x <= 3\nBounds\n x <= 2\n x >= 1", {"x": 1}),
         (GUROBI, "c: x-ray + 2nd - -u <= 3", {"x-ray": 1, "2nd": 1, "-u": -1}),
         (GUROBI, "c: x + x-y <= 3\n d: y - x-y <= 3", {"x": 1, "x-y": 1}),
         (GUROBI, "c: a\\b + x <= 3 \\ a remark", {"x": 1, "a\\b": 1}),
