@@ -4,6 +4,7 @@ import bz2
 import codecs
 import functools
 import gzip
+import io
 import lzma
 import os
 import re
@@ -110,13 +111,16 @@ def read_bytes(path: PathLike) -> bytes:
         with Path(path).open("rb") as stream:
             start = stream.peek(10)
             packers = [module for mark, module in _COMPRESSIONS.values() if re.match(mark, start)]
-            data: bytes = (packers[0].open(stream) if packers else stream).read(MAX_FILE_BYTES + 1)
+            source, data = packers[0].open(stream) if packers else stream, io.BytesIO()
+            # In pieces, since an unpacker keeps several copies of what one call asks for.
+            while data.tell() <= MAX_FILE_BYTES and (piece := source.read(2**20)):
+                data.write(piece)
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError.at(path, None, f"cannot be read ({cause}). Check the file.") from error
-    if len(data) > MAX_FILE_BYTES:
+    if data.tell() > MAX_FILE_BYTES:
         raise over_limit(path, f"{MAX_FILE_BYTES >> 20} MiB")
-    return data
+    return data.getvalue()
 
 
 @once
