@@ -12,7 +12,8 @@ search, and never says itself what is proven or complete:
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -20,16 +21,26 @@ import numpy as np
 
 from matheur.core.budget import StopReason
 from matheur.core.dominance import nondominated
+from matheur.core.errors import InputError, InvalidSolutionError
 from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
-from matheur.exact.bound_sets import outcome_of
+from matheur.exact.bound_sets import NO_CHECKPOINT, outcome_of
 
 
 def anywhere(problem: Problem) -> Region:
     """The open region of a search that has proven nothing yet."""
     free = (None,) * len(problem.objectives)
     return Region(free, free)
+
+
+@contextmanager
+def restoring(run: Run) -> Iterator[Mapping[str, Any]]:
+    """The previous run's checkpoint, or {}. An error in reading it becomes an `InputError`."""
+    try:
+        yield dict(run.previous.checkpoint or {}) if run.previous else {}
+    except (AttributeError, LookupError, TypeError, ValueError, InvalidSolutionError) as error:
+        raise InputError(NO_CHECKPOINT) from error
 
 
 def report(

@@ -4,10 +4,10 @@ The tasks are split into chains of precedences. Whatever happens in the queues, 
 least its longest share, so a chain's longest shares fit between its start and the deadline. A
 table holds the least cost at which they do.
 
-Two more facts are priced into that cost, as in a Lagrangian relaxation. For the makespan, each
-employee's shares fit before the deadline, at a `wage` a tick. For the sum of times, the longest
-shares of all chains together do, at a `price` a tick. A bound is the priced cost less the worth
-of the time that is left. None assumes that a shorter task makes a shorter schedule.
+Two more constraints enter by Lagrangian relaxation. For the makespan, each employee's shares fit
+before the deadline (`capacity_duals`). For the sum of times, the longest shares of all chains
+together do (`time_duals`). A bound is the penalised cost less the duals times the time that is
+left. None assumes that a shorter task makes a shorter schedule.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from matheur.runtime.jit import kernel
 
 # More than any plan costs, and few enough that one for each task adds up within 64 bits.
 UNREACHABLE = 2**55
-# Priced sums of floats are rounded to the safe side by this share, far more than their error.
+# Penalised sums of floats are rounded to the safe side by this share, far more than their error.
 SLACK = 1e-9
 _MAX_WORTH = 2**52
 _TABLE_BITS = 11
@@ -43,10 +43,10 @@ class Bounds(NamedTuple):
     teams: Teams
     chains: Chains
     top: int
-    wages: Floats  # by relaxation and employee
-    prices: Floats  # by relaxation
-    priced: Ints  # by relaxation and team
-    ranked: Ints  # by relaxation, each task's teams by rising priced cost
+    capacity_duals: Floats  # by relaxation and employee
+    time_duals: Floats  # by relaxation
+    penalised: Ints  # by relaxation and team
+    ranked: Ints  # by relaxation, each task's teams by rising penalised cost
     shift: int
     tables: Ints  # by relaxation, first task of the rest of a chain, and ticks left >> shift
 
@@ -76,26 +76,31 @@ def chains_of(arrays: Arrays, teams: Teams) -> Chains:
 
 
 def bounds_of(
-    arrays: Arrays, teams: Teams, chains: Chains, top: int, wages: Floats, prices: Floats
+    arrays: Arrays,
+    teams: Teams,
+    chains: Chains,
+    top: int,
+    capacity_duals: Floats,
+    time_duals: Floats,
 ) -> Bounds:
-    worth = (wages.sum(axis=1) + prices) * top
+    worth = (capacity_duals.sum(axis=1) + time_duals) * top
     scale = _MAX_WORTH / np.maximum(worth, _MAX_WORTH)
-    wages, prices = wages * scale[:, None], prices * scale
-    extra = prices[:, None] * teams.longest
+    capacity_duals, time_duals = capacity_duals * scale[:, None], time_duals * scale
+    extra = time_duals[:, None] * teams.longest
     for task in range(len(arrays.release)):
         employees = arrays.employee[arrays.first_gene[task] : arrays.first_gene[task + 1]]
         shares = teams.shares[teams.of(task), : len(employees)]
-        extra[:, teams.of(task)] += wages[:, employees] @ shares.T
-    priced = teams.cost + np.minimum(extra * (1 - SLACK), UNREACHABLE).astype(np.int64)
+        extra[:, teams.of(task)] += capacity_duals[:, employees] @ shares.T
+    penalised = teams.cost + np.minimum(extra * (1 - SLACK), UNREACHABLE).astype(np.int64)
     task_of = np.repeat(np.arange(len(arrays.release)), np.diff(teams.first))
     shift = max(top.bit_length() - _TABLE_BITS - 1, 0)
-    tables = np.full((len(prices), len(arrays.release) + 1, (top >> shift) + 1), UNREACHABLE)
+    tables = np.full((len(time_duals), len(arrays.release) + 1, (top >> shift) + 1), UNREACHABLE)
     tables[:, -1] = 0
     by_length = np.lexsort((teams.longest, task_of))
-    for costs, table in zip(priced, tables, strict=True):
+    for costs, table in zip(penalised, tables, strict=True):
         _tabulate(arrays.order, teams, chains, by_length, costs, shift, table)
-    ranked = np.array([np.lexsort((costs, task_of)) for costs in priced])
-    return Bounds(teams, chains, top, wages, prices, priced, ranked, shift, tables)
+    ranked = np.array([np.lexsort((costs, task_of)) for costs in penalised])
+    return Bounds(teams, chains, top, capacity_duals, time_duals, penalised, ranked, shift, tables)
 
 
 @kernel

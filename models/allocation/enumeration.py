@@ -1,4 +1,10 @@
-"""The exact front. Stages do not meet in any queue, so their costs and durations add up."""
+"""The exact front, by decomposition into stages and branch-and-bound within each.
+
+1. Split the tasks into stages, each of which ends before the next can start.
+2. Anneal for a stage's upper bound set. Then prove it by biobjective branch-and-bound (Sourd and
+   Spanjaard, 2008), in bands of durations from the shortest up.
+3. Stages meet in no queue, so the front is the nondominated sums of the stages' fronts.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,10 +14,11 @@ import numpy as np
 
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget, StopReason
-from matheur.core.errors import BudgetSpentError
 from matheur.core.front import Point, Region
-from matheur.core.method import Outcome, Run, Status
+from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
+from matheur.exact.bound_sets import run_until_stopped
+from matheur.exact.reporting import report, restoring
 from matheur.models.allocation.annealing import anneal
 from matheur.models.allocation.arrays import Arrays, Network
 from matheur.models.allocation.data import TICKS_PER_DAY
@@ -19,6 +26,7 @@ from matheur.models.allocation.front import Front, best_rows
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.proof import Proof
 from matheur.models.allocation.teams import all_teams
+from matheur.runtime.checkpoints import CheckpointTimer
 
 _MAX_TASKS = 100
 _MAX_TEAMS_OF_STAGE = 2**19
@@ -29,8 +37,9 @@ _REACH_IN_TASKS = 40
 # A good first front prunes most of the tree, and is what a stopped run has to show.
 _STEPS_PER_SQUARED_GENE, _MAX_STEPS, _MAX_FIRST_POINTS = 100, 1_000_000, 500
 _FIRST_SHARE = 0.4
-_PAIRS_PER_LOT = 200_000
-_POINTS_PER_LOT = 500
+_PAIRS_PER_BATCH = 200_000
+_POINTS_PER_BATCH = 500
+_SAVE_EVERY_SECONDS = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,15 +61,8 @@ class EnumerateTeams:
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, AllocationProblem)
-        network = problem._network
-        known = _first_front(network.whole, run)
-        if len(network.stages) == 1:
-            return _in_one_stage(network, known, run)
-        try:
-            points = _by_stages(network, run)
-        except BudgetSpentError:
-            return _partial(known.points(network), None, run.budget)
-        return Outcome(status=Status.COMPLETE, stop_reason=StopReason.EXHAUSTED, points=points)
+        search = _Search(problem, run)
+        return search.outcome(*run_until_stopped(search.complete, run.budget))
 
 
 def is_within_reach(problem: AllocationProblem) -> bool:
@@ -85,53 +87,70 @@ def _first_front(arrays: Arrays, run: Run) -> Front:
     return front
 
 
-def _in_one_stage(network: Network, known: Front, run: Run) -> Outcome:
-    proof = Proof(network.whole, known, run)
-    try:
-        proof.complete()
-    except BudgetSpentError:
-        points = Front.of(proof.archive).points(network, proof.proven_up_to)
-        return _partial(points, proof.proven_up_to / TICKS_PER_DAY, run.budget)
-    points = Front.of(proof.archive).points(network, math.inf)
-    return Outcome(status=Status.COMPLETE, stop_reason=StopReason.EXHAUSTED, points=points)
+class _Search:
+    def __init__(self, problem: AllocationProblem, run: Run) -> None:
+        self._problem, self._network, self._run = problem, problem._network, run
+        self._stages = [self._network.arrays(stage) for stage in self._network.stages]
+        self._save = CheckpointTimer(run, self.outcome, _SAVE_EVERY_SECONDS).save_if_due
+        self._points: tuple[Point, ...] | None = None  # the whole front
+        with restoring(run) as state:
+            self._proofs = {
+                int(index): Proof.restored(self._stages[int(index)], own, run)
+                for index, own in state.get("stages", {}).items()
+            }
+        self._first = None if run.previous else _first_front(self._network.whole, run)
+        if len(self._stages) == 1 and self._first is not None:
+            self._proofs[0] = Proof(self._stages[0], self._first, run)
+
+    def complete(self) -> None:
+        fronts = [self._stage_front(index) for index in range(len(self._stages))]
+        if len(fronts) == 1:
+            self._points = fronts[0].points(self._network)
+        else:
+            self._points = _sums(self._network, fronts, self._run)
+
+    def outcome(self, reason: StopReason, message: str = "") -> Outcome:
+        if self._points is not None:
+            return report(self._problem, self._run, self._points, [], reason)
+        known, least = self._first, None
+        if len(self._stages) == 1 and (proof := self._proofs.get(0)):
+            known, least = Front.of(proof.archive), (proof.proven_up_to + 1) / TICKS_PER_DAY
+        points = () if known is None else known.points(self._network)
+        regions = [Region((None, least), (None, None))]
+        state = {"stages": {str(index): proof.state() for index, proof in self._proofs.items()}}
+        return report(self._problem, self._run, points, regions, reason, message, checkpoint=state)
+
+    def _stage_front(self, index: int) -> Front:
+        arrays, run = self._stages[index], self._run
+        if index not in self._proofs:
+            run.budget.check()
+            if len(arrays.release) == 1:
+                return _task_front(arrays)
+            self._proofs[index] = Proof(arrays, _first_front(arrays, run), run)
+        self._proofs[index].complete(self._save)
+        return Front.of(self._proofs[index].archive)
 
 
-def _partial(points: tuple[Point, ...], proven_up_to: float | None, budget: Budget) -> Outcome:
-    assert budget.stop_reason is not None
-    return Outcome(
-        status=Status.PARTIAL,
-        stop_reason=budget.stop_reason,
-        points=points,
-        unexplored=(Region((None, proven_up_to), (None, None)),),
-    )
-
-
-def _by_stages(network: Network, run: Run) -> tuple[Point, ...]:
-    fronts = [_stage_front(network.arrays(stage), run) for stage in network.stages]
+def _sums(network: Network, fronts: list[Front], run: Run) -> tuple[Point, ...]:
     scores, picks = np.zeros((1, 2), dtype=np.int64), []
     for front in fronts:
         earlier, own = _best_sums(scores, front.scores, run.budget)
         scores = scores[earlier] + front.scores[own]
         picks.append((earlier, own))
     points: list[Point] = []
-    for begin in range(0, len(scores), _POINTS_PER_LOT):
+    for begin in range(0, len(scores), _POINTS_PER_BATCH):
         run.budget.check()
-        rows = np.arange(begin, min(begin + _POINTS_PER_LOT, len(scores)))
+        rows = np.arange(begin, min(begin + _POINTS_PER_BATCH, len(scores)))
         genomes = np.zeros((len(rows), len(network.whole.employee)), dtype=np.bool_)
-        lot = Front(scores[rows], genomes, np.full(len(rows), run.budget.elapsed))
+        batch = Front(scores[rows], genomes, np.full(len(rows), run.budget.elapsed))
         for index in reversed(range(len(fronts))):
             rows, own = (each[rows] for each in picks[index])
             genomes[:, network.genes_of(network.stages[index])] = fronts[index].genomes[own]
-        points += lot.points(network, math.inf)
+        points += batch.points(network)
     return tuple(points)
 
 
-def _stage_front(arrays: Arrays, run: Run) -> Front:
-    run.budget.check()
-    if len(arrays.release) > 1:
-        proof = Proof(arrays, _first_front(arrays, run), run)
-        proof.complete()
-        return Front.of(proof.archive)
+def _task_front(arrays: Arrays) -> Front:
     teams = all_teams(arrays)
     scores = np.column_stack([teams.cost, teams.longest + (0 if arrays.is_sum else arrays.release)])
     rows = best_rows(scores)
@@ -141,8 +160,8 @@ def _stage_front(arrays: Arrays, run: Run) -> Front:
 def _best_sums(first: Ints, second: Ints, budget: Budget) -> tuple[Ints, Ints]:
     """The rows of two fronts whose sums make up the front of all sums."""
     count, pairs = len(first) * len(second), np.empty(0, dtype=np.int64)
-    for begin in range(0, count, _PAIRS_PER_LOT):
+    for begin in range(0, count, _PAIRS_PER_BATCH):
         budget.check()
-        pairs = np.append(pairs, np.arange(begin, min(begin + _PAIRS_PER_LOT, count)))
+        pairs = np.append(pairs, np.arange(begin, min(begin + _PAIRS_PER_BATCH, count)))
         pairs = pairs[best_rows(first[pairs // len(second)] + second[pairs % len(second)])]
     return pairs // len(second), pairs % len(second)

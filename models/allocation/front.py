@@ -41,15 +41,10 @@ class Front(NamedTuple):
         both = Front(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
         return both.rows(best_rows(both.scores))
 
-    def points(self, network: Network, proven_up_to: float = -1) -> tuple[Point, ...]:
-        """The plans of a whole problem. Those of up to so many ticks are called proven."""
-        values, proven = in_units(self.scores).tolist(), self.scores[:, 1] <= proven_up_to
-        return tuple(
-            Point(tuple(pair), network.plan(genome), bool(is_proven), float(time))
-            for pair, genome, is_proven, time in zip(
-                values, self.genomes, proven, self.found_at, strict=True
-            )
-        )
+    def points(self, network: Network) -> tuple[Point, ...]:
+        """The plans of a whole problem."""
+        rows = zip(in_units(self.scores).tolist(), self.genomes, self.found_at, strict=True)
+        return tuple(Point(tuple(x), network.plan(genes), False, float(t)) for x, genes, t in rows)
 
 
 def best_rows(scores: Ints) -> Ints:

@@ -1,4 +1,18 @@
-"""The allocation problem."""
+"""Skill-based staffing of project tasks (Gonsalves and Itoh, 2010).
+
+Each task j gets a team S[j]: one or more employees, each with a skill that j requires.
+
+    q[j]         the sum of the levels that j requires
+    p[j]         the sum over those skills of min(required level, the team's total level)
+    work[j]      days[j] extension ** ((q[j] - p[j]) / q[j])
+    share[j, e]  the part of work[j] in proportion to member e's levels in those skills
+
+A task arrives when its predecessors have ended. Each share then queues at its employee, first come,
+first served, and the task ends with its last share. Both objectives are minimised.
+
+    cost         sum of rate[e] share[j, e]
+    duration     the largest end[j], or the sum of end[j] - arrival[j]
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

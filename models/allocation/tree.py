@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     free: Ints
     ready: Ints
     awaited: Ints
-    allowance: Ints  # by relaxation: the chain of `task` must have a lower priced cost
+    allowance: Ints  # by relaxation: the chain of `task` must have a lower penalised cost
     length: Ints  # by team, as noted at the last node at which its task was still to staff
     others: Ints  # by relaxation, for the present node alone
     head: Ints  # by task, for the present node alone: where the time of its chain begins
@@ -44,9 +44,9 @@ class Tree(NamedTuple):
 
 
 def new_tree(arrays: Arrays, bounds: Bounds, floor: int) -> Tree:
-    levels, (kinds, teams) = len(arrays.release) + 1, bounds.priced.shape
+    levels, (relaxations, teams) = len(arrays.release) + 1, bounds.penalised.shape
     paths = (levels, arrays.num_employees), (levels, levels - 1), (levels, levels - 1)
-    shapes = [*paths, (levels, kinds), teams, kinds, *[levels] * 8]
+    shapes = [*paths, (levels, relaxations), teams, relaxations, *[levels] * 8]
     depth, genome = np.zeros(1, dtype=np.int64), np.zeros(len(arrays.employee), dtype=np.bool_)
     tree = Tree(floor, depth, genome, *(np.zeros(shape, dtype=np.int64) for shape in shapes))
     tree.ready[0], tree.awaited[0] = arrays.release, arrays.num_predecessors
@@ -83,7 +83,7 @@ def _dispatch(arrays: Arrays, teams: Teams, tree: Tree, depth: int, team: int) -
 
 
 @step
-def _survey(arrays: Arrays, chains: Chains, tree: Tree, depth: int) -> int:
+def _find_heads(arrays: Arrays, chains: Chains, tree: Tree, depth: int) -> int:
     """Find the next arrival, and the fronts of the chains with their heads. Returns their count."""
     ready, awaited, head, none = (
         tree.ready[depth],
@@ -115,7 +115,7 @@ def _survey(arrays: Arrays, chains: Chains, tree: Tree, depth: int) -> int:
 
 
 @step
-def _queue_up(arrays: Arrays, teams: Teams, tree: Tree, depth: int, task: int) -> None:
+def _note_lengths(arrays: Arrays, teams: Teams, tree: Tree, depth: int, task: int) -> None:
     """Note how long each team takes from the task's head on, behind the work that is queued."""
     first, count = arrays.first_gene[task], arrays.first_gene[task + 1] - arrays.first_gene[task]
     start = tree.ready[depth, task] if arrays.is_sum else tree.head[task]
@@ -131,51 +131,55 @@ def _queue_up(arrays: Arrays, teams: Teams, tree: Tree, depth: int, task: int) -
 
 
 @step
-def _settled(bounds: Bounds, tree: Tree, depth: int, kind: int, deadline: int) -> int:
-    """The cost so far, less the worth of the time that is left."""
+def _constant_term(bounds: Bounds, tree: Tree, depth: int, relaxation: int, deadline: int) -> int:
+    """The cost so far, less the duals times the time that is left."""
     now, free = tree.ready[depth, tree.task[depth]], tree.free[depth]
-    worth = bounds.prices[kind] * (deadline - tree.duration[depth])
+    worth = bounds.time_duals[relaxation] * (deadline - tree.duration[depth])
     for employee in range(len(free)):
-        worth += bounds.wages[kind, employee] * max(deadline - max(free[employee], now), 0)
+        worth += bounds.capacity_duals[relaxation, employee] * max(
+            deadline - max(free[employee], now), 0
+        )
     return as_int(tree.cost[depth] - as_int(np.ceil(worth * (1 + SLACK))))
 
 
 @step
-def _chain_with(bounds: Bounds, tree: Tree, kind: int, team: int, task: int, room: int) -> int:
-    """The least priced cost of the chain from `task` on, if that gets this team."""
+def _chain_with(
+    bounds: Bounds, tree: Tree, relaxation: int, team: int, task: int, room: int
+) -> int:
+    """The least penalised cost of the chain from `task` on, if that gets this team."""
     left = room - tree.length[team]
     if left < bounds.chains.tail[task]:
         return UNREACHABLE
-    queueing = bounds.prices[kind] * (tree.length[team] - bounds.teams.longest[team])
-    later = bounds.tables[kind, bounds.chains.after[task], left >> bounds.shift]
-    return as_int(bounds.priced[kind, team] + as_int(queueing * (1 - SLACK)) + later)
+    queueing = bounds.time_duals[relaxation] * (tree.length[team] - bounds.teams.longest[team])
+    later = bounds.tables[relaxation, bounds.chains.after[task], left >> bounds.shift]
+    return as_int(bounds.penalised[relaxation, team] + as_int(queueing * (1 - SLACK)) + later)
 
 
 @step
-def _chain(bounds: Bounds, tree: Tree, kind: int, task: int, room: int) -> int:
+def _chain(bounds: Bounds, tree: Tree, relaxation: int, task: int, room: int) -> int:
     """The same for the best team."""
     best = UNREACHABLE
-    later = bounds.tables[kind, bounds.chains.after[task], room >> bounds.shift]
+    later = bounds.tables[relaxation, bounds.chains.after[task], room >> bounds.shift]
     for rank in range(bounds.teams.first[task], bounds.teams.first[task + 1]):
-        team = bounds.ranked[kind, rank]
-        if bounds.priced[kind, team] + later >= best:
+        team = bounds.ranked[relaxation, rank]
+        if bounds.penalised[relaxation, team] + later >= best:
             break
-        best = min(best, _chain_with(bounds, tree, kind, team, task, room))
+        best = min(best, _chain_with(bounds, tree, relaxation, team, task, room))
     return best
 
 
 @step
-def _quick_bound(
+def _table_bound(
     bounds: Bounds, tree: Tree, depth: int, count: int, deadline: int, enough: int
 ) -> int:
     """No plan below this node that meets the deadline costs less. Queues are left out."""
     best = as_int(0)
-    for kind in range(len(bounds.prices)):
-        total = _settled(bounds, tree, depth, kind, deadline)
+    for relaxation in range(len(bounds.time_duals)):
+        total = _constant_term(bounds, tree, depth, relaxation, deadline)
         for task in tree.fronts[:count]:
             if deadline < tree.head[task]:
                 return UNREACHABLE
-            total += bounds.tables[kind, task, (deadline - tree.head[task]) >> bounds.shift]
+            total += bounds.tables[relaxation, task, (deadline - tree.head[task]) >> bounds.shift]
         best = max(best, total)
         if best >= enough:
             break
@@ -183,17 +187,17 @@ def _quick_bound(
 
 
 @step
-def _close_bound(
+def _queue_bound(
     bounds: Bounds, tree: Tree, depth: int, count: int, deadline: int, enough: int
 ) -> int:
     """The same with the present queues. It leaves in `others` all but the arrival's own chain."""
     best = as_int(0)
-    for kind in range(len(bounds.prices)):
-        total = tree.others[kind] = _settled(bounds, tree, depth, kind, deadline)
+    for relaxation in range(len(bounds.time_duals)):
+        total = tree.others[relaxation] = _constant_term(bounds, tree, depth, relaxation, deadline)
         for task in tree.fronts[:count]:
-            cost = _chain(bounds, tree, kind, task, deadline - tree.head[task])
+            cost = _chain(bounds, tree, relaxation, task, deadline - tree.head[task])
             total += cost
-            tree.others[kind] += cost if task != tree.task[depth] else 0
+            tree.others[relaxation] += cost if task != tree.task[depth] else 0
         best = max(best, total)
         if best >= enough:
             break
@@ -203,25 +207,28 @@ def _close_bound(
 @step
 def _open(arrays: Arrays, bounds: Bounds, archive: Archive2D, tree: Tree, depth: int) -> bool:
     """Whether a new point may lie below this node. If so, note what its chain may spend."""
-    count, deadline = _survey(arrays, bounds.chains, tree, depth), tree.deadline[depth]
+    count, deadline = _find_heads(arrays, bounds.chains, tree, depth), tree.deadline[depth]
     gap, least, is_queued, is_open = count_up_to(archive, deadline), as_int(0), False, False
     # Gaps are taken by falling deadline, so the bound of one holds for all that follow.
     while deadline > tree.floor and deadline >= tree.duration[depth]:
-        to_beat = archive.second[gap - 1] if gap > 0 else _ANY_COST
-        if least < to_beat:
-            least = max(least, _quick_bound(bounds, tree, depth, count, deadline, to_beat))
-        if least < to_beat:
+        upper_bound = archive.second[gap - 1] if gap > 0 else _ANY_COST
+        if least < upper_bound:
+            least = max(least, _table_bound(bounds, tree, depth, count, deadline, upper_bound))
+        if least < upper_bound:
             for task in tree.fronts[: 0 if is_queued else count]:
-                _queue_up(arrays, bounds.teams, tree, depth, task)
+                _note_lengths(arrays, bounds.teams, tree, depth, task)
             is_queued = True
-            least = max(least, _close_bound(bounds, tree, depth, count, deadline, to_beat))
-        if least < to_beat:
+            least = max(least, _queue_bound(bounds, tree, depth, count, deadline, upper_bound))
+        if least < upper_bound:
             if not is_open:
                 tree.deadline[depth] = deadline
                 tree.room[depth] = deadline - tree.head[tree.task[depth]]
-            for kind in range(len(bounds.prices)):
-                spare, earlier = to_beat - tree.others[kind], tree.allowance[depth, kind]
-                tree.allowance[depth, kind] = max(spare, earlier) if is_open else spare
+            for relaxation in range(len(bounds.time_duals)):
+                spare, earlier = (
+                    upper_bound - tree.others[relaxation],
+                    tree.allowance[depth, relaxation],
+                )
+                tree.allowance[depth, relaxation] = max(spare, earlier) if is_open else spare
             is_open = True
         if gap == 0:
             break
@@ -236,12 +243,12 @@ def _next_team(bounds: Bounds, tree: Tree, depth: int) -> int:
     task, room, allowance = tree.task[depth], tree.room[depth], tree.allowance[depth]
     later = bounds.tables[0, bounds.chains.after[task], room >> bounds.shift]
     for rank in range(tree.cursor[depth], bounds.teams.first[task + 1]):
-        team, kind = bounds.ranked[0, rank], as_int(0)
-        if bounds.priced[0, team] + later >= allowance[0]:
+        team, relaxation = bounds.ranked[0, rank], as_int(0)
+        if bounds.penalised[0, team] + later >= allowance[0]:
             break
-        while _chain_with(bounds, tree, kind, team, task, room) < allowance[kind]:
-            kind += 1
-            if kind == len(allowance):
+        while _chain_with(bounds, tree, relaxation, team, task, room) < allowance[relaxation]:
+            relaxation += 1
+            if relaxation == len(allowance):
                 tree.cursor[depth] = rank + 1
                 return as_int(team)
     return -1

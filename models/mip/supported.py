@@ -2,8 +2,9 @@
 
 The pairs (w, t) with w >= 0 and t <= w @ y for all known points y form a cone. Each of its edges
 is tried as a weight: a better point cuts the edge off, and else it stays. When all edges stay,
-the facets of the cone are the extreme supported points. This is the dual of Benson's method, in
-integers. With two objectives it is the dichotomy of Aneja and Nair.
+the facets of the cone are the extreme supported points. This is the dual of Benson's method
+(Ehrgott, Löhne and Shao, 2012), in integers. With two objectives it is the dichotomy of Aneja and
+Nair (1979).
 """
 
 import math
@@ -11,7 +12,6 @@ from dataclasses import replace
 from operator import mul
 
 from matheur.core.arrays import Floats
-from matheur.models.mip.criteria import weighted
 from matheur.models.mip.oracle import Oracle
 from matheur.models.mip.picking import Picks, payoff_rows
 
@@ -56,31 +56,31 @@ class _Cone:
 
 
 def pick_supported(oracle: Oracle, picks: Picks) -> None:
-    problem, objectives = oracle.problem, oracle.objectives
-    noise = [_NOISE_LEVELS if each.whole is None else int(each.units > 1) for each in objectives]
+    objectives = oracle.objectives
+    noise = [0 if objective.whole is not None else _NOISE_LEVELS for objective in objectives]
 
     def levels(vector: Floats) -> list[int]:
         return [round(objective.level(vector)) for objective in objectives]
 
-    def is_news(point: list[int], edge: tuple[int, ...]) -> bool:
+    def cuts_off(point: list[int], edge: tuple[int, ...]) -> bool:
         return sum(map(mul, edge, point)) + sum(map(mul, edge, noise)) < edge[-1]
 
     ends = [levels(vector) for vector in payoff_rows(oracle, picks)]
     cone = _Cone(ends[0])
     for number, end in enumerate(ends):
-        if any(is_news(end, edge) for edge in cone.edges):
+        if any(cuts_off(end, edge) for edge in cone.edges):
             cone.cut(number, end)
     # The payoff table has settled the weights of single objectives.
     tried: set[tuple[int, ...]] = set()
     while untried := [e for e in cone.edges if e not in tried and sum(map(bool, e[:-1])) > 1]:
         *weights, _ = edge = untried[0]
         tried.add(edge)
-        summed = Oracle(problem, oracle.solver, weighted(objectives, weights))
+        summed = picks.oracle(oracle.solver, weights)
         solved = summed.minimise(
             len(objectives), [math.inf] * (len(objectives) + 1), picks.run.budget
         )
         point = levels(picks.add(solved, is_efficient=all(weights)))
-        if is_news(point, edge):
+        if cuts_off(point, edge):
             cone.cut(len(picks.points) - 1, point)
         else:
             picks.points.pop()

@@ -1,29 +1,37 @@
-"""The proven front of a tiny instance: every choice of schedules, with its best routes."""
+"""The exact front of a tiny instance, by complete enumeration of the customers' schedules.
+
+1. The shortest tour of each set of customers follows by dynamic programming (Held and Karp, 1962).
+2. A second recursion adds one vehicle at a time. It gives a day's least cost for all deliveries.
+3. A choice of schedules costs the sum of its days. Its stock-out is the sum over its customers.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.arrays import Array, Floats
 from matheur.core.budget import Budget, StopReason
-from matheur.core.errors import BudgetSpentError
 from matheur.core.events import Progress
-from matheur.core.front import Point, Region
+from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
+from matheur.exact.bound_sets import run_until_stopped
+from matheur.exact.reporting import anywhere, report, restoring
 from matheur.models.periodic.arrays import Arrays
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.outcomes import front_rows, impossible
 from matheur.models.periodic.problem import PeriodicProblem
+from matheur.runtime.checkpoints import CheckpointTimer
 
 _MAX_CUSTOMERS = 10
 _MAX_CHOICES = 10**8
 _MAX_TABLE_CELLS = 10**7
 _QUICK_SHARE = 0.05
-_LOT = 2**17
+_BATCH = 2**17
+_SAVE_EVERY_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -45,21 +53,11 @@ class EnumerateSchedules:
         assert isinstance(problem, PeriodicProblem)
         if (obstacle := problem._arrays.obstacle()) is not None:
             return impossible(obstacle)
-        enumeration, reason = _Enumeration(problem._arrays), StopReason.EXHAUSTED
-        try:
-            enumeration.run(run)
-        except BudgetSpentError:
-            reason = run.budget.stop_reason or StopReason.TIME_LIMIT
-        is_done = reason == StopReason.EXHAUSTED
-        plans, now = [enumeration.plan(each) for each in enumeration.front], run.budget.elapsed
-        if is_done and not plans:
+        enumeration = _Enumeration(problem, run)
+        outcome = enumeration.outcome(*run_until_stopped(enumeration.complete, run.budget))
+        if outcome.status == Status.INFEASIBLE:
             return impossible("no choice of schedules can be routed within the limits")
-        return Outcome(
-            status=Status.COMPLETE if is_done else Status.PARTIAL,
-            stop_reason=reason,
-            points=tuple(Point(problem.evaluate(plan), plan, is_done, now) for plan in plans),
-            unexplored=() if is_done else (Region((None, None), (None, None)),),
-        )
+        return outcome
 
 
 def is_quick(problem: PeriodicProblem) -> bool:
@@ -79,35 +77,47 @@ def _effort(arrays: Arrays) -> float:
 class _Enumeration:
     """A choice of schedules is one number, whose digits are the customers' options."""
 
-    def __init__(self, arrays: Arrays) -> None:
-        self._arrays = arrays
+    def __init__(self, problem: PeriodicProblem, run: Run) -> None:
+        self._problem, self._arrays, self._run = problem, (arrays := problem._arrays), run
         self._options = [arrays.options(node) for node in range(1, arrays.customers + 1)]
         self._shape = tuple(map(len, self._options))
         self._tours = _shortest_tours(arrays.roads.distance.tolist())
         self._days: list[_DayTable] = []
-        self.front: Ints = np.empty(0, np.int64)
+        self._count = math.prod(self._shape)
+        with restoring(run) as state:
+            self._next = range(self._count + 1).index(state.get("next", 0))
+            self._front = [range(self._count).index(each) for each in state.get("front", ())]
 
-    def run(self, run: Run) -> None:
-        arrays, budget = self._arrays, run.budget
+    def complete(self) -> None:
+        arrays, run, budget = self._arrays, self._run, self._run.budget
         stock_outs = np.split(arrays.stock_outs(budget), arrays.schedules.first[2:-1])
         self._days = [_DayTable(arrays, day, self._tours, budget) for day in range(arrays.days)]
-        values, begin, count = np.empty((0, 2)), 0, math.prod(self._shape)
-        while begin < count:
+        timer = CheckpointTimer(run, self.outcome, _SAVE_EVERY_SECONDS)
+        while (begin := self._next) < self._count:
             budget.check()
-            end = min(count, begin + int(min(_LOT, budget.evaluations_left)))
-            choices = np.arange(begin, end)
+            end = min(self._count, begin + int(min(_BATCH, budget.evaluations_left)))
+            choices = np.concatenate([np.array(self._front, np.int64), np.arange(begin, end)])
             digits = np.unravel_index(choices, self._shape)
             gaps = self._gaps(digits)
             cost = sum(table.cost[tuple(gaps[:, :, day])] for day, table in enumerate(self._days))
             stock_out = sum(own[digit] for own, digit in zip(stock_outs, digits, strict=True))
-            values = np.concatenate([values, np.column_stack([cost, stock_out])])
-            rows = front_rows(values)
-            values, self.front = values[rows], np.concatenate([self.front, choices])[rows]
+            rows = front_rows(np.column_stack([cost, stock_out]))
+            self._front, self._next = choices[rows].tolist(), end
             budget.spend(end - begin)
             run.emit(Progress(len(rows), evaluations=budget.evaluations))
-            begin = end
+            timer.save_if_due()
 
-    def plan(self, choice: int) -> PeriodicPlan:
+    def outcome(self, reason: StopReason, message: str = "") -> Outcome:
+        problem, run, points = self._problem, self._run, []
+        if self._days:
+            # The front has judged the earlier points, with the tolerance that floats need.
+            run, plans = replace(run, previous=None), map(self._plan, self._front)
+            points = [Point(problem.evaluate(x), x, found_at=run.budget.elapsed) for x in plans]
+        regions = [] if self._days and self._next == self._count else [anywhere(problem)]
+        state = {"next": self._next, "front": self._front}
+        return report(problem, run, points, regions, reason, message, checkpoint=state)
+
+    def _plan(self, choice: int) -> PeriodicPlan:
         gaps = self._gaps(np.unravel_index([choice], self._shape))[:, 0]
         return self._arrays.plan(table.routes(gaps[:, day]) for day, table in enumerate(self._days))
 

@@ -1,4 +1,16 @@
-"""The periodic problem."""
+"""Periodic vehicle routing with stochastic demand (Reiter, 2010, appendix A).
+
+Each customer i gets a schedule s[i]: a set of at least frequency[i] days of a period that repeats.
+A visit delivers the mean demand of the days until the next. Both objectives are minimised.
+
+    cost        the travel of all routes on all days
+    stock_out   sum over i and days t of E[max(0, demand so far - initial stock - delivered so far)]
+    subject to  on day t, each i with t in s[i] is on one of at most vehicles[t] routes
+                a route delivers at most capacity[t]
+                a route's travel and service take at most length_limit[t]
+
+A customer's days count from the first visit, so the stock-out depends on s[i] alone.
+"""
 
 import math
 from collections.abc import Sequence

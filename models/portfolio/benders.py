@@ -1,24 +1,31 @@
-"""The exact method for portfolios."""
+"""Benders decomposition (Benders, 1962) of the master and slave problems of Reiter (2010).
 
-from dataclasses import dataclass, replace
+1. A metaheuristic searches the cuts, and the slave staffs the portfolios that it proposes.
+2. Branch-and-bound finds each portfolio that may, by the cuts, lie in an open search zone.
+3. The slave's LP staffs it. Its duals give an optimality cut, or else a feasibility cut.
+
+Steps 2 and 3 run to within 5%, then 1%, and then exactly, by falling first benefit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from matheur.core.budget import StopReason
-from matheur.core.errors import BudgetSpentError, SolverError
-from matheur.core.events import Progress
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
+from matheur.exact.bound_sets import run_until_stopped
+from matheur.exact.reporting import restoring
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.named import metaheuristic_named
 from matheur.models.portfolio.master import Master
-from matheur.models.portfolio.outcomes import hold_time_for, outcome_of, stop_of
+from matheur.models.portfolio.outcomes import SAVE_EVERY_SECONDS, archives_of, outcome_of, show
 from matheur.models.portfolio.problem import PortfolioProblem
-from matheur.models.portfolio.slave import slaves_of
 from matheur.runtime.checkpoints import CheckpointTimer
 
 # Coarse passes are quick, spread the points, and leave the exact pass little to improve.
-_SLACKS = (0.05, 0.01, 0.0)
-_SAVE_AFTER_SECONDS = 20
+_SLACKS = (0.05, 0.01)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,42 +50,45 @@ class Benders:
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, PortfolioProblem)
-        masters: list[Master] = []
-
-        def report() -> None:
-            points = sum(len(master.archive) for master in masters)
-            hold_time_for(problem, [master.archive for master in masters], run.budget)
-            run.emit(Progress(points, evaluations=run.budget.evaluations))
+        archives, heuristic = archives_of(problem, run), self._heuristic()
+        knapsacks, done = archives[0].slave.known.knapsacks, 0
 
         def outcome(reason: StopReason, message: str = "") -> Outcome:
-            searches = [(master.slave, master.archive) for master in masters]
-            # The points are all that a resumed run needs: it makes the proof anew.
-            earlier = run.previous.points if run.previous else ()
-            return replace(outcome_of(problem, searches, reason, message, earlier), checkpoint={})
+            if len(masters) == 1 and 1 < done < len(phases):
+                message = message or _guarantee(_SLACKS[done - 2])
+            state = {
+                "phases": done,
+                "knapsacks": knapsacks.rows.tolist() if done < len(phases) else [],
+                "masters": [master.state() for master in masters],
+            }
+            return outcome_of(problem, run, archives, masters[0].ceiling, state, reason, message)
 
-        masters += [Master(slave, run, report) for slave in slaves_of(problem._arrays)]
-        reached, timer = "", CheckpointTimer(run, outcome, _SAVE_AFTER_SECONDS)
-        try:
-            self._start(problem, masters, run)
-            for slack in _SLACKS:
-                for master in masters:
-                    master.search(slack)
-                if slack:
-                    timer.save_if_due()
-                if slack and len(masters) == 1:
-                    reached = _guarantee(slack)
-        except (BudgetSpentError, SolverError) as error:
-            reason, message = stop_of(error, run.budget)
-            return outcome(reason, message or reached)
-        return outcome(StopReason.EXHAUSTED)
+        def poll() -> None:
+            show(problem, run, archives)
+            timer.save_if_due()
 
-    def _start(self, problem: PortfolioProblem, masters: list[Master], run: Run) -> None:
-        for point in run.previous.points if run.previous else ():
-            for master in masters:
-                master.restore(problem._arrays.mask(point.solution.projects))
-        if (heuristic := self._heuristic()) is not None:
-            for master in masters:
+        def seed(master: Master) -> None:
+            if heuristic is not None:
                 master.seed(problem, heuristic)
+
+        def search() -> None:
+            nonlocal done
+            for phase in phases[done:]:
+                for master in masters:
+                    phase(master)
+                done += 1
+
+        coarse = (partial(Master.approximate, slack=slack) for slack in _SLACKS)
+        phases: list[Callable[[Master], None]] = [seed, *coarse, Master.prove]
+        masters = [Master(archive, run, poll) for archive in archives]
+        timer = CheckpointTimer(run, outcome, SAVE_EVERY_SECONDS)
+        with restoring(run) as state:
+            if state:  # it is empty where only the points are known
+                done = range(len(phases) + 1).index(state["phases"])
+                knapsacks.restore(state["knapsacks"])
+                for master, own in zip(masters, state["masters"], strict=True):
+                    master.restore(own)
+        return outcome(*run_until_stopped(search, run.budget))
 
     def _heuristic(self) -> Metaheuristic | None:
         if self.incumbents == "none":

@@ -1,4 +1,4 @@
-"""Bounds on every portfolio, from prices for the employees' time. No solver is trusted here."""
+"""Benders cuts by Lagrangian relaxation of the employees' capacities. They hold for any duals."""
 
 from typing import NamedTuple
 
@@ -22,31 +22,40 @@ class Cut(NamedTuple):
 class Cuts:
     """A growing list of cuts, for many portfolios at once."""
 
-    def __init__(self, projects: int) -> None:
-        self.cuts: list[Cut] = []
-        self._constants, self._coefficients = np.empty(0), np.empty((projects, 0))
+    def __init__(self, projects: int, is_gain: bool) -> None:
+        self._is_gain = is_gain
+        self.rows: Floats = np.empty((0, 1 + projects))  # the constant, then the coefficients
+
+    def __getitem__(self, index: int) -> Cut:
+        return Cut(float(self.rows[index, 0]), self.rows[index, 1:].copy(), self._is_gain)
 
     def add(self, cut: Cut) -> None:
-        self.cuts.append(cut)
-        self._constants = np.append(self._constants, cut.constant)
-        self._coefficients = np.column_stack([self._coefficients, cut.coefficients])
+        self.rows = np.vstack([self.rows, np.append(cut.constant, cut.coefficients)])
+
+    def restore(self, rows: list[list[float]]) -> None:
+        """Raises `ValueError` unless these are the `rows` of such cuts."""
+        self.rows = np.asarray_chkfinite(rows, float).reshape(len(rows), self.rows.shape[1])
 
     def least(self, chosen: Array) -> Floats:
-        least: Floats = (self._constants + chosen @ self._coefficients).min(-1, initial=np.inf)
+        least: Floats = self._at(chosen).min(-1, initial=np.inf)
         return least
 
     def tightest(self, chosen: Array) -> Cut:
-        return self.cuts[(self._constants + chosen @ self._coefficients).argmin()]
+        return self[int(self._at(chosen).argmin())]
+
+    def _at(self, chosen: Array) -> Floats:
+        values: Floats = self.rows[:, 0] + chosen @ self.rows[:, 1:].T
+        return values
 
 
-def priced_cut(arrays: Arrays, prices: Floats, rates: Floats | None = None) -> Cut:
-    """The Lagrangian bound for any prices of at least 0, by employee and span.
+def lagrangian_cut(arrays: Arrays, duals: Floats, rates: Floats | None = None) -> Cut:
+    """The Lagrangian bound for any duals of at least 0, by employee and span.
 
-    Once time is paid for and not limited, each package takes the best employees and spans on its
+    Once the capacities are relaxed, each package takes the best employees and spans on its
     own. With `rates` this bounds the gain. Without, it says that the cheapest staffing cannot cost
     more than all the time there is. A solver's errors can make the cut weak, but never wrong.
     """
-    margins = (0 if rates is None else rates[:, :, None]) - prices[:, None, :]
+    margins = (0 if rates is None else rates[:, :, None]) - duals[:, None, :]
     per_work = np.full(arrays.is_able.shape, -np.inf)
     np.divide(margins, arrays.efficiency[:, :, None], out=per_work, where=arrays.is_able)
     worth = np.where(arrays.is_open, per_work.max(axis=0)[arrays.competency], -np.inf)
@@ -56,7 +65,7 @@ def priced_cut(arrays: Arrays, prices: Floats, rates: Floats | None = None) -> C
     values = (amounts * np.where(np.isfinite(worth), worth, 0)).sum(axis=1)
     values += ROUNDING * np.abs(values)
     coefficients = np.bincount(arrays.owner, values, len(arrays.project_names)).astype(float)
-    constant = float((prices * arrays.span_capacity).sum()) * (1 + ROUNDING)
+    constant = float((duals * arrays.span_capacity).sum()) * (1 + ROUNDING)
     return Cut(constant, coefficients, rates is not None)
 
 

@@ -1,24 +1,29 @@
-"""Staffing every portfolio there is."""
+"""Complete enumeration (Reiter, 2010): the staffing LP of each portfolio, in lexicographic order.
 
-from collections.abc import Callable, Iterator
+Every part of a feasible portfolio is feasible, so no project is added to one that is not.
+"""
+
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from matheur.core.arrays import Bools
-from matheur.core.budget import StopReason
+from matheur.core.budget import Budget, StopReason
 from matheur.core.checks import check_count
-from matheur.core.errors import BudgetSpentError, SolverError
-from matheur.core.events import Progress
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
+from matheur.exact.bound_sets import run_until_stopped
+from matheur.exact.reporting import restoring
 from matheur.heuristics.aps import final_outcome
-from matheur.models.portfolio.archive import Archive
-from matheur.models.portfolio.outcomes import outcome_of, stop_of
+from matheur.models.portfolio.archive import HALF_LEVEL
+from matheur.models.portfolio.arrays import Arrays
+from matheur.models.portfolio.outcomes import SAVE_EVERY_SECONDS, archives_of, outcome_of, show
 from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.sampling import PortfolioSampler, undominated
-from matheur.models.portfolio.slave import slaves_of
+from matheur.runtime.checkpoints import CheckpointTimer
 
 _MAX_PROJECTS = 24
 
@@ -48,17 +53,27 @@ class EnumeratePortfolios:
         return (self._sampled if problem.stochastic else self._exact)(problem, run)
 
     def _exact(self, problem: PortfolioProblem, run: Run) -> Outcome:
-        searches = [(slave, Archive(slave)) for slave in slaves_of(problem._arrays)]
+        archives, cursor = archives_of(problem, run), _Cursor(problem._arrays)
+        with restoring(run) as state:
+            if (members := state.get("next", [])) is not None:
+                members = sorted(set(map(range(len(problem.projects)).index, members)))
+            cursor.members = members
+
+        def outcome(reason: StopReason, message: str = "") -> Outcome:
+            state = {"next": cursor.members}
+            return outcome_of(problem, run, archives, cursor.ceiling(), state, reason, message)
 
         def visit(chosen: Bools) -> bool:
-            for slave, archive in searches:
-                if (staffed := slave.staff(chosen, run.budget)) is None:
+            for archive in archives:
+                if (staffed := archive.slave.staff(chosen, run.budget)) is None:
                     return False
                 archive.add(staffed, run.budget.elapsed)
-            run.emit(Progress(len(archive), evaluations=run.budget.evaluations))
+            show(problem, run, archives)
+            timer.save_if_due()
             return True
 
-        return outcome_of(problem, searches, *_visit_all(problem, visit, run))
+        timer = CheckpointTimer(run, outcome, SAVE_EVERY_SECONDS)
+        return outcome(*run_until_stopped(lambda: cursor.visit_all(visit, run.budget), run.budget))
 
     def _sampled(self, problem: PortfolioProblem, run: Run) -> Outcome:
         sampler = PortfolioSampler(problem)
@@ -71,30 +86,36 @@ class EnumeratePortfolios:
             found.append((genome := tuple(chosen.astype(int).tolist()), sample.evaluate(genome)))
             return True
 
-        reason, message = _visit_all(problem, visit, run)
+        cursor = _Cursor(problem._arrays)
+        reason, message = run_until_stopped(lambda: cursor.visit_all(visit, run.budget), run.budget)
         return final_outcome(problem, sampler, undominated(found), reason, message)
 
 
-def _visit_all(
-    problem: PortfolioProblem, visit: Callable[[Bools], bool], run: Run
-) -> tuple[StopReason, str]:
-    """Visit each portfolio, but add no project to one that `visit` cannot staff."""
-    stack = [iter([np.zeros(len(problem.projects), dtype=bool)])]
-    try:
-        while stack:
-            if (chosen := next(stack[-1], None)) is None:
-                stack.pop()
+class _Cursor:
+    """`members` are the projects of the next portfolio, or None after the last."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays, self._count = arrays, len(arrays.project_names)
+        self.members: list[int] | None = []
+
+    def visit_all(self, visit: Callable[[Bools], bool], budget: Budget) -> None:
+        """`visit` tells whether a portfolio can be staffed."""
+        while (members := self.members) is not None:
+            if members:
+                budget.check()
+            is_feasible = visit(np.bincount(members, minlength=self._count) > 0)
+            budget.spend(int(is_feasible))
+            if (following := max(members, default=-1) + 1) == self._count:
+                members = members[:-1]
+            elif is_feasible:
+                self.members = [*members, following]
                 continue
-            if chosen.any():
-                run.budget.check()
-            if visit(chosen):
-                run.budget.spend(1)
-                stack.append(_extensions(chosen))
-    except (BudgetSpentError, SolverError) as error:
-        return stop_of(error, run.budget)
-    return StopReason.EXHAUSTED, ""
+            self.members = [*members[:-1], members[-1] + 1] if members else None
 
-
-def _extensions(chosen: Bools) -> Iterator[Bools]:
-    for project in range(np.flatnonzero(chosen).max(initial=-1) + 1, len(chosen)):
-        yield chosen | (np.arange(len(chosen)) == project)
+    def ceiling(self) -> float:
+        """A first benefit level that no portfolio from here on reaches."""
+        if not self.members:
+            return -math.inf if self.members is None else math.inf
+        arrays, first = self._arrays, self.members[0]
+        joint = arrays.interaction_levels[~arrays.interacting[:, :first].any(axis=1), 0]
+        return float(np.r_[arrays.project_levels[first:, 0], joint].clip(0).sum()) + HALF_LEVEL

@@ -5,7 +5,7 @@ import numpy as np
 from matheur.core.arrays import Array, Bools
 from matheur.core.budget import Budget
 from matheur.models.portfolio.arrays import Arrays
-from matheur.models.portfolio.bounds import Cut, Cuts, plain_obstacles, priced_cut
+from matheur.models.portfolio.bounds import Cut, Cuts, lagrangian_cut, plain_obstacles
 from matheur.models.portfolio.lp import StaffingLP
 from matheur.solvers.highs_session import NoOptimumError
 
@@ -20,7 +20,7 @@ class Feasibility:
         self._arrays, count = arrays, len(arrays.project_names)
         self.obstacles = plain_obstacles(arrays)
         self.is_possible = ~np.isin(np.arange(count), list(self.obstacles))
-        self.knapsacks = Cuts(count)
+        self.knapsacks = Cuts(count, is_gain=False)
         for group in arrays.exclusive:
             self.knapsacks.add(Cut(1.0, -group, False))
         if self.obstacles:
@@ -45,9 +45,9 @@ class Feasibility:
             return self._decide(StaffingLP(self._arrays, chosen), chosen, budget)
 
     def _decide(self, lp: StaffingLP, chosen: Bools, budget: Budget) -> bool:
-        shortage, prices = lp.solve(chosen, budget)
+        shortage, duals = lp.solve(chosen, budget)
         self.solves += 1
-        cut = priced_cut(self._arrays, prices)
+        cut = lagrangian_cut(self._arrays, duals)
         if cut.at(chosen) < 0 < cut.constant:
             self.knapsacks.add(Cut(1.0, cut.coefficients / cut.constant, False))
             return False

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Replay:
-    """The linear model beside the truth.
+    """A plan's gains in the linear model and on the logistic curve.
 
     Both gains are by profile and net of forgetting, which the objective leaves out as a constant.
     `delivered` is the work that gets done as a share of the need, by project, task and competency.

@@ -59,15 +59,15 @@ class StaffingLP:
             self._lp.add_columns(np.ones(count), csr_array(shortages, shape=(count, rows)))
 
     def solve(self, chosen: Bools, budget: Budget) -> tuple[float, Floats]:
-        """The least cost, and the prices of time by employee and span."""
+        """The least cost, and the capacities' duals by employee and span."""
         capacity = self._arrays.span_capacity
         demands = (self._arrays.work * chosen[self._arrays.owner])[self._packages]
         self._set_bounds(chosen, demands)
         self._start_near(demands)
         value, self._primal, duals = self._lp.solve(budget)
         self._bases.appendleft((demands, self._lp.basis))
-        prices = np.abs(duals[: capacity.size]).reshape(capacity.shape)
-        return value * self._scale, prices * self._scale
+        duals = np.abs(duals[: capacity.size]).reshape(capacity.shape)
+        return value * self._scale, duals * self._scale
 
     def allocation(self, chosen: Bools) -> Allocation:
         """The solution for the portfolio that was solved last."""

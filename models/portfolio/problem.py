@@ -1,4 +1,18 @@
-"""The portfolio problem."""
+"""Project selection, scheduling and staffing with learning (Reiter, 2010, chapter 3).
+
+y[p] is 1 if project p is chosen. A package w is the work of one task in one competency c(w), and
+belongs to project p(w). x[w, e, t] >= 0 is the time of employee e on it in period t, from the
+task's ready period to its due period. All objectives are maximised.
+
+    each benefit   sum of benefit[p] y[p], and of the interactions whose projects are all chosen
+    each profile   sum of weight[c(w)] rate[e, c(w)] x[w, e, t]
+    subject to     sum over e, t of efficiency[e, c(w)] x[w, e, t]  = work[w] y[p(w)]
+                   sum over e    of efficiency[e, c(w)] x[w, e, t] <= max_per_period[w]
+                   sum over w    of x[w, e, t] <= capacity[e, t]
+                   sum of y[p] over an exclusive group <= 1
+
+The rate is the learning rate times the slope of the logistic curve at the first efficiency.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

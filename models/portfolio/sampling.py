@@ -20,8 +20,8 @@ from matheur.heuristics.genes import Bits
 from matheur.models.portfolio.data import PortfolioPlan
 from matheur.models.portfolio.overtime import Exposure, draw_efforts
 from matheur.models.portfolio.plans import assignments, plan_of
-from matheur.models.portfolio.screen import Screen
 from matheur.models.portfolio.slave import slaves_of
+from matheur.models.portfolio.surrogate import Surrogate
 
 if TYPE_CHECKING:
     from matheur.models.portfolio.problem import PortfolioProblem
@@ -29,22 +29,22 @@ if TYPE_CHECKING:
 Genome: TypeAlias = Sequence[int]
 
 _FIXED_SAMPLES = 1000
-# Each sample lets the screen pass portfolios that look so many deviations worse.
+# Each sample lets the surrogate pass portfolios that look so many deviations worse.
 _OPTIMISM_PER_DRAW = 0.125
 
 
 class PortfolioSampler:
     """Keeps each portfolio's plan from one sample to the next, since no scenario changes it.
 
-    The LP is the cost of a run, so searches skip portfolios that look dominated. The screen opens
-    with each sample, and in the end every portfolio gets its turn.
+    The LP is the cost of a run, so searches skip portfolios that look dominated. The surrogate
+    passes more with each sample, so in the end every portfolio gets its turn.
     """
 
     def __init__(self, problem: "PortfolioProblem") -> None:
         self.problem, self._arrays = problem, problem._arrays
         (self.slave,) = slaves_of(arrays := self._arrays)
         self._valued: dict[bytes, tuple[float, Exposure]] = {}
-        self._screen = Screen(arrays.sizes)
+        self._surrogate = Surrogate(arrays.sizes)
         self._efforts = draw_efforts(arrays.factors, _FIXED_SAMPLES, np.random.default_rng(0))
         self._optimism = 0.0
 
@@ -72,7 +72,7 @@ class PortfolioSampler:
         if chosen.tobytes() in self._valued or self._optimism == math.inf:
             return True
         gain = float(self._arrays.benefits(chosen)[0] + self.slave.bounds.least(chosen))
-        return self._screen.is_promising(chosen, gain, self._optimism)
+        return self._surrogate.is_promising(chosen, gain, self._optimism)
 
     def valued(self, chosen: Bools, budget: Budget) -> tuple[float, Exposure] | None:
         """The gain of a portfolio and its exposure to overtime, if it can be staffed."""
@@ -84,7 +84,7 @@ class PortfolioSampler:
             exposure = Exposure.of(self._arrays, owner, employee, period, times)
             gain = float(self._arrays.benefits(chosen)[0]) + staffed.gain
             self._valued[key] = gain, exposure
-            self._screen.add(chosen, gain, float(exposure.costs(self._efforts).mean()))
+            self._surrogate.add(chosen, gain, float(exposure.costs(self._efforts).mean()))
         return self._valued[key]
 
 
@@ -124,7 +124,7 @@ class SampledPortfolios(Problem):
         self._budget = budget
 
     def _score(self, genomes: Array) -> tuple[Floats, Floats]:
-        """A portfolio that the screen holds back counts as infeasible."""
+        """A portfolio that the surrogate holds back counts as infeasible."""
         values, violations = np.zeros((len(genomes), 2)), np.ones(len(genomes))
         for row, chosen in enumerate(genomes > 0):
             if self._sampler.is_promising(chosen) and self._sampler.valued(chosen, self._budget):

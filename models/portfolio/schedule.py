@@ -1,4 +1,4 @@
-"""A plan as a manager reads it."""
+"""A plan as a Gantt chart, the employees' loads and tables."""
 
 from collections import defaultdict
 from typing import TYPE_CHECKING

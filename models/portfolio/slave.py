@@ -1,4 +1,4 @@
-"""The slave problem: the best staffing of a portfolio, and what it teaches about the others."""
+"""The slave problem (Benders subproblem): a portfolio's best staffing, and its optimality cut."""
 
 import itertools
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from matheur.core.arrays import Bools, Floats
 from matheur.core.budget import Budget
 from matheur.models.portfolio.arrays import Arrays
-from matheur.models.portfolio.bounds import Cut, Cuts, priced_cut
+from matheur.models.portfolio.bounds import Cut, Cuts, lagrangian_cut
 from matheur.models.portfolio.feasibility import Feasibility
 from matheur.models.portfolio.lp import TOLERANCE, Allocation, StaffingLP
 from matheur.solvers.highs_session import NoOptimumError
@@ -35,11 +35,11 @@ class Slave:
 
     def __init__(self, arrays: Arrays, weights: Floats, known: Feasibility | None = None) -> None:
         self.arrays, self.known = arrays, known or Feasibility(arrays)
-        self.rates = np.tensordot(weights, arrays.rates, 1)
+        self.weights, self.rates = weights, np.tensordot(weights, arrays.rates, 1)
         self.gain_scale = _gain_scale(arrays, self.rates, self.known.is_possible)
         self.tolerance = _GAIN_TOLERANCE * self.gain_scale
-        self.bounds = Cuts(len(arrays.project_names))
-        self.bounds.add(priced_cut(arrays, np.zeros_like(arrays.span_capacity), self.rates))
+        self.bounds = Cuts(len(arrays.project_names), is_gain=True)
+        self.bounds.add(lagrangian_cut(arrays, np.zeros_like(arrays.span_capacity), self.rates))
         self.solves = 0
         self._lp: StaffingLP | None = None
         self._warm: dict[bytes, Staffed] = {}
@@ -76,17 +76,17 @@ class Slave:
         return staffed
 
     def _solve(self, lp: StaffingLP, chosen: Bools, budget: Budget) -> Staffed:
-        _, prices = lp.solve(chosen, budget)
+        _, duals = lp.solve(chosen, budget)
         self.solves += 1
         staffed = self._valued(chosen, lp.allocation(chosen))
         if self.rates.any():
-            self.bounds.add(self._proof(staffed, prices))
+            self.bounds.add(self._proof(staffed, duals))
         return staffed
 
-    def _proof(self, staffed: Staffed, prices: Floats) -> Cut:
-        # A tiny efficiency magnifies a price that is too low by the solver's tolerance.
-        for surcharge in (0, TOLERANCE * np.abs(self.rates).max()):
-            cut = priced_cut(self.arrays, prices + surcharge, self.rates)
+    def _proof(self, staffed: Staffed, duals: Floats) -> Cut:
+        # A tiny efficiency magnifies a dual that is too low by the solver's tolerance.
+        for increase in (0, TOLERANCE * np.abs(self.rates).max()):
+            cut = lagrangian_cut(self.arrays, duals + increase, self.rates)
             if abs(cut.at(staffed.chosen) - staffed.gain) <= self.tolerance:
                 return cut
         raise NoOptimumError("HiGHS calls a staffing best, and its proof does not hold")

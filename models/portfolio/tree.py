@@ -1,17 +1,16 @@
-"""The master's search: one depth-first pass over all portfolios, pruned by the slave's cuts.
+"""The master's branch-and-bound: a depth-first pass over all portfolios, pruned by Benders cuts.
 
 For each cut, a table tells the most that the undecided projects can add to it while they bring a
 given benefit: a knapsack, solved once by dynamic programming. A node stays only while some zone of
 the archive is within reach under every cut. Cuts and zones only tighten, so the pass never returns.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
-from matheur.core.budget import Budget
 from matheur.models.portfolio.arrays import Arrays
 from matheur.models.portfolio.bounds import Cut
 from matheur.runtime.jit import kernel, step
@@ -28,8 +27,8 @@ class _Benefits(NamedTuple):
     """By depth and benefit. An interaction counts at its last project."""
 
     own: Floats
-    hopeful: Floats  # with every synergy, and no cannibalisation
-    low: Floats  # the range of what the projects from here on can hope for
+    optimistic: Floats  # with every synergy, and no cannibalisation
+    low: Floats  # the range of the optimistic benefit of the projects from here on
     high: Floats
     members: Bools  # by interaction and depth
     last: Ints
@@ -73,11 +72,11 @@ class Tree:
         )
         _tabulate(self._benefits, pool, slot)
 
-    def candidates(self, budget: Budget) -> Iterator[Bools]:
+    def candidates(self, poll: Callable[[], None]) -> Iterator[Bools]:
         """Each portfolio that may reach one of `zones`. Add cuts and set zones between two."""
         path = np.ones(len(self._order), dtype=bool)
         while len(path):
-            budget.check()
+            poll()
             self._clock += 1
             state = _advance(self._benefits, self._pool, self._size, self._clock, self.zones, path)
             if state == _DONE:
@@ -97,11 +96,11 @@ def _benefits(arrays: Arrays, order: Ints, is_possible: Bools) -> _Benefits:
     members = np.ascontiguousarray(arrays.interacting[can_arise][:, order] > 0)
     last = np.array([np.flatnonzero(row)[-1] for row in members], dtype=np.int64)
     own, joint = arrays.project_levels[order], arrays.interaction_levels[can_arise]
-    hopeful = own.copy()
-    np.add.at(hopeful, last, np.maximum(joint, 0))
-    padded = np.vstack([hopeful, np.zeros(own.shape[1])])[::-1]
+    optimistic = own.copy()
+    np.add.at(optimistic, last, np.maximum(joint, 0))
+    padded = np.vstack([optimistic, np.zeros(own.shape[1])])[::-1]
     low, high = (x(padded, 0).cumsum(axis=0)[::-1].copy() for x in (np.minimum, np.maximum))
-    return _Benefits(own, hopeful, low, high, members, last, joint)
+    return _Benefits(own, optimistic, low, high, members, last, joint)
 
 
 @step
@@ -124,7 +123,7 @@ def _tabulate(benefits: _Benefits, pool: _Pool, cut: int) -> None:
             for bucket in range(_BUCKETS + 1):
                 need, best = low + (high - low) * bucket / _BUCKETS, _UNREACHABLE
                 for taken in range(2):
-                    rest = need - taken * benefits.hopeful[depth, benefit]
+                    rest = need - taken * benefits.optimistic[depth, benefit]
                     below = _bucket(benefits, depth + 1, benefit, rest)
                     if below >= 0:
                         added = taken * pool.coefficients[depth, cut]

@@ -22,7 +22,7 @@ def test_the_tiny_cases_include_long_and_empty_fronts():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_enumeration_proves_the_front_of_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(enumeration, "_LOT", 100)
+    monkeypatch.setattr(enumeration, "_BATCH", 100)
     problem = tiny(seed)
     result = matheur.solve(problem)
     assert_front(result, front := brute_front(problem))

@@ -50,8 +50,8 @@ def test_a_wrong_optimum_from_the_solver_is_not_believed(monkeypatch):
     solve = StaffingLP.solve
 
     def overpriced(*arguments):
-        cost, prices = solve(*arguments)
-        return cost, prices * 1.5
+        cost, duals = solve(*arguments)
+        return cost, duals * 1.5
 
     monkeypatch.setattr(StaffingLP, "solve", overpriced)
     result = matheur.solve(matheur.example("portfolio"))

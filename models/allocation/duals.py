@@ -1,4 +1,4 @@
-"""What time is worth under a deadline. Any prices give valid bounds, and good ones tight bounds."""
+"""Lagrangian multipliers from an LP. Any give valid bounds, and good ones tight bounds."""
 
 from typing import Any
 
@@ -18,8 +18,8 @@ _LATENESS = 1000.0
 _MAX_TEAMS = 20_000
 
 
-def wages_for(arrays: Arrays, teams: Teams, deadline: int, budget: Budget) -> Floats:
-    """The shadow price of each employee's time, in coins a tick.
+def capacity_duals_for(arrays: Arrays, teams: Teams, deadline: int, budget: Budget) -> Floats:
+    """The dual of each employee's capacity, in coins a tick.
 
     The LP mixes teams at the least cost, so that no path of precedences and no employee's total
     work is longer than the deadline. Its variables are the teams, the tasks' ends and lateness.
