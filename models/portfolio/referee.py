@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -69,7 +70,7 @@ def benefits(problem: "PortfolioProblem", plan: PortfolioPlan) -> Values:
     chosen = set(plan.projects)
     earned = [each.benefits for each in problem.projects if each.name in chosen]
     earned += [each.benefits for each in problem.interactions if chosen >= set(each.projects)]
-    sums = [sum(Fraction(str(x.get(name, 0))) for x in earned) for name in problem.benefit_names]
+    sums = [sum(_decimal(x.get(name, 0)) for x in earned) for name in problem.benefit_names]
     return tuple(int(total) if total.denominator == 1 else float(total) for total in sums)
 
 
@@ -95,6 +96,11 @@ def _chosen_tasks(problem: "PortfolioProblem", plan: PortfolioPlan) -> _Tasks:
         if len(both := [name for name in group if name in plan.projects]) > 1:
             raise InvalidSolutionError(f"projects {both[0]!r} and {both[1]!r} exclude each other")
     return {(name, task.name): task for name in plan.projects for task in projects[name].tasks}
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _decimal(number: float) -> Fraction:
+    return Fraction(str(number))
 
 
 def _exceeds(amount: float, limit: float) -> bool:
