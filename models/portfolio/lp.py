@@ -53,7 +53,8 @@ class StaffingLP:
         self._demands = np.arange(rows - count, rows)
         limits = np.where(arrays.limit < arrays.work, arrays.limit, np.inf)
         self._upper = np.r_[np.full(len(self._places), np.inf), limits[self._works[0]]]
-        self._bases: deque[tuple[Floats, Any]] = deque(maxlen=_MAX_BASES)
+        self._bases: deque[Any] = deque(maxlen=_MAX_BASES)
+        self._solved: Floats = np.empty((0, count))  # the demands of each of those
         if rates is None:
             shortages = np.ones(count), self._demands, np.arange(count + 1)
             self._lp.add_columns(np.ones(count), csr_array(shortages, shape=(count, rows)))
@@ -65,7 +66,8 @@ class StaffingLP:
         self._set_bounds(chosen, demands)
         self._start_near(demands)
         value, self._primal, duals = self._lp.solve(budget)
-        self._bases.appendleft((demands, self._lp.basis))
+        self._bases.appendleft(self._lp.basis)
+        self._solved = np.vstack([demands, self._solved[: _MAX_BASES - 1]])
         duals = np.abs(duals[: capacity.size]).reshape(capacity.shape)
         return value * self._scale, duals * self._scale
 
@@ -88,9 +90,9 @@ class StaffingLP:
     def _start_near(self, demands: Floats) -> None:
         """Take the basis of the most similar portfolio so far."""
         if self._bases:
-            distances = np.abs(np.array([each for each, _ in self._bases]) - demands).sum(axis=1)
+            distances = np.abs(self._solved - demands).sum(axis=1)
             if (nearest := int(distances.argmin())) > 0:
-                self._lp.basis = self._bases[nearest][1]
+                self._lp.basis = self._bases[nearest]
 
     def _set_bounds(self, chosen: Bools, demands: Floats) -> None:
         arrays, needs = self._arrays, self._needs(chosen).ravel()

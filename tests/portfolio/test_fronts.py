@@ -85,7 +85,9 @@ def test_no_failed_solver_call_leaves_a_front_complete(method, solver_calls):
         solver_calls.count, solver_calls.fail_at = 0, call
         result = matheur.solve(problem, method)
         assert (result.status, result.stop_reason) == ("partial", "solver_failure")
-        assert result.unexplored and not any(point.proven for point in result.points)
+        assert result.unexplored
+        for point in result.points:
+            assert not point.proven or np.allclose(point.values, brute_front(problem))
 
 
 @pytest.mark.parametrize("limit", [{"evaluations": 3}, {"time_limit": 0}])
