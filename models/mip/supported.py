@@ -57,7 +57,7 @@ class _Cone:
 
 def pick_supported(oracle: Oracle, picks: Picks) -> None:
     objectives = oracle.objectives
-    noise = [0 if objective.whole is not None else _NOISE_LEVELS for objective in objectives]
+    noise = [_NOISE_LEVELS if each.whole is None else int(each.units > 1) for each in objectives]
 
     def levels(vector: Floats) -> list[int]:
         return [round(objective.level(vector)) for objective in objectives]

@@ -123,7 +123,7 @@ def test_a_stopped_run_claims_only_what_is_true(monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_run_may_end_at_any_look_at_the_clock(seed, unaided, monkeypatch):
     problem, front = case(seed)
-    monkeypatch.setattr(budget, "_clock", itertools.count().__next__)
+    monkeypatch.setattr("matheur.core.clock.CLOCK.now", itertools.count().__next__)
     for limit in range(0, 60, 5):
         assert_honest(matheur.solve(problem, time_limit=limit), front)
 

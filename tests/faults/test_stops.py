@@ -143,7 +143,7 @@ class SlowToCheck(matheur.Problem):
 
 def test_time_is_kept_in_hand_for_checking_a_large_front(monkeypatch):
     problem = SlowToCheck()
-    monkeypatch.setattr("matheur.core.budget._clock", lambda: problem.now)
+    monkeypatch.setattr("matheur.core.clock.CLOCK.now", lambda: problem.now)
     result = matheur.solve(problem, "random", time_limit=120)
     assert (len(result.points), result.stop_reason) == (1000, "time_limit")
     assert 119 < problem.now < 121

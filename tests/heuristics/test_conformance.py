@@ -12,7 +12,6 @@ import pytest
 
 import matheur
 from matheur import assess
-from matheur.core import budget
 from tests.heuristics.problems import MISFITS, PAIRS, PROBLEMS, VARIANTS, outcomes, run
 from tests.oracles import pareto, values_of
 
@@ -61,7 +60,7 @@ def test_the_result_is_the_front_of_exactly_so_many_evaluations(variant, evaluat
 @pytest.mark.parametrize("limit", [0, 5, 333])
 def test_a_time_limit_stops_a_run_in_the_middle_of_a_generation(variant, limit, monkeypatch):
     seen = []
-    monkeypatch.setattr(budget, "_clock", lambda: len(seen))  # a second an evaluation
+    monkeypatch.setattr("matheur.core.clock.CLOCK.now", lambda: len(seen))  # a second an evaluation
     result = run(variant, watched(seen), time_limit=limit)
     assert result.stop_reason == "time_limit"
     assert limit <= result.evaluations <= limit + 1
