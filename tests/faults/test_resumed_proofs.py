@@ -1,12 +1,15 @@
 """Exact methods that run their own search: stopped again and again, and resumed each time."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import matheur
+from matheur.core.errors import BudgetSpentError
 from matheur.models.allocation import enumeration, proof
+from matheur.solvers import gateway
 from tests.allocation.test_fronts import case as allocation_case
 from tests.mip.cases import random_case
 from tests.oracles import values_of
@@ -99,15 +102,24 @@ def test_a_periodic_run_tries_each_choice_once(seed, tmp_path):
 
 
 @pytest.mark.parametrize("method", ["lexicographic", "payoff-table", "weighted-sum"])
-def test_a_mip_method_repeats_no_solve(method, tmp_path, solver_calls):
+def test_a_mip_method_repeats_no_solve(method, tmp_path, monkeypatch):
+    calls = SimpleNamespace(count=0, stop_at=None)
+
+    def invoke(action):
+        calls.count += 1
+        if calls.count == calls.stop_at:
+            raise BudgetSpentError
+        return action()
+
+    monkeypatch.setattr(gateway, "invoke", invoke)
     problem, front = random_case(1, 3, size=5)
-    whole, calls = matheur.solve(problem, method), solver_calls.count
-    for failing in range(1, calls + 1, calls // 4 + 1):
-        path, solver_calls.count, solver_calls.fail_at = tmp_path / f"{failing}.json", 0, failing
+    whole, total = matheur.solve(problem, method), calls.count
+    for stop in range(1, total + 1, total // 4 + 1):
+        path, calls.count, calls.stop_at = tmp_path / f"{stop}.json", 0, stop
         assert matheur.solve(problem, method, output=path).status == "partial"
         result = in_steps(problem, method, front, path, 2)[-1]
         assert (values_of(result), result.details) == (values_of(whole), whole.details)
-        assert all(point.proven for point in result.points) and solver_calls.count == calls + 1
+        assert all(point.proven for point in result.points) and calls.count == total + 1
 
 
 @pytest.mark.parametrize(
