@@ -104,10 +104,11 @@ def read_methods(
     is_split = not header and suffix_of(path) not in (".csv", ".tsv")
     by_method, by_run = ([k for k in others if roles[k] == role] for role in ("method", "run"))
     runs: dict[str, dict[object, list[list[float]]]] = {}
-    method = ""
+    method, spellings = "", dict[str, str]()
     for row, point in zip(rows, points, strict=True):
         # A merged cell has its text in the first row alone.
-        method = " ".join(row.cells[k] for k in by_method).strip() or method
+        if name := " ".join(row.cells[k] for k in by_method).strip():
+            method = spellings.setdefault(key_of(name).rstrip("."), tidy(name))
         key = (row.block * is_split, *(row.cells[k] for k in by_run))
         runs.setdefault(method, {}).setdefault(key, []).append(point)
     methods = {name: [np.array(run) for run in each.values()] for name, each in runs.items()}
@@ -134,6 +135,8 @@ def _rows(path: PathLike, lines: list[str]) -> tuple[list[_Row], str | None]:
             fault = f"has more than the limit of {_MAX_LINE:,} characters. Give one point a line."
             raise InputError.at(path, number, fault)
         cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
+        if cells and line.count('"') % 2 and re.search(r'(^|[,;\t])"[^"\[{][^"]*+$', line):
+            raise InputError.at(path, number, "a cell goes on in the next line. Join the lines.")
         if cells:
             rows.append(_Row(number, block, cells))
         block += not cells

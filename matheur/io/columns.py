@@ -1,5 +1,6 @@
 """The numbers of one column, whose cells settle each other's commas and units."""
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -8,6 +9,9 @@ from typing import Any, NamedTuple
 
 from matheur.io.numerals import decimal_mark, is_ambiguous, number_in
 from matheur.io.units import CURRENCIES, split_cell, split_heading, unit_named
+
+# Most large tables are written by programs, and need no look at commas and units.
+_PLAIN = re.compile(r"[^\d]*+|-?\d++\.?\d*+([eE][-+]?\d++)?")
 
 
 class CellError(ValueError):
@@ -58,6 +62,9 @@ def columns_of(
     headings: Mapping[int, str], cells: Mapping[int, Collection[Any]], mark: str | None
 ) -> dict[int, Column]:
     """The columns of numbers in one table. `mark` is the decimal mark if no number shows one."""
+    given = (x for each in cells.values() for x in each if isinstance(x, str))
+    if mark == "." and all(map(_PLAIN.fullmatch, given)):
+        return {at: _column(headings.get(at, ""), (), mark, "") for at in cells}
     texts = {
         index: {split_cell(x)[0] for x in each if isinstance(x, str) and ("," in x or "." in x)}
         for index, each in cells.items()

@@ -20,6 +20,7 @@ BORG = "# Variables = 0\n# Objectives = 2\n//NFE=1000\n//ElapsedTime=0.2\n1.0 5.
     [
         ("a.csv", TWO_METHODS, [[[1, 3], [3, 1]]] * 2 + [[[2, 4], [4, 2]]] * 2),
         ("a.csv", "method,cost,time,run\n1to2,1,3,1\n1to2,3,1,1\n", [[[1, 3], [3, 1]]]),
+        ("a.csv", "method,a,b\nGood,1,3\ngood.,3,1\n", [[[1, 3], [3, 1]]]),
         ("a.csv", "move,cost,time\n2-opt,1,3\n2-opt,3,1\n", [[[1, 3], [3, 1]]]),
         (
             "a.csv",
@@ -38,7 +39,7 @@ BORG = "# Variables = 0\n# Objectives = 2\n//NFE=1000\n//ElapsedTime=0.2\n1.0 5.
         ),
         ("a.set", BORG.replace("= 0", "= 1").replace(".0\n", ".0 7\n"), [[[5, 7], [3, 7]]]),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_the_runs_of_a_file_are_found(name, text, runs, tmp_path):
     assert [run.tolist() for run in read_fronts(saved(tmp_path, name, text)).runs] == runs
@@ -50,9 +51,10 @@ def test_the_runs_of_a_file_are_found(name, text, runs, tmp_path):
         ("0,1\n0.25,0.5\n0.81,0.1\n", "line 1: this may be a point, or the header"),
         (TWO_METHODS.replace("algorithm", "Verfahren"), "'Verfahren' splits the points"),
         (TWO_METHODS.replace("algorithm", "instance"), "several instances"),
+        (TWO_METHODS.replace("good", '"go\nod"', 1), "line 2: a cell goes on"),
         ("a,b,c\n1,2,5 pts\n2,1,6 pts\n", "(?s)line 2: column 3.*line 3: column 3"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_front_that_reads_two_ways_is_refused(text, message, tmp_path):
     with pytest.raises(matheur.InputError, match=message):
