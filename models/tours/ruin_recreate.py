@@ -3,6 +3,8 @@
 A model chooses where to remove strings, and which routes to try for a customer.
 """
 
+import numpy as np
+
 from matheur.models.tours.routes import Graph, refresh
 from matheur.models.tours.state import State
 from matheur.runtime.jit import inlined
@@ -78,11 +80,12 @@ def least_detour(
     The end of the route is tried, and the first `tried` positions except `blink`.
     """
     routes, inward, outward = state.routes, state.inward[customer], graph.distance[customer]
-    stops, size, leg = routes.stops[route], routes.size[route], routes.leg[routes.offset[route] :]
+    stops, size = routes.stops[route], routes.size[route]
     least, least_after = inward[stops[size]] + outward[0] - state.inward[0, stops[size]], size
+    offset = np.uint32(routes.offset[route])  # unsigned, which spares the test for a negative index
     for after in range(tried):
         head = stops[after + 1]
-        detour = inward[stops[after]] + outward[head] - leg[head]
+        detour = inward[stops[after]] + outward[head] - routes.leg[offset + head]
         if detour < least and after != blink:
             least, least_after = detour, after
     return least, least_after
