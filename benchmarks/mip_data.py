@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy import sparse
 
 from matheur.core.arrays import Array
 from matheur.instances.mip.files import read_mip
@@ -28,10 +29,26 @@ def cases(data: Path) -> dict[str, Callable[[], Case]]:
         "aira/*.out": _aira,
         "boland/*dat.txt": _boland,
     }
+    return _loaders(data / "moip", readers)
+
+
+def large_cases(data: Path) -> dict[str, Callable[[], Case]]:
+    """Of Tamby's fronts only the size is published, so they are rows of NaN, if there are any."""
+    readers = {
+        "kirlik/*.dat": _kirlik,
+        "kirlik/*dat.txt": _boland_assignment,
+        "tamby/*.dat": _tamby,
+    }
+    return _loaders(data / "moip-large", readers)
+
+
+def _loaders(
+    folder: Path, readers: dict[str, Callable[[Path], Case]]
+) -> dict[str, Callable[[], Case]]:
     return {
         f"{path.parent.name}/{path.stem}": partial(reader, path)
         for pattern, reader in readers.items()
-        for path in sorted((data / "moip").glob(pattern))
+        for path in sorted(folder.glob(pattern))
     }
 
 
@@ -45,7 +62,8 @@ def _knapsack(profits: Array, weights: Array, capacity: Array) -> MipProblem:
 
 
 def _assignment(costs: Array, size: int) -> MipProblem:
-    rows = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
+    ones = np.ones((1, size))
+    rows = sparse.vstack([sparse.kron(np.eye(size), ones), sparse.kron(ones, np.eye(size))])
     return MipProblem.from_matrices(
         costs.reshape(-1, size * size), rows, row_lower=1, row_upper=1, upper=1
     )
@@ -122,3 +140,21 @@ def _boland(path: Path) -> Case:
     rows = numbers[3:].reshape(4, -1)
     front = _numbers(path.with_name(path.name.replace("dat", "out"))).reshape(-1, 2)
     return _knapsack(-rows[:2], rows[2:], numbers[1:3]), front
+
+
+def _boland_assignment(path: Path) -> Case:
+    numbers = _numbers(path)
+    front = _numbers(path.with_name(path.name.replace("dat", "out"))).reshape(-1, 2)
+    return _assignment(numbers[1:], int(numbers[0])), front
+
+
+def _tamby(path: Path) -> Case:
+    numbers = _numbers(path)
+    count, size = int(numbers[0]), int(numbers[1])
+    rows = numbers[3:].reshape(count + 1, size)
+    key = f"{count},{size},{path.stem.rpartition('_')[2]},"
+    lines = [
+        line for line in path.with_name("times.csv").read_text().split() if line.startswith(key)
+    ]
+    points = int(lines[0].split(",")[5]) if lines else 0
+    return _knapsack(rows[:-1], rows[-1], numbers[2]), np.full((points, count), np.nan)

@@ -24,7 +24,7 @@ KIND = ProblemKind(
         "weighted-sum": "matheur.models.mip.selected:WeightedSum",
     },
     method_options=(
-        Option("solver", str, "The MIP solver (default scip).", "scip|highs"),
+        Option("solver", str, "The MIP solver: auto (the default), scip or highs.", "NAME"),
         Option("resolution", float, "Sample the front at this share of its range.", "SHARE"),
     ),
 )

@@ -3,21 +3,14 @@
 A row is a point followed by one tag, such as its number or priority. A query asks for the rows
 with `sign * point <= sign * corner`: BELOW a corner, or ABOVE it. The bounding boxes alone decide
 what a query skips, so the shape of the tree affects speed and never an answer.
-
-The functions here run as plain Python while they have little to do, so that a tiny problem waits
-for neither numba nor its compiler. `exact.compiled` has the same functions as kernels.
 """
 
-import time
-from collections.abc import Callable
-from importlib import import_module
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-
-_Answer = TypeVar("_Answer")
+from matheur.runtime.tiers import Tier, kernel, step
 
 BELOW, ABOVE = 1, -1
 _LEAF_SIZE = 16
@@ -26,7 +19,7 @@ _LEFT, _PARENT, _AXIS, _COUNT, _STACK = range(5)
 # The entries of `Tree.counts`. Credit is the steps that insertions may take until a rebuild.
 _NODES, _SIZE, _CREDIT = range(3)
 _CREDIT_PER_ROW, _LEAST_CREDIT = 64, 4096
-_MAX_INTERPRETED_SECONDS = 0.1
+TIER = Tier(patience=0.5)
 
 
 class Tree(NamedTuple):
@@ -40,6 +33,7 @@ class Tree(NamedTuple):
     found: Floats
 
 
+@kernel
 def find(tree: Tree, corner: Floats, sign: int, most: int, removes: bool) -> int:
     """Copy up to `most` matching rows into `found`, remove them if asked, and count them."""
     rows, least, links, counts, found = tree
@@ -75,6 +69,7 @@ def find(tree: Tree, corner: Floats, sign: int, most: int, removes: bool) -> int
     return count
 
 
+@kernel
 def find_best(tree: Tree, corner: Floats, sign: int, column: int) -> bool:
     """Copy the matching row with the least `sign * row[column]` into `found`, if there is one."""
     rows, least, links, _, found = tree
@@ -103,6 +98,7 @@ def find_best(tree: Tree, corner: Floats, sign: int, column: int) -> bool:
     return is_found
 
 
+@kernel
 def insert(tree: Tree, new: Floats) -> int:
     """Insert rows until the tree must be rebuilt, for room or for balance, and count them."""
     rows, least, links, counts, _ = tree
@@ -130,6 +126,7 @@ def insert(tree: Tree, new: Floats) -> int:
     return len(new)
 
 
+@step
 def split_leaf(tree: Tree, node: int) -> None:
     """Halve a full leaf. The axes take turns, since their scales cannot be compared."""
     rows, _, links, counts, _ = tree
@@ -154,6 +151,7 @@ def split_leaf(tree: Tree, node: int) -> None:
     links[node, _LEFT], links[node, _COUNT] = left, 0
 
 
+@step
 def refit(tree: Tree, node: int) -> None:
     """Make the bounding boxes of a node and its ancestors tight."""
     rows, least, links, _, _ = tree
@@ -178,32 +176,11 @@ class KdTree:
     An answer is a view that the next query overwrites.
     """
 
-    _kernels: ClassVar[Any] = None
-    _interpreted_seconds: ClassVar[float] = 0.0
-
     def __init__(self, size: int) -> None:
         self.rebuild(np.empty((0, size + 1)))
 
     def __len__(self) -> int:
         return int(self.tree.counts[_SIZE])
-
-    @classmethod
-    def compile(cls) -> None:
-        """Use the kernels from now on. They give the same answers."""
-        cls._kernels = cls._kernels or import_module("matheur.exact.compiled")
-
-    @classmethod
-    def call(cls, function: Callable[..., _Answer], *arguments: Any) -> _Answer:
-        """Call a function of the tree, or its kernel once that pays."""
-        if cls._kernels is not None:
-            kernel: Callable[..., _Answer] = getattr(cls._kernels, function.__name__)
-            return kernel(*arguments)
-        began = time.thread_time()
-        answer = function(*arguments)
-        cls._interpreted_seconds += time.thread_time() - began
-        if cls._interpreted_seconds > _MAX_INTERPRETED_SECONDS:
-            cls.compile()
-        return answer
 
     def rows(self) -> Floats:
         counts = self.tree.links[: self.tree.counts[_NODES], _COUNT]
@@ -214,17 +191,17 @@ class KdTree:
         return self.tree.least[0, 0].copy(), -self.tree.least[0, 1]
 
     def has(self, corner: Floats, sign: int) -> bool:
-        return self.call(find, self.tree, corner, sign, 1, False) > 0
+        return TIER.call(find, self.tree, corner, sign, 1, False) > 0
 
     def pop(self, corner: Floats, sign: int) -> Floats:
         found = self.tree.found
-        return found[: self.call(find, self.tree, corner, sign, len(found), True)]
+        return found[: TIER.call(find, self.tree, corner, sign, len(found), True)]
 
     def best(self, corner: Floats, sign: int, column: int) -> Floats | None:
-        return self.tree.found[0] if self.call(find_best, self.tree, corner, sign, column) else None
+        return self.tree.found[0] if TIER.call(find_best, self.tree, corner, sign, column) else None
 
     def insert(self, rows: Floats) -> None:
-        if len(rows) and (count := self.call(insert, self.tree, rows)) < len(rows):
+        if len(rows) and (count := TIER.call(insert, self.tree, rows)) < len(rows):
             self.rebuild(np.vstack([self.rows(), rows[count:]]))
 
     def rebuild(self, rows: Floats) -> None:
@@ -242,5 +219,5 @@ class KdTree:
         )
         if count:
             order = np.random.default_rng(0).permutation(count) if count > 1 else [0]
-            self.call(insert, self.tree, rows[order])
+            TIER.call(insert, self.tree, rows[order])
         self.tree.counts[_CREDIT] = _CREDIT_PER_ROW * count + _LEAST_CREDIT

@@ -10,12 +10,14 @@ holds with ties too. Boxes that are known to be empty are dropped.
 import numpy as np
 
 from matheur.core.arrays import Array, Floats
-from matheur.exact.kdtree import ABOVE, BELOW, KdTree, Tree, find, insert
+from matheur.exact.kdtree import ABOVE, BELOW, TIER, KdTree, Tree, find, insert
+from matheur.runtime.tiers import kernel, step
 
 # Volumes are measured anew after one selection for every so many boxes, at the soonest.
 _BOXES_PER_SELECTION = 32
 
 
+@kernel
 def update(boxes: Tree, empty: Tree, frame: Floats, points: Floats) -> tuple[int, Floats]:
     """Take in points until `boxes` must be rebuilt. Count them, and give the rows left over."""
     for row in range(len(points)):
@@ -26,6 +28,7 @@ def update(boxes: Tree, empty: Tree, frame: Floats, points: Floats) -> tuple[int
     return len(points), boxes.found[:0]
 
 
+@kernel
 def projections(boxes: Tree, empty: Tree, frame: Floats, point: Floats) -> Floats:
     """Remove the boxes that a point is in or on, and give those that take their place."""
     found, size, count = boxes.found, len(point), 0
@@ -57,6 +60,7 @@ def projections(boxes: Tree, empty: Tree, frame: Floats, point: Floats) -> Float
     return parts[:count]
 
 
+@step
 def volume(box: Floats, frame: Floats) -> float:
     """The share of a frame that a box fills. The frame's rows are its origin and its widths."""
     share = 1.0
@@ -88,7 +92,7 @@ class LocalUpperBounds:
         """Take out all that these points weakly dominate. They need not be nondominated."""
         points = np.ascontiguousarray(points, dtype=np.float64)
         while len(points):
-            count, left = KdTree.call(update, self.boxes.tree, self.empty.tree, self._frame, points)
+            count, left = TIER.call(update, self.boxes.tree, self.empty.tree, self._frame, points)
             self.boxes.insert(left)
             points = points[count:]
 

@@ -73,3 +73,10 @@ class MipSolver(Protocol):
 def tolerance_for(magnitude: float) -> float:
     """A feasibility tolerance that stays far below 1 when multiplied by `magnitude`, if it can."""
     return min(USUAL_TOLERANCE, max(_LEAST_QUIET_TOLERANCE, 0.02 / max(magnitude, 1.0)))
+
+
+def row_maxima(matrix: csr_array, values: Floats) -> Floats:
+    """The largest of the values, one an entry and none negative, in each row."""
+    maxima = np.zeros(matrix.shape[0])
+    np.maximum.at(maxima, np.repeat(np.arange(len(maxima)), np.diff(matrix.indptr)), values)
+    return maxima

@@ -20,11 +20,13 @@ class SolverEntry(NamedTuple):
         return solver
 
 
+# Our own tree, and where that is too slow, SCIP.
+AUTO = SolverEntry("auto", "matheur.solvers.scip:ScipMip")
 _OWN = (
     SolverEntry("scip", "matheur.solvers.scip:ScipMip"),
     SolverEntry("highs", "matheur.solvers.highs:HighsMip"),
 )
-_SOLVERS = {each.name: each for each in _OWN}
+_SOLVERS = {each.name: each for each in (AUTO, *_OWN)}
 
 
 def register_solver(name: str, factory: Callable[[Program, bool], MipSolver]) -> None:
@@ -39,7 +41,7 @@ def register_solver(name: str, factory: Callable[[Program, bool], MipSolver]) ->
     Raises:
         InputError: The name is taken, or the factory cannot be called.
     """
-    if not isinstance(name, str) or any(name == each.name for each in _OWN):
+    if not isinstance(name, str) or any(name == each.name for each in (AUTO, *_OWN)):
         raise InputError(f"a solver of your own cannot be called {name!r}. Choose another name.")
     if not callable(factory):
         raise InputError(f"the solver {name} is no class or function. Give one that makes it.")
@@ -55,4 +57,4 @@ def find_solver(name: str | SolverEntry) -> SolverEntry:
 
 def with_fallbacks(solver: SolverEntry) -> list[SolverEntry]:
     """The solver, and then those that take over if it fails."""
-    return [solver, *(each for each in _OWN if each != solver)]
+    return list(_OWN) if solver == AUTO else [solver, *(each for each in _OWN if each != solver)]

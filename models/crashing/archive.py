@@ -8,7 +8,7 @@ from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError, SolverError
 from matheur.core.front import Point
 from matheur.exact.bound_sets import NO_CHECKPOINT
-from matheur.exact.kdtree import KdTree
+from matheur.exact.kdtree import TIER
 from matheur.exact.local_upper_bounds import LocalUpperBounds
 from matheur.models.crashing.evaluation import levels_of
 from matheur.models.crashing.problem import CrashingProblem
@@ -104,7 +104,7 @@ def open_boxes(front: Ints, dearest: Ints, floors: Ints, budget: Budget) -> Ints
         boxes = np.vstack([front, dearest]) if len(dearest) == 2 or not len(front) else front
         boxes[:, 1:] = np.roll(boxes[:, 1:], 1, axis=0)
     else:
-        KdTree.compile()
+        TIER.is_compiled = True
         region, batch = LocalUpperBounds(dearest + 1), max(256 >> len(dearest), 1)
         for corner in np.where(np.eye(len(floors)), floors, np.inf):
             region.exclude(corner)

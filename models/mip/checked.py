@@ -12,11 +12,11 @@ from matheur.core.errors import BudgetSpentError, InputError, SolverError
 from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.formulation import formulate
 from matheur.models.mip.problem import MipProblem
-from matheur.models.mip.rows import Rows, row_maxima
+from matheur.models.mip.rows import Rows
 from matheur.models.mip.scaling import is_badly_scaled
 from matheur.solvers import gateway
 from matheur.solvers.highs import HighsMip
-from matheur.solvers.program import USUAL_TOLERANCE, MipAnswer
+from matheur.solvers.program import USUAL_TOLERANCE, MipAnswer, row_maxima
 from matheur.solvers.registry import SolverEntry
 
 _MAX_COST = 1e6

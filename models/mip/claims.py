@@ -58,7 +58,10 @@ def resumable(problem: MipProblem, previous: Outcome | None) -> tuple[Outcome | 
 
 
 def _grounds(problem: MipProblem, evidence: Collection[str]) -> Iterator[str]:
-    yield "the proof rests on the solver's tolerances"
+    if TOLERANCES in evidence:
+        yield "the proof rests on the solver's tolerances"
+    else:
+        yield "the proof rests on safe bounds and exact checks, and on no solver's tolerances"
     if AGREEMENT in evidence:
         yield f"two solvers agree on it, as large coefficients in {_badly_scaled(problem)} require"
     for name in sorted(each.removeprefix(FAILURE) for each in evidence if FAILURE in each):
@@ -94,26 +97,35 @@ def _doubt(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) -> 
     if not outcome.points:
         return None
     reach: dict[str, float] = {}
-    for point in outcome.points:
+    for point in outcome.points if TOLERANCES in evidence else ():
         reach |= {
             k: abs(x) for k, x in point.solution.variables.items() if abs(x) > reach.get(k, 0)
         }
     if (most := max(reach.values(), default=0)) > _MAX_MAGNITUDE:
         name = max(reach, key=reach.__getitem__)
         return f"{name} takes values beyond {_MAX_MAGNITUDE:g}. Rescale it"
-    for index, criterion in enumerate(problem.criteria):
-        if _is_blurred(criterion, [point.values[index] for point in outcome.points], most):
-            name = problem.objectives[index].name
-            return f"the values of {name} are too large for the solver's tolerances. Rescale it"
+    for index, (goal, criterion) in enumerate(
+        zip(problem.objectives, problem.criteria, strict=True)
+    ):
+        values = [point.values[index] for point in outcome.points]
+        if _outgrows_floats(criterion, values):
+            return f"the values of {goal.name} have more digits than floats hold. Rescale it"
+        if TOLERANCES in evidence and _is_blurred(criterion, values, most):
+            return (
+                f"the values of {goal.name} are too large for the solver's tolerances. Rescale it"
+            )
     return None
+
+
+def _outgrows_floats(criterion: Criterion, values: list[float]) -> bool:
+    scale = criterion.scale
+    has_floats = not criterion.is_discrete or scale.step.denominator * scale.offset.denominator > 1
+    return has_floats and max(map(abs, values)) > _MAX_LEVELS * abs(scale.step)
 
 
 def _is_blurred(criterion: Criterion, values: list[float], reach: float) -> bool:
     scale, whole = criterion.scale, criterion.linear.whole
     level = max(abs(scale.level(value)) for value in (min(values), max(values)))
-    has_floats = whole is None or scale.step.denominator * scale.offset.denominator > 1
-    if has_floats and max(map(abs, values)) > _MAX_LEVELS * abs(scale.step):
-        return True
     if whole is None:
         return level * GRAIN > _MAX_MAGNITUDE
     if is_large(whole):

@@ -43,7 +43,11 @@ class Engine:
         self._oracle = Oracle(self._problem, solver)
         rows, criteria = self._problem.rows, self._problem.criteria
         is_discrete = all(each.is_discrete for each in criteria)
-        self._ties = TieBreaker(self._oracle) if is_discrete and len(criteria) == 2 else None
+        self._ties = (
+            TieBreaker(self._oracle)
+            if is_discrete and len(criteria) == 2 and solver.name != "auto"
+            else None
+        )
         self._chains = TieChains()
         is_whole = bool(rows.program.is_integer.all()) and rows.is_all_whole
         self._may_search = has_local_search and is_whole and is_discrete
@@ -155,9 +159,11 @@ class Engine:
 
 
 def _slice(budget: Budget, share: float) -> Budget:
+    # The part has a count if the run has one: such a run must not depend on the clock.
+    count = None if budget.max_evaluations == math.inf else 1
     if budget.max_seconds < math.inf:
-        return budget.part(share)
-    part = budget.part()
-    if not budget.is_limited:  # a run that stops by count must not depend on the clock
+        return budget.part(share, count)
+    part = budget.part(evaluations=count)
+    if not budget.is_limited:
         part.limit_time(share * _UNLIMITED_SECONDS)
     return part

@@ -15,10 +15,12 @@ from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.models.mip import claims
 from matheur.models.mip.checked import CheckedSolver, SolveResult, ToleranceError
 from matheur.models.mip.criteria import LinearObjective
+from matheur.models.mip.effort import Allowance, Stopwatch
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.rows import Rows
 from matheur.models.mip.scaling import has_big_costs, is_badly_scaled, with_least_big_m
-from matheur.solvers.registry import SolverEntry, find_solver, with_fallbacks
+from matheur.models.mip.tree_oracle import TreeOracle
+from matheur.solvers.registry import AUTO, SolverEntry, find_solver, with_fallbacks
 
 # Branching that one solve may take to get rid of solutions which exist only within tolerances.
 _MAX_BRANCHES = 300
@@ -45,18 +47,45 @@ class Oracle:
         self._has_big_m = bool(is_badly_scaled(self._rows.program.matrix).any())
         self._has_big_costs = any(map(has_big_costs, self.objectives))
         self._solvers: dict[str, CheckedSolver] = {}
+        has_tree = self.solver == AUTO and sum(each.whole is None for each in self.objectives) < 2
+        self._tree = TreeOracle(problem, self.objectives) if has_tree else None
+        self._allowance = Allowance(problem.program.matrix.nnz)
 
     def minimise(self, index: int, bounds: Sequence[float], budget: Budget) -> SolveResult:
         """Raises `SolverError`, or `InputError` if the objective is unbounded."""
         solved = SolveResult()
         try:
-            self._ask_solvers(index, bounds, budget, solved)
+            if self._tree is None:
+                self._ask_solvers(index, bounds, budget, solved)
+            elif not self._ask_tree(self._tree, index, bounds, budget, solved):
+                evidence, watch = set(solved.evidence), Stopwatch()
+                with watch.running(budget, self._allowance.solver_seconds):
+                    self._ask_solvers(index, bounds, budget, solved)
+                self._allowance.note_solver(watch.seconds)
+                # With the optimum known, the tree may yet make the proof its own.
+                if self._ask_tree(self._tree, index, bounds, budget, solved):
+                    solved.evidence = evidence
         except BudgetSpentError:
             if self._has_big_m or self._has_big_costs:
                 solved.lower = -math.inf  # nobody has confirmed it
         else:
             solved.is_final = True
         return solved
+
+    def _ask_tree(
+        self,
+        tree: TreeOracle,
+        index: int,
+        bounds: Sequence[float],
+        budget: Budget,
+        solved: SolveResult,
+    ) -> bool:
+        if not (seconds := self._allowance.seconds()):
+            return False
+        before = tree.work
+        is_closed = tree.minimise(index, bounds, budget, solved, 1e9 * seconds)
+        self._allowance.note_tree((tree.work - before) / 1e9, is_closed)
+        return is_closed
 
     def _ask_solvers(
         self, index: int, bounds: Sequence[float], budget: Budget, solved: SolveResult

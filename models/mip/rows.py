@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from matheur.core.arrays import Bools, Floats
 from matheur.models.mip.numbers import WHOLE_FLOATS, common_step, rational, whole_dot
-from matheur.solvers.program import USUAL_TOLERANCE, Program
+from matheur.solvers.program import USUAL_TOLERANCE, Program, row_maxima
 
 # A row with more digits than this holds rounded numbers, for which a tolerance is meant.
 _MAX_SCALED_COEFFICIENT = 10**9
@@ -106,13 +106,6 @@ def _scale_factors(program: Program) -> Floats:
         counted = row_maxima(matrix, sizes * is_counted[matrix.indices])
         scales = np.where(counted > _NOISE_SHARE * largest, counted, scales)
     return np.where(scales < _SMALL_COEFFICIENT, 2.0 ** -np.frexp(scales)[1], 1.0)
-
-
-def row_maxima(matrix: csr_array, values: Floats) -> Floats:
-    """The largest of the values, one an entry and none negative, in each row."""
-    maxima = np.zeros(matrix.shape[0])
-    np.maximum.at(maxima, np.repeat(np.arange(len(maxima)), np.diff(matrix.indptr)), values)
-    return maxima
 
 
 def _over(side: float, step: Fraction) -> float:

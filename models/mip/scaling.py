@@ -8,9 +8,9 @@ from scipy.sparse import csr_array, vstack
 
 from matheur.core.arrays import Bools, Floats
 from matheur.models.mip.criteria import LinearObjective
-from matheur.models.mip.rows import Rows, row_maxima
+from matheur.models.mip.rows import Rows
 from matheur.solvers.presolve import propagated, tightened
-from matheur.solvers.program import Program
+from matheur.solvers.program import Program, row_maxima
 
 # A solver takes 1e-7 for 0. Times a larger coefficient, that passes a hundredth of a unit.
 _MAX_SPREAD = 1e5

@@ -17,10 +17,8 @@ from tests.oracles import pareto
 
 @pytest.fixture(params=["interpreted", "compiled"])
 def tier(request, monkeypatch):
-    monkeypatch.setattr(KdTree, "_kernels", None)
-    monkeypatch.setattr(kdtree, "_MAX_INTERPRETED_SECONDS", math.inf)
-    if request.param == "compiled":
-        KdTree.compile()
+    monkeypatch.setattr(kdtree.TIER, "is_compiled", request.param == "compiled")
+    monkeypatch.setattr(kdtree.TIER, "_seconds", -math.inf)
     return request.param
 
 
@@ -113,7 +111,7 @@ def test_a_tiny_search_needs_no_compiler():
     code = (
         "import sys, matheur\nfrom tests.exact.test_region import Vectors\n"
         "assert matheur.solve(Vectors(0, 3, size=8)).status == 'complete'\n"
-        "assert 'matheur.exact.compiled' not in sys.modules"
+        "assert 'numba' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 
