@@ -14,6 +14,8 @@ from matheur.io.loading import read_result
 from matheur.io.results import is_table
 
 _CURE = "Repeat the first run's instance and options, or start afresh without resume."
+# Like the seed, these change how a front is found, and not which.
+_FREE_SETTINGS = ("solver",)
 
 
 def previous_result(problem: Problem, planned: Result, path: PathLike | None) -> Result | None:
@@ -43,6 +45,6 @@ def _change(previous: Result, planned: Result) -> str | None:
     before, now = settings(previous), settings(planned)
     # A setting that only one side knows was added or dropped by another version.
     for name in before:
-        if name in now and before[name] != now[name]:
+        if name in now and name not in _FREE_SETTINGS and before[name] != now[name]:
             return f"{name} was {before[name]!r} and is now {now[name]!r}"
     return "the instance has changed" if previous.instance.hash != planned.instance.hash else None

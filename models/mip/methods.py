@@ -1,6 +1,6 @@
 """The methods that compute the whole front of a MIP."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
@@ -26,7 +26,7 @@ _GENERATIONS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class MipMethod:
-    solver: str = field(default="auto", metadata={"may_change": True})
+    solver: str = "auto"
 
     def __post_init__(self) -> None:
         find_solver(self.solver)

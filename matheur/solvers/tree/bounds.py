@@ -83,7 +83,7 @@ def fix_by_reduced_cost(model: Model, node: Node, space: Workspace, gap: float) 
 
 @step
 def propagate(model: Model, node: Node, space: Workspace) -> int:
-    """Narrow variables by the room that each row leaves them, and drop the rows that cannot bind."""
+    """Narrow variables by the room that each row leaves them, and drop rows that cannot bind."""
     n, shape, slots, least, most = len(model.costs), node.shape, node.slots, space.least, space.most
     _add_up_activities(model, node, space)
     # The room that is left above the least activity, and below the most, takes their place.

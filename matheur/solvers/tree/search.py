@@ -98,7 +98,7 @@ _LEAF, _AGAIN, _STUCK = -1, -2, -3
 
 @step
 def _start_pass(space: Workspace, value: float) -> None:
-    """A low limit keeps the core small. If nothing is found below it, the next pass has a higher."""
+    """A low limit keeps the core small. If nothing is below it, the next pass has a higher."""
     state = space.state[0]
     state["root_value"] = value
     if value + 1.5 * state["gap"] < state["ceiling"]:
@@ -167,9 +167,8 @@ def _choose_branch(
         if score > best:
             best, chosen = score, row
             down_ratio, up_ratio, down_penalty, up_penalty = -1 / fall, 1 / rise, down, up
-    if furthest < _NEARLY_WHOLE or not is_solved:
-        if _take_solution(model, node, space):
-            return _AGAIN, 0.0, False
+    if (furthest < _NEARLY_WHOLE or not is_solved) and _take_solution(model, node, space):
+        return _AGAIN, 0.0, False
     if chosen < 0:
         return _any_branch(model, node)
     slot = node.slots[chosen]
