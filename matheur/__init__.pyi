@@ -35,6 +35,7 @@ from .core.front import Objective as Objective
 from .core.front import Point as Point
 from .core.front import Region as Region
 from .core.front import Scale as Scale
+from .core.front import Segment as Segment
 from .core.hooks import ProblemHooks as ProblemHooks
 from .core.kind import Option as Option
 from .core.kind import ProblemKind as ProblemKind

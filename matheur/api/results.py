@@ -65,11 +65,18 @@ def is_made_for(result: Result, problem: Problem) -> bool:
 
 
 def with_solutions(result: Result, solution_type: type | None, path: PathLike) -> Result:
-    points = []
-    for number, point in enumerate(result.points):
+    def typed(solution: object, place: str) -> object:
         try:
-            points.append(replace(point, solution=as_solution(point.solution, solution_type)))
+            return as_solution(solution, solution_type)
         except InvalidSolutionError as error:
-            message = f"points.{number}.solution: {error}. Correct it."
-            raise InputError.at(path, None, message) from error
-    return replace(result, points=tuple(points))
+            raise InputError.at(path, None, f"{place}: {error}. Correct it.") from error
+
+    points = tuple(
+        replace(point, solution=typed(point.solution, f"points.{number}.solution"))
+        for number, point in enumerate(result.points)
+    )
+    segments = []
+    for number, segment in enumerate(result.segments):
+        first, second = (typed(each, f"segments.{number}.solutions") for each in segment.solutions)
+        segments.append(replace(segment, solutions=(first, second)))
+    return replace(result, points=points, segments=tuple(segments))

@@ -152,6 +152,9 @@ def _filled(planned: Result, outcome: Outcome, budget: Budget, previous: Result 
         replace(point, found_at=round(known.get(point.values, earlier + point.found_at), 3))
         for point in sorted(outcome.points, key=lambda p: minimised(p.values, planned.objectives))
     )
+    found["segments"] = tuple(
+        sorted(outcome.segments, key=lambda each: minimised(each.values[0], planned.objectives))
+    )
     evaluations = budget.evaluations + (0 if previous is None else previous.evaluations)
     seconds = round(earlier + budget.elapsed, 3)
     return replace(planned, **found, seconds=seconds, evaluations=evaluations)

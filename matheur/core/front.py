@@ -1,11 +1,12 @@
-"""Objectives, points and dominance."""
+"""Objectives, points, segments and dominance."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, is_dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
+from matheur.core.checks import check_number
 from matheur.core.errors import InputError
 
 Sense: TypeAlias = Literal["min", "max"]
@@ -42,6 +43,41 @@ class Point:
     solution: Any
     proven: bool = False
     found_at: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """A straight piece of a front of two objectives. Every mixture of its solutions is feasible.
+
+    The end that is better in the first objective comes first. An `open` end is dominated, and a
+    closed one is also among the points. It is `proven` when nothing between its ends is dominated.
+    """
+
+    values: tuple[Values, Values]
+    open: tuple[bool, bool] = (False, False)
+    proven: bool = False
+    solutions: tuple[Any, Any]
+
+    def at(self, share: float) -> Point:
+        """The point and its solution at a share of the way, from 0 at the first end to 1."""
+        check_number("share", share, 0, 1)
+        is_dominated = share in (0, 1) and self.open[int(share)]
+        values = tuple(_mixture(*pair, share) for pair in zip(*self.values, strict=True))
+        return Point(values, _mixture(*self.solutions, share), self.proven and not is_dominated)
+
+
+def _mixture(first: Any, second: Any, share: float) -> Any:
+    """What both have in common stays as it is. A number that a mapping leaves out is zero."""
+    if share == 0 or first == second:
+        return first
+    if share == 1:
+        return second
+    if is_dataclass(first) and not isinstance(first, type):
+        return replace(first, **_mixture(vars(first), vars(second), share))
+    if isinstance(first, Mapping):
+        keys = {**first, **second}
+        return {key: _mixture(first.get(key, 0), second.get(key, 0), share) for key in keys}
+    return first + share * (second - first)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
 from matheur.core.budget import Budget, StopReason
 from matheur.core.events import Observer, ignore
-from matheur.core.front import Point, Region
+from matheur.core.front import Point, Region, Segment
 from matheur.core.problem import Problem
 
 if TYPE_CHECKING:
@@ -33,12 +33,14 @@ class Outcome:
     """What a method found.
 
     `message` explains an infeasibility or a failure. `checkpoint` is the JSON data from which
-    the method resumes, and `details` is JSON data for the user, such as counts.
+    the method resumes, and `details` is JSON data for the user, such as counts. A continuous front
+    of two objectives has `segments`, and its `points` are their closed ends and the lone points.
     """
 
     status: Status
     stop_reason: StopReason
     points: tuple[Point, ...] = ()
+    segments: tuple[Segment, ...] = ()
     cutoff: float | None = None
     unexplored: tuple[Region, ...] = ()
     message: str = ""

@@ -5,7 +5,7 @@ Its shortcuts to files and notebooks are bound by name, since core imports no ot
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -74,6 +74,8 @@ class Result(Outcome):
     def __repr__(self) -> str:
         proven = sum(point.proven for point in self.points)
         size = f"{len(self.points)} point{'s' * (len(self.points) != 1)}, {proven} proven"
+        if count := len(self.segments):
+            size += f", {count} segment{'s' * (count != 1)}"
         return f"<Result {self.instance.name or self.problem}: {self.status}, {size}>"
 
     def _repr_html_(self) -> str:
@@ -88,15 +90,16 @@ class Result(Outcome):
         return np.array(rows, dtype=np.float64).reshape(len(rows), len(self.objectives))
 
     def to_json(self) -> str:
-        """The content of the result file: one line a key, and one line a point."""
-        bare = dataclasses.replace(self, instance=InstanceRecord(), points=())
+        """The content of the result file: one line a key, a segment and a point."""
+        bare = dataclasses.replace(self, instance=InstanceRecord(), points=(), segments=())
         members = {"format": FORMAT, "problem": self.problem} | to_data(bare)
-        del members["points"]
-        points = ",\n".join(f"  {as_json(point)}" for point in self.points)
+        del members["segments"], members["points"]
         texts = {key: as_json(value) for key, value in members.items()}
         texts["instance"] = self.instance._json
-        lines = [f" {as_json(key)}: {text}," for key, text in texts.items()]
-        return "\n".join(["{", *lines, ' "points": [', points, " ]", "}", ""])
+        texts["segments"] = _in_lines(self.segments) if self.segments else "[]"
+        texts["points"] = _in_lines(self.points)
+        lines = ",\n".join(f" {as_json(key)}: {text}" for key, text in texts.items())
+        return f"{{\n{lines}\n}}\n"
 
     def to_csv(self) -> str:
         """The front as a table, with each solution as JSON in one cell."""
@@ -134,6 +137,10 @@ def as_json(value: Any) -> str:
         return json.dumps(value, allow_nan=False, default=_shallow_data)
     except TypeError:  # a key that is no text and no number
         return json.dumps(to_data(value), allow_nan=False)
+
+
+def _in_lines(items: Iterable[Any]) -> str:
+    return "[\n" + ",\n".join(f"  {as_json(item)}" for item in items) + "\n ]"
 
 
 def _shallow_data(value: Any) -> Any:

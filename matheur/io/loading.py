@@ -73,6 +73,11 @@ def _shape_fault(result: Result) -> str | None:
             return f"points.{number} does not have one value for each objective"
         if not _are_finite(*point.values, point.found_at):
             return f"points.{number} has a value that is not finite"
+    for number, segment in enumerate(result.segments):
+        if not size == len(segment.values[0]) == len(segment.values[1]) == 2:
+            return f"segments.{number} needs two objectives, and a value for each at both ends"
+        if not _are_finite(*segment.values[0], *segment.values[1]):
+            return f"segments.{number} has a value that is not finite"
     for number, region in enumerate(result.unexplored):
         if not len(region.best) == len(region.worst) == size:
             return f"unexplored.{number} does not have one value for each objective"
