@@ -111,6 +111,8 @@ class Scale:
 
     def value(self, level: int) -> float:
         """The value of a level, as an int when it is whole."""
+        if self.step.denominator == self.offset.denominator == 1:
+            return self.offset.numerator + self.step.numerator * int(level)
         exact = self.offset + self.step * level
         return int(exact) if exact.denominator == 1 else float(exact)
 

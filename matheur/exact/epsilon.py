@@ -4,6 +4,7 @@ Minimise f1 subject to f2 <= epsilon. Then set epsilon one step below the optimu
 until the subproblem is infeasible. The next optimum replaces one that is only weakly efficient.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import ClassVar
@@ -18,6 +19,8 @@ from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.spread import Probes, widest_span
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import Sweepable
+
+_PROOFS_PER_ZONE = 40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +77,10 @@ def _sweep_here(driver: Driver[BiobjectiveBoundSets], spread: bool) -> None:
     bound = math.inf
     while True:
         if spread and (span := widest_span(driver.bound_sets, probes)) is not None:
-            driver.settle(span.top, engine)
+            # Finding the widest span takes time in proportion to the proofs.
+            count = 1 + len(driver.bound_sets.proofs) // _PROOFS_PER_ZONE
+            for top in itertools.islice(span.bounds(driver.bound_sets), count):
+                driver.settle(top, engine)
         # A closed zone stays closed, so the next open one lies at or below the last bound.
         elif (zone := next(driver.bound_sets.open_zones(bound), None)) is not None:
             driver.settle(bound := zone.bound, engine)

@@ -1,8 +1,6 @@
 """One sweep on many workers, each with its own range of the second objective."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 
 from matheur.exact.biobjective import BiobjectiveBoundSets
 from matheur.exact.driver import Driver
@@ -32,22 +30,12 @@ def sweep_in_parallel(driver: Driver[BiobjectiveBoundSets], spread: bool) -> Non
             pool.collect()
 
 
-@dataclass(frozen=True)
-class _Downwards:
-    span: Span
-
-    def __call__(self, bound_sets: BiobjectiveBoundSets) -> Iterator[float]:
-        top, bottom = self.span
-        while (zone := next(bound_sets.open_zones(top), None)) and zone.bound > bottom:
-            yield zone.bound
-
-
 def _task(bound_sets: BiobjectiveBoundSets, span: Span) -> Task:
     # The best entry fixes the cutoff, and those within the span are the starts of its zones.
     within = [entry for entry in bound_sets.entries if span.bottom < entry.second <= span.top]
     last = bound_sets.best_within(span.bottom)
     entries = bound_sets.entries[:1] + within + ([] if last is None else [last])
-    return Task(entries, [(span.top, bound_sets.lower(span.top))], _Downwards(span))
+    return Task(entries, [(span.top, bound_sets.lower(span.top))], span.bounds)
 
 
 def _free_span(bound_sets: BiobjectiveBoundSets, pool: WorkerPool[Span]) -> Span | None:

@@ -38,6 +38,12 @@ class Span(NamedTuple):
     top: float
     bottom: float
 
+    def bounds(self, bound_sets: BiobjectiveBoundSets) -> Iterator[float]:
+        """That of the highest zone in the span, for as long as one is open."""
+        top = self.top
+        while (zone := next(bound_sets.open_zones(top), None)) and zone.bound > self.bottom:
+            yield (top := zone.bound)
+
 
 def widest_span(
     bound_sets: BiobjectiveBoundSets, probes: Probes, taken: Collection[Span] = ()

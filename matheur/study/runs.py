@@ -29,6 +29,9 @@ from matheur.study.design import Study
 
 _MAX_ATTEMPTS = 2
 
+# A parameter, its default in an earlier release, and today's. Such runs are not made again.
+_NEW_DEFAULTS = [("solver", "scip", "auto")]
+
 
 @dataclass(frozen=True)
 class Record:
@@ -190,7 +193,11 @@ def _is_finished(path: Path, task: _Task) -> bool:
         and result.details.get("study") == task.stamp
         and result.stop_reason not in UNFINISHED
         # A parameter that only one side knows was added or dropped by another version.
-        and all(stored[name] == parameters[name] for name in stored.keys() & parameters.keys())
+        and all(
+            stored[name] == parameters[name]
+            or (name, stored[name], parameters[name]) in _NEW_DEFAULTS
+            for name in stored.keys() & parameters.keys()
+        )
     )
 
 

@@ -96,6 +96,15 @@ class Engine:
             self._offer(solved, table.offer)
             table.raise_floor(place, self._lower(solved, index, free))
             is_hard |= not solved.is_final
+            if (
+                len(free) > 2
+                and solved.best is not None
+                and solved.is_final
+                and not solved.evidence
+            ):
+                self._offer(
+                    self._next_end(place, solved.best, _slice(run.budget, share)), table.offer
+                )
             run.budget.spend(1)
         for _ in range(_COMPROMISES if is_hard else 0):
             run.budget.check()
@@ -103,6 +112,15 @@ class Engine:
             solved = oracle.minimise(len(free), [*free, math.inf], _slice(run.budget, share))
             self._offer(solved, table.offer)
         self._explore(table.offer, run.budget)
+
+    def _next_end(self, place: int, optimum: Floats, budget: Budget) -> SolveResult:
+        """Break the tie by the next objective, or several optima may be one end of the front."""
+        order = self._view.order
+        bounds, index = [math.inf] * len(order), order[place]
+        bounds[index] = self._oracle.objectives[index].level(optimum)
+        return SolveResult(
+            self._oracle.minimise(order[place - len(order) + 1], bounds, budget).vectors
+        )
 
     def _end_chain(self, optimum: Floats, offer: _Offer, budget: Budget) -> None:
         """Go straight to the Pareto point below an optimum that keeps being improved in steps."""

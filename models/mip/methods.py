@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from matheur.core.checks import check_choice, check_number
 from matheur.core.errors import InputError
+from matheur.core.events import ignore
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.epsilon import check_cutoff, run_sweep
@@ -77,7 +78,7 @@ class MipSearchRegion(MipMethod):
             outcome = without_near_ties(problem, view.restored_outcome(outcome))
             return qualified(problem, outcome, driver.evidence)
 
-        inner = replace(run, save=lambda each: run.save(finish(each)))
+        inner = run if run.save is ignore else replace(run, save=lambda x: run.save(finish(x)))
         if isinstance(driver, Sweep):
             return finish(run_sweep(driver, inner))
         return finish(search_region(driver, inner))

@@ -111,7 +111,7 @@ def test_a_tiny_search_needs_no_compiler():
     code = (
         "import sys, matheur\nfrom tests.exact.test_region import Vectors\n"
         "assert matheur.solve(Vectors(0, 3, size=8)).status == 'complete'\n"
-        "assert 'numba' not in sys.modules"
+        "assert not matheur.exact.kdtree.TIER.is_compiled"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 
