@@ -10,7 +10,8 @@ class Progress:
     """The state of a run, in the user's units.
 
     An exact sweep also gives its `bound` on the second objective, and the relative `gap` between
-    the best known and the best possible first objective under that bound.
+    the best known and the best possible first objective under that bound. `max_error` is
+    that of the result, if the run were to stop now.
     """
 
     points: int
@@ -18,6 +19,7 @@ class Progress:
     bound: float | None = None
     gap: float | None = None
     evaluations: int | None = None
+    max_error: float | None = None
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,9 @@ class Outcome:
     `message` explains an infeasibility or a failure. `checkpoint` is the JSON data from which
     the method resumes, and `details` is JSON data for the user, such as counts. A continuous front
     of two objectives has `segments`, and its `points` are their closed ends and the lone points.
+
+    `max_error` is a proven bound, or None: for each Pareto point, a returned one is worse by at
+    most this share of each objective's range. It is 0 if, and only if, the front is complete.
     """
 
     status: Status
@@ -42,10 +45,15 @@ class Outcome:
     points: tuple[Point, ...] = ()
     segments: tuple[Segment, ...] = ()
     cutoff: float | None = None
+    max_error: float | None = None
     unexplored: tuple[Region, ...] = ()
     message: str = ""
     checkpoint: Mapping[str, Any] | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        error = 0.0 if self.status == Status.COMPLETE else self.max_error or None
+        object.__setattr__(self, "max_error", error)
 
 
 @dataclass(frozen=True)

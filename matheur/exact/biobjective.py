@@ -6,6 +6,7 @@ between the two. The order in which they came, from whichever worker or run, mak
 
 import bisect
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -139,11 +140,17 @@ class BiobjectiveBoundSets:
         first, second = self.space.scales
         return tuple(
             Region(
-                best=(first.limit(zone.lower), second.limit(self.space.floor)),
+                best=(first.limit(zone.lower), second.limit(self._floor(zone.limit))),
                 worst=(first.limit(zone.limit), second.limit(zone.bound)),
             )
             for zone in self.open_zones()
         )
+
+    def _floor(self, limit: float) -> float:
+        """The least second level that a solution with a first level up to `limit` may have."""
+        limit = min(limit, sys.float_info.max)  # an infinite `lower` excludes every level
+        count = bisect.bisect_left(self.proofs, -limit, key=lambda each: -each.lower)
+        return max(self.space.floor, self.proofs[count - 1].bound + 1 if count else -math.inf)
 
     def _is_proven(self, entry: Entry) -> bool:
         tighter = entry.second - 1

@@ -7,6 +7,7 @@ from matheur.core.budget import StopReason
 from matheur.core.events import Progress, ignore
 from matheur.core.method import Outcome, Run
 from matheur.exact.bound_sets import BoundSets, outcome_of
+from matheur.exact.error_bound import max_error
 from matheur.exact.zone import Box, Zone
 from matheur.runtime.checkpoints import CheckpointTimer
 
@@ -21,6 +22,7 @@ class Checkpointer:
 
     def __init__(self, bound_sets: BoundSets, run: Run, has_fast_solves: bool = False) -> None:
         self._bound_sets, self._run, self._next_show = bound_sets, run, 0.0
+        self._signs = [1 if scale.step > 0 else -1 for scale in bound_sets.scales]
         negligible = _NEGLIGIBLE_AMONG_FAST_SOLVES if has_fast_solves else _NEGLIGIBLE_SECONDS
         self.save = CheckpointTimer(run, self.outcome, negligible=negligible).save_if_due
 
@@ -33,7 +35,9 @@ class Checkpointer:
         best, possible = first.limit(zone.limit + 1), first.limit(zone.lower)
         gap = abs((best - possible) / best) if best and possible is not None else None
         proven = sum(point.proven for point in points)
-        self._run.emit(Progress(len(points), proven, second.limit(zone.bounds[0]), gap))
+        error = max_error(points, self._bound_sets.unexplored(), self._signs)
+        bound = second.limit(zone.bounds[0])
+        self._run.emit(Progress(len(points), proven, bound, gap, max_error=error))
         took = time.monotonic() - began
         self._next_show = began + max(_SHOW_EVERY_SECONDS, _PAUSE_FACTOR * took)
 
@@ -41,4 +45,6 @@ class Checkpointer:
         sets = self._bound_sets
         proofs = [[None if math.isinf(x) else int(x) for x in row] for row in sets.proof_rows()]
         fields = {"cutoff": sets.scales[0].limit(sets.cutoff), "checkpoint": {"proofs": proofs}}
-        return outcome_of(sets.points(), sets.unexplored(), reason, message, **fields)
+        points, regions = sets.points(), sets.unexplored()
+        error = max_error(points, regions, self._signs)
+        return outcome_of(points, regions, reason, message, max_error=error, **fields)

@@ -22,7 +22,7 @@ from matheur.exact.zone import Box
 
 # Levels are kept as floats, for the sake of infinity, and these are whole only so far.
 _MAX_LEVEL = 2**53 - 2
-_MAX_REGIONS = 1000
+_MAX_REGIONS = _MAX_PROOFS = 1000
 
 
 class Entry(NamedTuple):
@@ -138,14 +138,30 @@ class MultiobjectiveBoundSets:
 
     def unexplored(self) -> tuple[Region, ...]:
         """The open boxes, or if there are very many, larger ones that hold them."""
-        corners, best = self.region.rows(), (None,) * len(self.scales)
+        corners = self.region.rows()
         if len(corners) > _MAX_REGIONS:
             starts = np.arange(_MAX_REGIONS) * len(corners) // _MAX_REGIONS
             corners = np.maximum.reduceat(corners[np.lexsort(corners.T)], starts)
         return tuple(
-            Region(best, tuple(map(Scale.limit, self.scales, worst)))
-            for worst in (corners - 1).tolist()
+            Region(*(tuple(map(Scale.limit, self.scales, levels)) for levels in box))
+            for box in zip(self._floors(corners).tolist(), (corners - 1).tolist(), strict=True)
         )
+
+    def _floors(self, corners: Floats) -> Floats:
+        """The best corner of each box. A proof that covers it in all other objectives raises it."""
+        floors, empty = np.full(corners.shape, -np.inf), self.region.empty.rows()[:, :-1]
+        if not self.is_strict:
+            return floors
+        if len(empty) > _MAX_PROOFS:  # those of the payoff table first, then some of all others
+            order = np.argsort(-np.isinf(empty).sum(axis=1), kind="stable")
+            size = len(self.scales)
+            empty = empty[np.append(order[:size], order[size :: len(empty) // _MAX_PROOFS + 1])]
+        is_short = [theirs < mine[:, None] for mine, theirs in zip(corners.T, empty.T, strict=True)]
+        is_only = np.sum(is_short, axis=0, dtype=np.uint8) == 1
+        for axis, theirs in enumerate(empty.T):
+            levels = np.where(is_only & is_short[axis], theirs, -np.inf)
+            floors[:, axis] = levels.max(axis=1, initial=-np.inf)
+        return floors
 
 
 def _as_level(level: float) -> float:

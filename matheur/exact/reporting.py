@@ -26,6 +26,7 @@ from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.bound_sets import NO_CHECKPOINT, outcome_of
+from matheur.exact.error_bound import max_error
 
 
 def anywhere(problem: Problem) -> Region:
@@ -79,7 +80,8 @@ def report(
     # A region within a point's shadow holds nothing new. The others are reported as one box.
     is_open = max(undominated, default=-1) >= len(upper)
     unexplored = (_hull(open_regions, signs),) if is_open else ()
-    return outcome_of(judged, unexplored, reason, message, **fields)
+    error = max_error(judged, open_regions, signs) if is_open else None
+    return outcome_of(judged, unexplored, reason, message, max_error=error, **fields)
 
 
 def _ranks(rows: Sequence[Sequence[float | None]], signs: Sequence[int]) -> Any:

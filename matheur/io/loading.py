@@ -68,6 +68,8 @@ def _shape_fault(result: Result) -> str | None:
     for key, value in (("cutoff", result.cutoff), ("seconds", result.seconds)):
         if not _are_finite(value):
             return f"{key} is not finite"
+    if not 0 <= (result.max_error or 0) < math.inf:
+        return "max_error is negative or not finite"
     for number, point in enumerate(result.points):
         if len(point.values) != size:
             return f"points.{number} does not have one value for each objective"

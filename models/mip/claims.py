@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.core.method import SETTLED, Outcome, Status
+from matheur.exact.reporting import anywhere
 from matheur.models.mip.criteria import GRAIN, Criterion
 from matheur.models.mip.digits import is_large
 from matheur.models.mip.problem import MipProblem
@@ -31,9 +32,15 @@ def qualified(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) 
             outcome,
             status=Status.APPROXIMATE if outcome.status in SETTLED else outcome.status,
             points=tuple(replace(point, proven=False) for point in outcome.points),
+            max_error=None,
+            unexplored=(anywhere(problem),) if outcome.unexplored else (),
             message="; ".join([*notes, f"the front is not proven, since {doubt}"]),
         )
-    if outcome.status in SETTLED or any(point.proven for point in outcome.points):
+    if (
+        outcome.status in SETTLED
+        or outcome.max_error
+        or any(point.proven for point in outcome.points)
+    ):
         notes += _grounds(problem, evidence)
     return replace(outcome, message="; ".join(notes))
 
