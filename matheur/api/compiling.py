@@ -13,6 +13,7 @@ from typing import Any
 from matheur.api.methods import methods
 from matheur.api.problems import example, generate
 from matheur.api.solving import solve
+from matheur.core.budget import StopReason
 from matheur.core.errors import InputError
 from matheur.core.problem import Problem
 from matheur.cuts.families import FAMILIES
@@ -56,7 +57,8 @@ def compile_kernels(on_subject: Callable[[str], None]) -> None:
         on_subject(subject)
         for problem, method, keywords in trials:
             limited: dict[str, Any] = {"evaluations": _EVALUATIONS, **keywords}
-            solve(problem, method, **limited)
+            if solve(problem, method, **limited).stop_reason == StopReason.INTERRUPTED:
+                raise KeyboardInterrupt
     remove_stale()
 
 

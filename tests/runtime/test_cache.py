@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -140,3 +141,11 @@ def test_compile_fails_if_its_runs_leave_a_kernel_out(cli, monkeypatch, tmp_path
     monkeypatch.setattr("matheur.runtime.cache.KernelCache._stems", lambda _: [tmp_path / "none"])
     done = cli("compile")
     assert done.status == 1 and "matheur.cuts.multistar.multistar_sets" in done.err
+
+
+def test_ctrl_c_ends_all_of_compile_and_not_just_one_run(monkeypatch):
+    stopped, subjects = SimpleNamespace(stop_reason=matheur.StopReason.INTERRUPTED), []
+    monkeypatch.setattr(compiling, "solve", lambda *_, **__: stopped)
+    with pytest.raises(KeyboardInterrupt):
+        compiling.compile_kernels(subjects.append)
+    assert len(subjects) == 1
