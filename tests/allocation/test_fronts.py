@@ -65,9 +65,11 @@ def test_the_bounds_lose_nothing_among_many_plans(projects, tasks, employees, is
 
 
 @pytest.mark.parametrize("size", [0.01, 1, 100, 1e12])
-def test_any_prices_give_the_same_front(size, unaided, monkeypatch):
+def test_any_duals_give_the_same_front(size, unaided, monkeypatch):
     rng = np.random.default_rng(0)
-    monkeypatch.setattr(proof, "wages_for", lambda x, *_: size * rng.random(x.num_employees))
+    monkeypatch.setattr(
+        proof, "capacity_duals_for", lambda x, *_: size * rng.random(x.num_employees)
+    )
     for problem, front in map(case, range(20)):
         assert values_of(matheur.solve(problem)) == front
 
