@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from matheur.core.errors import InputError
+from matheur.models.mip.logic import Logic, OrderedSet, Statement, table
 from matheur.models.mip.matrices import assemble
 from matheur.models.mip.problem import MipProblem
 
@@ -17,11 +18,16 @@ class Variable:
     lower: float = 0.0
     upper: float = math.inf
     is_integer: bool = False
+    is_semi: bool = False  # then it may also be 0 outside its bounds
 
 
 @dataclass
 class Row:
-    """A constraint, or with a `sense` an objective. `terms` are columns with coefficients."""
+    """A constraint, or with a `sense` an objective. `terms` are columns with coefficients.
+
+    A constraint with an `indicator` need only hold where that binary column has that value. An
+    objective may add `products`: two columns and the coefficient of their product.
+    """
 
     name: str
     terms: list[tuple[int, float]] = field(default_factory=list)
@@ -29,6 +35,8 @@ class Row:
     upper: float = math.inf
     sense: str = "min"
     constant: float = 0
+    indicator: tuple[int, bool] | None = None
+    products: list[tuple[int, int, float]] = field(default_factory=list)
 
 
 class ModelBuilder:
@@ -39,6 +47,7 @@ class ModelBuilder:
         self.variables: list[Variable] = []
         self.rows: list[Row] = []
         self.objectives: list[Row] = []
+        self.sets: list[OrderedSet] = []
         self.notes: list[str] = []
         self.columns: dict[str, int] = {}
 
@@ -51,11 +60,17 @@ class ModelBuilder:
         """The column of a variable, which is made if it is new."""
         return self.columns[name] if name in self.columns else self.add(Variable(name))
 
+    def add_set(self, name: str, order: int, members: Iterable[tuple[int, float]]) -> None:
+        """A special ordered set of type 1 or 2. `members` are columns with their weights."""
+        self.sets.append(OrderedSet(name, order, list(members)))
+
     def problem(self) -> MipProblem:
         variables, rows, goals = self.variables, self.rows, self.objectives
+        if curved := [each.name for each in (*rows, *goals) if each.products]:
+            raise InputError(f"{curved[0]} is quadratic. State it in linear terms.")
         problem = assemble(
-            self._table(goals),
-            self._table(rows),
+            table([goal.terms for goal in goals], len(variables)),
+            table([row.terms for row in rows], len(variables)),
             [goal.sense for goal in goals],
             [goal.constant for goal in goals],
             ([row.lower for row in rows], [row.upper for row in rows]),
@@ -67,13 +82,47 @@ class ModelBuilder:
             (_names(goals), _names(variables), _names(rows)),
             self.name,
         )
-        return replace(problem, notes=tuple(self.notes))
+        problem = replace(problem, notes=tuple(self.notes))
+        stated = self._statement(problem)
+        if not (stated.indicators or stated.sets or stated.semi):
+            return problem
+        logic = Logic(stated, problem.variable_names)
+        costs = np.pad(problem.costs, ((0, 0), (0, len(logic.program.lower) - len(variables))))
+        return replace(
+            problem, program=logic.program, costs=costs, row_names=logic.row_names, logic=logic
+        )
 
-    def _table(self, rows: list[Row]) -> csr_array:
-        starts = np.cumsum([0, *(len(row.terms) for row in rows)])
-        terms = np.array([term for row in rows for term in row.terms], np.float64).reshape(-1, 2)
-        shape = (len(rows), len(self.variables))
-        return csr_array((terms[:, 1], terms[:, 0].astype(np.int64), starts), shape=shape)
+    def _statement(self, problem: MipProblem) -> Statement:
+        indicators = {}
+        for number, row in enumerate(self.rows):
+            if row.indicator is not None:
+                indicators[number] = int(row.indicator[0]), bool(row.indicator[1])
+                switch = self.variables[row.indicator[0]]
+                if not (switch.is_integer and switch.lower >= 0 and switch.upper <= 1):
+                    raise InputError(
+                        f"the indicator constraint {row.name} depends on {switch.name}, "
+                        "which is not binary. Make it so."
+                    )
+        semi = [
+            column
+            for column, each in enumerate(self.variables)
+            if each.is_semi and not each.lower <= 0 <= each.upper
+        ]
+        sets = tuple(map(_ordered, self.sets))
+        return Statement(problem.program, problem.row_names, indicators, sets, tuple(semi))
+
+
+def _ordered(given: OrderedSet) -> OrderedSet:
+    members = sorted(((int(j), float(weight)) for j, weight in given.members), key=lambda m: m[1])
+    columns, weights = ({each[k] for each in members} for k in (0, 1))
+    what = f"the special ordered set {given.name}"
+    if given.order not in (1, 2):
+        raise InputError(f"{what} is of type {given.order}. Use type 1 or 2.")
+    if len(columns) < len(members):
+        raise InputError(f"{what} has a variable twice. List each once.")
+    if not all(map(math.isfinite, weights)) or (given.order == 2 and len(weights) < len(members)):
+        raise InputError(f"the weights of {what} give no order. Give each a number of its own.")
+    return OrderedSet(given.name, int(given.order), tuple(members))
 
 
 def _names(parts: Iterable[Variable | Row]) -> list[str]:

@@ -40,12 +40,15 @@ class SolveResult:
     evidence: set[str] = field(default_factory=set)
 
 
-class ToleranceError(SolverError):
-    """The optimum exists only within tolerances. Branching at this `value` of `column` helps."""
+class BranchError(SolverError):
+    """The optimum exists only within tolerances, or breaks an open condition.
 
-    def __init__(self, message: str, column: int, value: float) -> None:
+    Branching at this `value` of `column` helps.
+    """
+
+    def __init__(self, message: str, column: int, value: float, is_tolerance: bool = True) -> None:
         super().__init__(message)
-        self.column, self.value = column, value
+        self.column, self.value, self.is_tolerance = column, value, is_tolerance
 
 
 class CheckedSolver:
@@ -60,7 +63,7 @@ class CheckedSolver:
     ) -> None:
         self._problem, self._rows, self._objectives = problem, rows, objectives
         self._program, self._inequalities = program, _ = formulate(rows, objectives)
-        carries = len(program.lower) - len(problem.variable_names)
+        carries = len(program.lower) - len(problem.program.lower)
         self._costs = [np.pad(each.costs, (0, carries)) for each in objectives]
         for index, costs in enumerate(self._costs):
             if self._is_in_digits(index):
@@ -99,6 +102,7 @@ class CheckedSolver:
                 raise BudgetSpentError
             if fault is None:
                 return answer.status == "optimal" and self._is_in_digits(index)
+            self._branch_on_conditions(answer, fault)
             if solver.is_careful:
                 break
             solver.is_careful = True
@@ -106,8 +110,21 @@ class CheckedSolver:
             return self._report_unbounded(index, budget)
         for raw in answer.solutions[:1]:
             if answer.status == "optimal" and (column := self._culprit(raw)) >= 0:
-                raise ToleranceError(fault, column, float(np.rint(raw[column])))
+                raise BranchError(fault, column, float(np.rint(raw[column])))
         raise SolverError(fault)
+
+    def _branch_on_conditions(self, answer: MipAnswer, fault: str) -> None:
+        """While any of their switches is free, a failed answer may be that of a relaxation."""
+        if (conditions := self._problem.open_conditions) is None:
+            return
+        switches, program, rows = conditions.switches, self._program, conditions.rows.program
+        if (free := np.flatnonzero(program.lower[switches] < program.upper[switches])).size:
+            excess = np.zeros(len(switches))
+            for raw in answer.solutions[:1]:
+                excess = rows.matrix @ raw[: len(rows.lower)] - rows.row_upper
+                excess[np.rint(raw[switches]) != conditions.values] = -np.inf
+            worst = free[excess[free].argmax()]
+            raise BranchError(fault, int(switches[worst]), float(conditions.values[worst]), False)
 
     def _ask(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:
         with gateway.failing_as(self._name):
@@ -160,7 +177,7 @@ class CheckedSolver:
             if answer.status != "optimal":
                 return None
             vector = np.where(is_integer, vector, without_noise(answer.solutions[0]))
-        vector = vector[: len(self._problem.variable_names)] + 0.0
+        vector = vector[: len(self._problem.program.lower)] + 0.0
         return vector if self._problem.fault(vector) is None else None
 
     def _culprit(self, raw: Floats) -> int:

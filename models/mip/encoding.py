@@ -14,7 +14,7 @@ _GENES_PER_MUTATION = 2
 
 
 class VectorEncoding:
-    """It repairs nothing, so it suits models whose constraints are loose inequalities."""
+    """It repairs no row, so it suits models whose constraints are loose inequalities."""
 
     def __init__(self, problem: MipProblem) -> None:
         self._problem, self._program = problem, problem.rows.program
@@ -49,6 +49,11 @@ class VectorEncoding:
         activity = (program.matrix @ genomes.T).T
         excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
         violations = (np.maximum(excess, 0) / self._row_sizes).sum(axis=1)
+        if (conditions := self._problem.open_conditions) is not None:
+            rows = conditions.rows
+            excess = np.maximum((rows.program.matrix @ genomes.T).T - rows.program.row_upper, 0)
+            excess *= genomes[:, conditions.switches] == conditions.values
+            violations += (excess / np.maximum(rows.magnitudes.sum(axis=1), 1)).sum(axis=1)
         violations += (program.lower > program.upper).any()
         return Population(genomes, genomes @ self._costs + self._constants, violations)
 
@@ -57,5 +62,7 @@ class VectorEncoding:
 
     def _legal(self, genomes: Array) -> Array:
         rounded = np.where(self._program.is_integer, np.rint(genomes), genomes)
-        legal: Array = np.clip(rounded, self._program.lower, self._program.upper) + 0.0
-        return legal
+        legal: Array = np.clip(rounded, self._program.lower, self._program.upper)
+        if self._problem.logic is not None:
+            self._problem.logic.repair(legal)
+        return legal + 0.0

@@ -50,6 +50,7 @@ class Engine:
         )
         self._chains = TieChains()
         is_whole = bool(rows.program.is_integer.all()) and rows.is_all_whole
+        is_whole &= self._problem.open_conditions is None
         self._may_search = has_local_search and is_whole and is_discrete
         self._search: LocalSearch | None = None
         self._unseen: list[Floats] = []  # by the local search

@@ -1,7 +1,8 @@
 """Minimising one objective within bounds on all, by whichever solver can be believed.
 
 Where a big-M lets tolerances decide, it is shrunk with the bounds of each solve. If that is not
-enough, two solvers must agree. A solver that fails is replaced by the other.
+enough, two solvers must agree. A solver that fails is replaced by the other. Conditions that have
+no big-M get one from the bounds of each solve, or else are branched on.
 """
 
 import math
@@ -13,12 +14,17 @@ import numpy as np
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.models.mip import claims
-from matheur.models.mip.checked import CheckedSolver, SolveResult, ToleranceError
+from matheur.models.mip.checked import BranchError, CheckedSolver, SolveResult
 from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.effort import Allowance, Stopwatch
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.rows import Rows
-from matheur.models.mip.scaling import has_big_costs, is_badly_scaled, with_least_big_m
+from matheur.models.mip.scaling import (
+    has_big_costs,
+    is_badly_scaled,
+    with_conditions,
+    with_least_big_m,
+)
 from matheur.models.mip.tree_oracle import TreeOracle
 from matheur.solvers.registry import AUTO, SolverEntry, find_solver, with_fallbacks
 
@@ -48,6 +54,7 @@ class Oracle:
         self._has_big_costs = any(map(has_big_costs, self.objectives))
         self._solvers: dict[str, CheckedSolver] = {}
         has_tree = self.solver == AUTO and sum(each.whole is None for each in self.objectives) < 2
+        has_tree &= problem.open_conditions is None
         self._tree = TreeOracle(problem, self.objectives) if has_tree else None
         self._allowance = Allowance(problem.program.matrix.nnz)
 
@@ -124,13 +131,18 @@ class Oracle:
     ) -> bool:
         """Get one solver's answer, and say whether it came from badly scaled rows."""
         nodes, branches, is_doubtful = [self._rows], 0, self._has_big_costs
+        conditions, has_branched = self.problem.open_conditions, False
         while nodes:
             limits = list(bounds)
             if solved.best is not None:
                 limits[index] = min(limits[index], self.objectives[index].level(solved.best) - 1)
-            rows = nodes.pop()
-            if self._has_big_m:
-                rows = with_least_big_m(rows, self.objectives, limits)
+            rows = node = nodes.pop()
+            if rows.program.has_crossed_bounds:
+                continue
+            if self._has_big_m and conditions is None:
+                rows = node = with_least_big_m(rows, self.objectives, limits)
+            elif conditions is not None:
+                rows = with_conditions(rows, conditions, self.objectives, limits)
             if rows.program.has_crossed_bounds:
                 continue
             is_doubtful |= self._has_big_m and bool(is_badly_scaled(rows.program.matrix).any())
@@ -139,12 +151,12 @@ class Oracle:
             solver = kept or CheckedSolver(self.problem, rows, self.objectives, entry)
             try:
                 solver.minimise(index, limits, budget, solved)
-            except ToleranceError as error:
-                if (branches := branches + 1) > _MAX_BRANCHES:
+            except BranchError as error:
+                if (branches := branches + error.is_tolerance) > _MAX_BRANCHES:
                     raise
-                nodes += _split(rows, error.column, error.value)
+                nodes, has_branched = nodes + _split(node, error.column, error.value), True
             except BudgetSpentError:
-                solved.lower = -math.inf if branches else solved.lower
+                solved.lower = -math.inf if has_branched else solved.lower
                 raise
             if rows is self._rows:
                 self._solvers[entry.name] = solver

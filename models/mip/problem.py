@@ -14,6 +14,7 @@ from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Objective, Values
 from matheur.core.problem import Problem
 from matheur.models.mip.criteria import Criterion, criterion
+from matheur.models.mip.logic import Conditions, Logic, Statement
 from matheur.models.mip.rows import Rows, whole_rows
 from matheur.models.mip.scaling import with_least_big_m
 from matheur.solvers.program import USUAL_TOLERANCE, Program
@@ -39,14 +40,15 @@ class MipProblem(Problem):
     kind: ClassVar[str] = "mip"
     solution_type: ClassVar[type] = MipSolution
 
-    program: Program
+    program: Program  # the user's variables, and after them any auxiliary ones
     costs: Floats  # one row an objective
     constants: tuple[float, ...]
     goals: tuple[Objective, ...]
-    variable_names: tuple[str, ...]
+    variable_names: tuple[str, ...]  # of the user's variables alone
     row_names: tuple[str, ...]
     name: str = "unnamed"
     notes: tuple[str, ...] = ()
+    logic: Logic | None = None
 
     @staticmethod
     def from_model(
@@ -98,6 +100,15 @@ class MipProblem(Problem):
     def objectives(self) -> tuple[Objective, ...]:
         return self.goals
 
+    @property
+    def stated(self) -> Statement:
+        return Statement(self.program, self.row_names) if self.logic is None else self.logic.stated
+
+    @property
+    def open_conditions(self) -> Conditions | None:
+        # Those that have no big-M. If there are any, `rows` is only a relaxation.
+        return (self.logic and self.logic.open) or None
+
     @cached_property
     def rows(self) -> Rows:
         return whole_rows(self.program)
@@ -130,16 +141,19 @@ class MipProblem(Problem):
         if not (is_sound := is_inside & is_whole & np.isfinite(vector)).all():
             column = int(is_sound.argmin())
             cause = "outside its bounds" if is_whole[column] else "not a whole number"
-            return f"the variable {self.variable_names[column]} is {vector[column]:.12g}, {cause}"
+            name = self.variable_names[column] if column < len(self.variable_names) else column
+            return f"the variable {name} is {vector[column]:.12g}, {cause}"
+        if self.logic is not None and (row := self.logic.conditions.broken(vector)) is not None:
+            return f"it breaks the constraint {self.logic.conditions.names[row]}"
         if (row := self.rows.broken(vector)) is not None:
             return f"it breaks the constraint {self.row_names[row]}"
         return None
 
     def vector(self, solution: MipSolution) -> Floats:
-        """A solution as an array, in the order of `variable_names`."""
+        """A solution as an array, in the order of `variable_names`, with auxiliary ones last."""
         if not isinstance(solution, MipSolution) or not isinstance(solution.variables, Mapping):
             raise InvalidSolutionError("it is no MipSolution of a mapping from names to values")
-        vector, columns = np.zeros(len(self.variable_names)), self._columns
+        vector, columns = np.zeros(len(self.program.lower)), self._columns
         for name, value in solution.variables.items():
             if name not in columns:
                 raise InvalidSolutionError(f"the model has no variable {name!r}")
@@ -149,29 +163,43 @@ class MipProblem(Problem):
                 vector[columns[name]] = value
             except OverflowError as error:
                 raise InvalidSolutionError(f"the variable {name} is too large") from error
+        if self.logic is not None:
+            self.logic.set_switches(vector)
         return vector
 
     def solution(self, vector: Floats) -> MipSolution:
         """An array, in the order of `variable_names`, as a solution."""
-        columns = np.flatnonzero(vector)
+        columns = np.flatnonzero(vector[: len(self.variable_names)])
         pairs = zip(columns.tolist(), vector[columns].astype(np.float64).tolist(), strict=True)
         names = self.variable_names
         return MipSolution({names[j]: int(x) if x.is_integer() else x for j, x in pairs})
 
     def fingerprint(self) -> str:
-        program, matrix = self.program, self.program.matrix
+        stated = self.stated
+        program, matrix = stated.program, stated.program.matrix
+        costs = self.costs[:, : len(self.variable_names)]
         constants = [int(each) if each == int(each) else each for each in self.constants]
         digest = hashlib.sha256(repr((self.variable_names, constants, self.goals)).encode())
         sides = (program.row_lower, program.row_upper, program.lower, program.upper)
-        for array in (self.costs, matrix.indptr, matrix.indices, matrix.data, *sides):
+        for array in (costs, matrix.indptr, matrix.indices, matrix.data, *sides):
             digest.update((array.astype("<f8") + 0.0).tobytes())  # -0.0 becomes 0.0
         digest.update(program.is_integer.tobytes())
+        if self.logic is not None:
+            sets = [(each.order, [column for column, _ in each.members]) for each in stated.sets]
+            digest.update(repr((sorted(stated.indicators.items()), sets, stated.semi)).encode())
         return digest.hexdigest()
 
     def describe(self) -> list[str]:
-        rows, columns = self.program.matrix.shape
+        stated = self.stated
+        (rows, columns), integers = stated.program.matrix.shape, stated.program.is_integer.sum()
         goals = ", ".join(f"{goal.sense} {goal.name}" for goal in self.goals)
-        size = f"{columns} variables ({self.program.is_integer.sum()} integer), {rows} constraints"
+        size = f"{columns} variables ({integers} integer), {rows} constraints"
+        extras = {
+            "indicators": stated.indicators,
+            "special ordered sets": stated.sets,
+            "semi-continuous variables": stated.semi,
+        }
+        size += "".join(f", {len(each)} {what}" for what, each in extras.items() if each)
         return [f"{self.name}: {size}. Objectives: {goals}.", *self.notes]
 
     def default_method(self) -> "Method":

@@ -47,11 +47,14 @@ class Rows:
 
     def broken(self, vector: Floats) -> int | None:
         """The first row that a vector breaks. Its integer variables must be whole."""
+        holds = self.hold(vector)
+        return None if holds.all() else int(holds.argmin())
+
+    def hold(self, vector: Floats) -> Bools:
         program = self.program
         activity, size = program.matrix @ vector, self.magnitudes @ np.abs(vector)
         if self.is_all_whole and size.max(initial=0) < WHOLE_FLOATS:
-            holds = (activity >= program.row_lower) & (activity <= program.row_upper)
-            return None if holds.all() else int(holds.argmin())
+            return np.asarray((activity >= program.row_lower) & (activity <= program.row_upper))
         shares = np.where(program.is_integer, _RELATIVE_ROUNDING, _RELATIVE_TOLERANCE)
         slack = USUAL_TOLERANCE + self.magnitudes @ (shares * np.abs(vector))
         slack[self.is_whole] = 0.0
@@ -59,7 +62,7 @@ class Rows:
         for row in np.flatnonzero(self.is_whole & (size >= WHOLE_FLOATS)):
             exact = whole_dot(program.matrix[[row]].toarray()[0], vector)
             holds[row] = float(program.row_lower[row]) <= exact <= float(program.row_upper[row])
-        return None if holds.all() else int(holds.argmin())
+        return np.asarray(holds)
 
 
 def whole_rows(program: Program) -> Rows:

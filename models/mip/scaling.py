@@ -8,7 +8,8 @@ from scipy.sparse import csr_array, vstack
 
 from matheur.core.arrays import Bools, Floats
 from matheur.models.mip.criteria import LinearObjective
-from matheur.models.mip.rows import Rows
+from matheur.models.mip.logic import Conditions
+from matheur.models.mip.rows import Rows, whole_rows
 from matheur.solvers.presolve import propagated, tightened
 from matheur.solvers.program import Program, row_maxima
 
@@ -39,6 +40,24 @@ def with_objectives(
         row_lower=np.append(program.row_lower, np.full(len(limits), -np.inf)),
         row_upper=np.append(program.row_upper, limits),
     )
+
+
+def with_conditions(
+    rows: Rows,
+    conditions: Conditions,
+    objectives: Sequence[LinearObjective],
+    bounds: Sequence[float],
+) -> Rows:
+    """The rows, and those conditions that have a harmless big-M within these bounds."""
+    limits = [each.cutoff(bound) for each, bound in zip(objectives, bounds, strict=True)]
+    program = conditions.added_to(rows.program, rows.program, _MAX_SPREAD)[0]
+    implied = propagated(with_objectives(program, objectives, limits))
+    if implied.has_crossed_bounds:
+        return replace(
+            rows, program=replace(rows.program, lower=implied.lower, upper=implied.upper)
+        )
+    added = whole_rows(conditions.added_to(rows.program, implied, _MAX_SPREAD)[0])
+    return with_least_big_m(added, objectives, bounds)
 
 
 def with_least_big_m(
