@@ -9,6 +9,7 @@ from typing import Any
 
 from matheur.api.results import is_made_for, load, verify
 from matheur.api.solving import solve
+from matheur.assess.segments import PiecewiseFront
 from matheur.core.errors import InputError
 from matheur.core.hooks import hooks_of
 from matheur.core.method import SETTLED, Method
@@ -26,8 +27,9 @@ def add_reference(
 ) -> Result:
     """Prove a front, or go on with it, and enter it in a folder's manifest.
 
-    The folder gets `NAME.json`, and `NAME.txt` with one line a proven point. The keywords are
-    those of `solve`. A front that is already finished there is only verified again.
+    The folder gets `NAME.json`, and `NAME.txt` with one line a proven point. Proven segments
+    add places along them, a thousandth of the ranges apart. The keywords are those of `solve`.
+    A front that is already finished there is only verified again.
     """
     folder = Path(folder)
     if not re.fullmatch(r"[^/\\.][^/\\]*", name) or f"{name.lower()}.json" == MANIFEST:
@@ -43,7 +45,9 @@ def add_reference(
     result = replace(load(path), stop_reason=ended.stop_reason)
     verify(problem, result)
     proven = [point.values for point in result.points if point.proven]
-    write_atomically(folder / f"{name}.txt", "".join(f"{' '.join(map(str, v))}\n" for v in proven))
+    sure = replace(result, segments=tuple(each for each in result.segments if each.proven))
+    rows = [*proven, *PiecewiseFront.of(sure).places.tolist()]
+    write_atomically(folder / f"{name}.txt", "".join(f"{' '.join(map(str, v))}\n" for v in rows))
     entries[name] = _entry(name, result, len(proven))
     lines = ",\n".join(f" {json.dumps(entries[key])}" for key in sorted(entries))
     write_atomically(
@@ -85,6 +89,7 @@ def _entry(name: str, result: Result, proven: int) -> dict[str, Any]:
         "cutoff": result.cutoff,
         "points": len(result.points),
         "proven": proven,
+        **({"segments": len(result.segments)} if result.segments else {}),
         "seconds": result.seconds,
         "result": f"{name}.json",
         "front": f"{name}.txt",

@@ -1,5 +1,6 @@
 """The output file of a run."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,9 +23,11 @@ class UnsavedResultError(InputError):
 class OutputFile:
     """Only a run that finishes replaces an earlier file for good. Until then, a copy is kept."""
 
-    def __init__(self, path: PathLike, is_resumed: bool, emit: Observer) -> None:
+    def __init__(
+        self, path: PathLike, is_resumed: bool, emit: Observer, variables: Sequence[str] = ()
+    ) -> None:
         check_writable(path)
-        self._path, self._emit = path, emit
+        self._path, self._emit, self._variables = path, emit, variables
         self.takes_checkpoints = not is_table(path) and not is_stream(path)
         self._holds_other_run = not is_resumed and Path(path).is_file()
         self._copy: Path | None = None
@@ -54,7 +57,7 @@ class OutputFile:
         if self._holds_other_run and result.stop_reason in UNFINISHED:
             self._copy = keep_copy(self._path)
         try:
-            result.save(self._path)
+            result.save(self._path, self._variables)
         except InputError:
             if self._holds_other_run:
                 self._drop_copy()

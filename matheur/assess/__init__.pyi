@@ -1,4 +1,5 @@
 from .choice import best_weighted as best_weighted
+from .choice import choose as choose
 from .choice import compromise as compromise
 from .choice import knee as knee
 from .choice import within as within

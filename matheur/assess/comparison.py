@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from matheur.assess import indicators, running
 from matheur.assess.fronts import Front, Senses, best_known, normalise, to_minimise
+from matheur.assess.segments import PiecewiseFront, segments_of
 from matheur.assess.statistics import Ranking, kruskal_wallis
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice, check_number
@@ -23,20 +24,22 @@ class Indicator(NamedTuple):
     """`measure` takes a front and the reference, both scaled onto 1 to 2, and the far corner."""
 
     is_larger_better: bool
-    measure: Callable[[Floats, Floats, float], float]
+    measure: Callable[[PiecewiseFront, PiecewiseFront, float], float]
 
 
-def _factor(front: Floats, reference: Floats, _: float) -> float:
+def _factor(front: PiecewiseFront, reference: PiecewiseFront, _: float) -> float:
     # A front may beat a given reference by more than its range, and so reach 0.
     return indicators.epsilon_multiplicative(np.maximum(front, 1e-9), reference)
 
 
-def _of_pair(measure: Callable[[Floats, Floats], float], is_larger_better: bool) -> Indicator:
+def _of_pair(
+    measure: Callable[[PiecewiseFront, PiecewiseFront], float], is_larger_better: bool
+) -> Indicator:
     return Indicator(is_larger_better, lambda front, reference, _: measure(front, reference))
 
 
 INDICATORS = {
-    "points": _of_pair(lambda front, _: len(front), True),
+    "points": _of_pair(lambda front, _: len(front.points), True),
     "hypervolume": Indicator(True, lambda front, _, corner: indicators.hypervolume(front, corner)),
     "hypervolume_ratio": Indicator(True, indicators.hypervolume_ratio),
     "relative_hypervolume": Indicator(False, indicators.relative_hypervolume),
@@ -45,7 +48,7 @@ INDICATORS = {
     "igd": _of_pair(indicators.igd, False),
     "igd_plus": _of_pair(indicators.igd_plus, False),
     # An empty front must not pass for the most even one.
-    "spacing": _of_pair(lambda x, _: indicators.spacing(x) if len(x) else math.inf, False),
+    "spacing": _of_pair(lambda x, _: indicators.spacing(x) if len(x.points) else math.inf, False),
     "range": _of_pair(lambda front, _: indicators.mean_range(front), True),
     "coverage": _of_pair(indicators.coverage, True),
     "convergence": _of_pair(running.convergence, False),
@@ -61,6 +64,8 @@ class Comparison:
     fronts: Mapping[str, Sequence[Floats]]
     reference: Floats
     scores: Mapping[str, Mapping[str, Floats]]
+    # The same fronts, with their segments where `fronts` has places on them.
+    _whole: Mapping[str, Sequence[Front]] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def maximise(self) -> list[bool]:
@@ -73,7 +78,7 @@ class Comparison:
 
     def coverage(self, first: str, second: str) -> float:
         """The share of a front of `second` that one of `first` covers, over all pairs of runs."""
-        pairs = product(self.fronts[first], self.fronts[second])
+        pairs = product((self._whole or self.fronts)[first], self.fronts[second])
         return float(np.mean([indicators.coverage(*x, maximise=self.maximise) for x in pairs]))
 
 
@@ -93,22 +98,37 @@ def compare(
         raise InputError("runs needs a list of fronts for each method: {'nsga2': [result, ...]}.")
     given = [*(front for each in runs.values() for front in each)]
     given.append([] if reference is None else reference)
-    arrays, signs = to_minimise(given, maximise)
-    *arrays, best = (array[nondominated(array)] for array in arrays)
-    if not len(best := best_known(arrays) if reference is None else best):
+    _, signs = to_minimise(given, maximise)
+    *pieces, best = (_minimised(front, signs) for front in given)
+    if reference is None:
+        best = PiecewiseFront.union(pieces)
+    if not len(frame := best_known([best])):
         raise InputError("the reference front has no point, so there is nothing to compare with.")
     # An objective that is constant on the reference takes its unit from the runs.
-    widths = np.ptp(best, axis=0)
-    widths = np.where(widths > 0, widths, np.ptp(np.concatenate([best, *arrays]), axis=0))
-    target = normalise(best, ranges=widths, onto=(1, 2))
-    remaining = iter(arrays)
+    widths = np.ptp(frame, axis=0)
+    widths = np.where(widths > 0, widths, np.ptp(np.concatenate([frame, *pieces]), axis=0))
+
+    def scaled(values: Floats) -> Floats:
+        return normalise(values, frame, ranges=widths, onto=(1, 2))
+
+    target, remaining = best.mapped(scaled), iter(pieces)
     fronts = {method: [next(remaining) for _ in each] for method, each in runs.items()}
     scores: dict[str, dict[str, Floats]] = {name: {} for name in INDICATORS}
     for method, each in fronts.items():
-        scaled = [normalise(front, best, ranges=widths, onto=(1, 2)) for front in each]
+        own = [front.mapped(scaled) for front in each]
         for name, (_, measure) in INDICATORS.items():
-            scores[name][method] = np.array([measure(x, target, 2 + margin) for x in scaled], float)
+            scores[name][method] = np.array([measure(x, target, 2 + margin) for x in own], float)
     numbered = [Objective(f"f{k}", "min" if s > 0 else "max") for k, s in enumerate(signs, 1)]
     named = (front.objectives for front in given if isinstance(front, Result))
-    restored = {method: [front * signs for front in each] for method, each in fronts.items()}
-    return Comparison(next(named, tuple(numbered)), restored, best * signs, scores)
+    whole = {name: [x.mapped(lambda y: y * signs) for x in each] for name, each in fronts.items()}
+    restored = {method: [np.asarray(front) for front in each] for method, each in whole.items()}
+    return Comparison(next(named, tuple(numbered)), restored, frame * signs, scores, whole)
+
+
+def _minimised(front: Front, signs: Floats) -> PiecewiseFront:
+    """The front without its dominated points."""
+    if isinstance(front, Result):
+        front = PiecewiseFront.of(front)
+    listed = front.points if isinstance(front, PiecewiseFront) else front
+    points = np.asarray(listed, float).reshape(-1, len(signs)) * signs
+    return PiecewiseFront.sampled(points[nondominated(points)], segments_of(front, signs))

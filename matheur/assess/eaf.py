@@ -8,6 +8,7 @@ import numpy as np
 
 from matheur.assess.fronts import Front, Senses, to_minimise
 from matheur.assess.indicators import is_attained
+from matheur.assess.segments import segments_of
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_count, check_number
 
@@ -15,8 +16,9 @@ from matheur.core.checks import check_count, check_number
 def attainment(runs: Sequence[Front], goals: Front, *, maximise: Senses = None) -> Floats:
     """For each goal, the share of the runs that have a point at least as good."""
     check_count("the number of runs", len(runs), 1)
-    (targets, *fronts), _ = to_minimise([goals, *runs], maximise)
-    shares: Floats = np.mean([is_attained(front, targets) for front in fronts], axis=0)
+    (targets, *fronts), signs = to_minimise([goals, *runs], maximise)
+    pairs = zip(fronts, runs, strict=True)
+    shares: Floats = np.mean([is_attained(x, targets, segments_of(y, signs)) for x, y in pairs], 0)
     return shares
 
 

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from matheur.assess.segments import PiecewiseFront
 from matheur.core.arrays import Floats
 from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError
@@ -17,7 +18,10 @@ Senses: TypeAlias = bool | Sequence[bool] | None
 
 
 def to_minimise(fronts: Sequence[Front], maximise: Senses) -> tuple[list[Floats], Floats]:
-    """New arrays with the maximised objectives negated, and the sign of each objective."""
+    """New arrays with the maximised objectives negated, and the sign of each objective.
+
+    A front with segments gives its points, and then places along them.
+    """
     arrays = [_array(front) for front in fronts]
     widths = {array.shape[1] for array in arrays} - {0}
     if len(widths) > 1:
@@ -96,7 +100,7 @@ def needed(reference: Floats) -> Floats:
 
 def _array(front: Front) -> Floats:
     try:
-        array = front.values if isinstance(front, Result) else np.asarray(front, dtype=float)
+        array = np.asarray(PiecewiseFront.of(front) if isinstance(front, Result) else front, float)
     except (TypeError, ValueError) as error:
         raise InputError("a front is not a table of numbers. Give one row a point.") from error
     if array.shape == (0,):

@@ -1,4 +1,7 @@
-"""Quality indicators, in the units that they are given: `normalise` first if scales differ."""
+"""Quality indicators, in the units that they are given: `normalise` first if scales differ.
+
+Hypervolumes, and what a front covers, take segments as they are. The others take places on them.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from matheur.assess.fronts import Front, Senses, needed, to_minimise, vector
+from matheur.assess.segments import ACCURACY, dominated_area, envelope, segments_of
 from matheur.core.arrays import Bools, Floats
 from matheur.core.errors import InputError
 
@@ -19,7 +23,9 @@ _MAX_OBJECTIVES = 31  # of moocore
 def hypervolume(front: Front, point: ArrayLike, *, maximise: Senses = None) -> float:
     """The volume that the front dominates, up to a reference `point`. Larger is better."""
     (points,), signs = to_minimise([front], maximise)
-    return _volume(points, vector("point", point, len(signs)) * signs) if len(points) else 0.0
+    if not len(points):
+        return 0.0
+    return _volume(points, segments_of(front, signs), vector("point", point, len(signs)) * signs)
 
 
 def relative_hypervolume(
@@ -84,23 +90,25 @@ def mean_range(front: Front) -> float:
 
 def coverage(front: Front, other: Front, *, maximise: Senses = None) -> float:
     """The share of the other front that this one dominates or equals. All of an empty one."""
-    (points, targets), _ = to_minimise([front, other], maximise)
-    return float(is_attained(points, targets).mean()) if len(targets) else 1.0
+    (points, targets), signs = to_minimise([front, other], maximise)
+    is_covered = is_attained(points, targets, segments_of(front, signs))
+    return float(is_covered.mean()) if len(targets) else 1.0
 
 
-def is_attained(points: Floats, goals: Floats) -> Bools:
-    """For each goal, whether some point is nowhere worse. Both are minimised."""
+def is_attained(points: Floats, goals: Floats, segments: Floats) -> Bools:
+    """For each goal, whether a point, or a place on a segment, is nowhere worse when minimising."""
     if points.shape[1] == 2:
-        first, second = points[np.argsort(points[:, 0])].T
-        least = np.append(np.inf, np.minimum.accumulate(second))
-        is_reached: Bools = least[np.searchsorted(first, goals[:, 0], "right")] <= goals[:, 1]
+        first, second = (goals + ACCURACY * np.ptp(points, axis=0) if len(segments) else goals).T
+        is_reached: Bools = envelope(points, segments, first) <= second
         return is_reached
     parts = np.array_split(goals, 1 + len(points) * len(goals) // _PAIRS_AT_ONCE)
     columns = np.ascontiguousarray(points.T)[:, None, :]
     return np.concatenate([np.any((columns <= part.T[:, :, None]).all(0), 1) for part in parts])
 
 
-def _volume(points: Floats, corner: Floats) -> float:
+def _volume(points: Floats, segments: Floats, corner: Floats) -> float:
+    if len(segments):
+        return dominated_area(points, segments, corner)
     if len(corner) > _MAX_OBJECTIVES:
         raise InputError(f"the hypervolume takes up to {_MAX_OBJECTIVES} objectives. Use fewer.")
     inside = points[(points < corner).all(axis=1)]
@@ -109,7 +117,9 @@ def _volume(points: Floats, corner: Floats) -> float:
 
 def _volumes(front: Front, reference: Front, point: ArrayLike, maximise: Senses) -> list[float]:
     fronts, signs = to_minimise([front, reference], maximise)
-    return [_volume(each, vector("point", point, len(signs)) * signs) for each in fronts]
+    corner = vector("point", point, len(signs)) * signs
+    pairs = zip(fronts, (front, reference), strict=True)
+    return [_volume(points, segments_of(given, signs), corner) for points, given in pairs]
 
 
 def _distance(

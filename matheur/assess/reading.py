@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from matheur.assess.columns import forms_groups, is_numeric, is_pandas_header, role_of
+from matheur.assess.segments import PiecewiseFront
 from matheur.core.arrays import Floats
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
+from matheur.core.method import Status
 from matheur.io.columns import CellError, Column, columns_of
 from matheur.io.faults import Faults
 from matheur.io.files import PathLike
@@ -25,7 +27,6 @@ _MAX_PREAMBLE = 100
 _MAX_LINE = 100_000
 # Borg and the MOEA Framework write the variables before the objectives, and count both.
 _COUNT = re.compile(r"#\s*(?:NumberOf)?(Variables|Objectives)\s*=\s*(\d{1,9})\s*")
-_OWN_COLUMNS = ["proven", "status", "solution"]
 
 
 class Fronts(NamedTuple):
@@ -46,10 +47,28 @@ def read_fronts(path: PathLike, columns: Sequence[str] | None = None) -> Fronts:
 
     Columns such as run, seed or algorithm tell runs apart. Without a header, and outside .csv and
     .tsv files, an empty line or a comment does. `columns` are the objectives, by name or by number
-    from 1. By default they are all that hold numbers, except an index.
+    from 1. By default they are all that hold numbers, except an index. The segments in a CSV of
+    ours become places along them.
     """
-    methods, names = read_methods(path, read_lines(path), columns)
-    return Fronts([run for runs in methods.values() for run in runs], names)
+    methods, names = read_methods(path, lines := read_lines(path), columns)
+    fronts = [with_segments(path, lines, run) for runs in methods.values() for run in runs]
+    return Fronts(list(map(np.asarray, fronts)), names)
+
+
+def with_segments(path: PathLike, lines: list[str], values: Floats) -> PiecewiseFront:
+    """A run that was read from these lines, with the segments that our own CSV may give it."""
+    roles = []
+    if values.shape[1] == 2 and re.search(r"proven\W+status\W+segment", lines[0]):
+        roles = [[*row.cells, *[""] * 5][4] for row in _rows(path, lines)[0][1:]]
+    if len(roles) != len(values):
+        return PiecewiseFront.sampled(values, np.empty((0, 2, 2)))
+    # A spreadsheet may have sorted or dropped rows, and then a start has no end after it.
+    starts = [k for k, role in enumerate(roles) if role.endswith(("start", "corner"))]
+    ends = [k - 1 for k, role in enumerate(roles) if role.endswith(("end", "corner"))]
+    if starts != ends:
+        raise InputError.at(path, None, "has a segment that lacks an end. Restore its rows.")
+    segments = np.reshape([values[k : k + 2] for k in starts], (-1, 2, 2))
+    return PiecewiseFront.sampled(values[[not x.startswith("open") for x in roles]], segments)
 
 
 def read_methods(
@@ -66,6 +85,9 @@ def read_methods(
     except InputError as error:
         raise InputError.at(path, rows[0].line, str(error)) from None
     header = _header(above)
+    if not columns and (count := _own_objectives(header, rows)):
+        header, rows = header[:count], [row._replace(cells=row.cells[:count]) for row in rows]
+        columns = [str(k + 1) for k in range(count)] if len(set(header)) < count else header
     if not rows and len(header) < 2:
         raise InputError.at(path, None, "holds no points. Give one line of numbers for each.")
     width = max(len(header), len(rows[0].cells) if rows else 0)
@@ -87,7 +109,7 @@ def read_methods(
         if columns:
             chosen = _named(path, columns, header, width)
         else:
-            chosen = _stated(lines, width) or _numeric(header, roles, cells)
+            chosen = _stated(lines, width) or _numeric(roles, cells)
         names = [tidy(header[column]) for column in chosen] if header else []
         if not columns and len(set(names)) < len(names):
             cure = "Rename one, or pick the objectives by number with --columns."
@@ -209,9 +231,17 @@ def _stated(lines: list[str], width: int) -> list[int]:
     return list(range(counts["Variables"], width)) if is_whole else []
 
 
-def _numeric(header: list[str], roles: list[str | None], cells: list[list[str]]) -> list[int]:
-    if [cell.lower() for cell in header[-3:]] == _OWN_COLUMNS:
-        return list(range(len(header) - 3))
+def _own_objectives(header: list[str], rows: list[_Row]) -> int:
+    """How many objectives stand before the other columns of our own CSV, or 0 in any other."""
+    names = [cell.lower() for cell in header]
+    count = next((k for k in range(len(names)) if names[k : k + 2] == ["proven", "status"]), 0)
+    is_own = names[count + 2 :] == ["solution"] or all(
+        set(row.cells[count + 1 : count + 2]) <= set(Status) for row in rows
+    )
+    return count * is_own
+
+
+def _numeric(roles: list[str | None], cells: list[list[str]]) -> list[int]:
     return [k for k, each in enumerate(cells) if not roles[k] and (not each or is_numeric(each))]
 
 

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from matheur.core.events import Event, Notice, Progress
 from matheur.core.problem import Problem
-from matheur.report.wording import aim, number, printable
+from matheur.report.wording import aim, number, percent, printable
 
 _LOG_EVERY_SECONDS = 5.0
 
@@ -65,4 +65,6 @@ class Display:
             parts.append(f"bound {number(progress.bound)}")
         if progress.gap is not None:
             parts.append(f"gap {progress.gap:.2%}")
+        if progress.max_error:
+            parts.append(f"max error {percent(progress.max_error)}")
         return Text(" | ".join(parts))

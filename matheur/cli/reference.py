@@ -58,6 +58,8 @@ def reference(
                 **shared.given(flags, "method_options"),
             )
         proven = f"{sum(point.proven for point in result.points)} of {len(result.points)} points"
+        if segments := result.segments:
+            proven += f" and {sum(each.proven for each in segments)} of {len(segments)} segments"
         cause = f" ({result.message})" if result.message else ""
         print(
             f"{name}: {result.status}{cause}, {proven} proven, {result.seconds:.1f} s", flush=True

@@ -41,6 +41,9 @@ def solve(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="RESULT", help="A .json or .csv file.")
     ] = None,
+    variables: Annotated[
+        bool, typer.Option("--variables", help="Give each variable of a MIP a column in the .csv.")
+    ] = False,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the -o file.")] = False,
     plot: Annotated[
         Path | None, typer.Option(metavar="FIGURE", help="Draw the front and its extreme plans.")
@@ -50,8 +53,10 @@ def solve(
 ) -> None:
     """Compute the Pareto front of an instance, and say which part is proven."""
     began = time.monotonic()
+    from matheur.api.saving import OutputFile
     from matheur.cli.progress import Display
     from matheur.cli.summary import print_result
+    from matheur.io.results import is_table
     from matheur.study.cluster import connected
 
     if (file is None) == (example is None):
@@ -66,6 +71,9 @@ def solve(
         instance = matheur.example(str(example), **options)
     else:
         instance = matheur.read(file, problem=problem, **options)
+    names = getattr(instance, "variable_names", None) if variables else None
+    if variables and not (names and output and is_table(output)):
+        raise InputError("--variables is for the table of a MIP. Give a MIP, and -o front.csv.")
     if time_limit is not None:
         check_number("--time-limit", time_limit, 0)
         time_limit = max(0.0, time_limit - (time.monotonic() - began))
@@ -79,14 +87,16 @@ def solve(
             seed=seed,
             workers=slots if workers is None else workers,
             executor=executor,
-            output=output,
+            output=None if names else output,
             resume=resume,
             on_event=display.show,
             **parameters,
         )
+        if names and output:
+            OutputFile(output, resume, display.show, names).save_last(result)
     status = exit_status(result)
     try:
-        print_result(result)
+        print_result(result, output)
     finally:
         is_cut_short = result.status == "partial" or status in (Exit.INTERRUPTED, Exit.FAILURE)
         if output is None and is_cut_short:

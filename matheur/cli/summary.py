@@ -1,29 +1,32 @@
 """A result on the terminal: a table, and what it proves."""
 
+from pathlib import Path
+
 from matheur.core.result import Result
-from matheur.report.wording import number, open_regions, printable, sample, verdict
+from matheur.report.wording import number, numbers, open_regions, printable, sampled_table, verdict
 
-_MAX_ROWS = 200
+_MAX_ROWS = 25
 
 
-def print_result(result: Result) -> None:
-    lines = [*_table(result), *verdict(result)]
+def print_result(result: Result, output: Path | None = None) -> None:
+    """`output` is the file that holds the result, if one does."""
+    lines = [*_table(result, output), *verdict(result)]
     if regions := open_regions(result):
         lines += ["Further points may lie in:", *(f"  {region}" for region in regions)]
     print("\n".join(map(printable, lines)), flush=True)
 
 
-def _table(result: Result) -> list[str]:
-    if not result.points:
+def _table(result: Result, output: Path | None) -> list[str]:
+    # The ends of segments are seldom round numbers, and twelve digits of them are hard to read.
+    texts = numbers if result.segments else lambda column: list(map(number, column))
+    rows, note = sampled_table(result, _MAX_ROWS, 1, texts)
+    if not rows:
         return []
-    count = len(result.points)
-    shown = sample(count, _MAX_ROWS)
-    rows = [["#", *(each.name for each in result.objectives), "proven"]]
-    for index in shown:
-        point = result.points[index]
-        rows.append([str(index + 1), *map(number, point.values), "yes" if point.proven else "no"])
+    header = ["#", *(each.name for each in result.objectives), "proven", "segment"]
+    rows.insert(0, header[: len(rows[0])])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-    if len(shown) < count:
-        lines.append(f"({len(shown)} of {count} points are shown. The -o file holds all.)")
+    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    if note:
+        rest = f"{output} holds all." if output else "For all, add -o front.csv or -o front.json."
+        lines.append(f"({note} {rest})")
     return [*lines, ""]

@@ -5,7 +5,7 @@ Its shortcuts to files and notebooks are bound by name, since core imports no ot
 
 import dataclasses
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -101,13 +101,20 @@ class Result(Outcome):
         lines = ",\n".join(f" {as_json(key)}: {text}" for key, text in texts.items())
         return f"{{\n{lines}\n}}\n"
 
-    def to_csv(self) -> str:
-        """The front as a table, with each solution as JSON in one cell."""
-        return str(resolve("matheur.io.results:result_csv")(self))
+    def to_csv(self, variables: bool | Sequence[str] = False) -> str:
+        """The front as a table, with each solution as JSON in one cell.
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the result atomically: as a table to a `.csv`, else as JSON."""
-        resolve("matheur.io.results:save_result")(self, path)
+        `variables` of a MIP get a column each instead: these, or all that are not always zero.
+        """
+        return str(resolve("matheur.io.results:result_csv")(self, variables))
+
+    def to_frame(self, variables: bool | Sequence[str] | None = None) -> Any:
+        """The table of `to_csv` as a pandas frame. A MIP has one column a variable by default."""
+        return resolve("matheur.io.results:result_frame")(self, variables)
+
+    def save(self, path: str | PathLike[str], variables: bool | Sequence[str] = False) -> None:
+        """Write the result atomically: as the table of `to_csv` to a `.csv`, else as JSON."""
+        resolve("matheur.io.results:save_result")(self, path, variables)
 
 
 def to_data(value: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-PROVEN, UNPROVEN = "#1f5fa8", "#d9822b"
+PROVEN, UNPROVEN, UNEXPLORED = "#1f5fa8", "#d9822b", "#fbe9d5"
 
 # Ten strong shades, and then ten pale ones.
 PALETTE = (

@@ -1,23 +1,28 @@
 """The picture of a front."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from matheur.core.arrays import Bools
 from matheur.core.front import Objective
 from matheur.core.result import Result
-from matheur.report.colours import PROVEN, UNPROVEN
+from matheur.io.results import table_rows
+from matheur.report.colours import PROVEN, UNEXPLORED, UNPROVEN
 from matheur.report.figures import shortened
-from matheur.report.wording import aim, counted, numbers
+from matheur.report.views import stairs
+from matheur.report.wording import aim, numbers, percent, size_of
 
 
 def draw_front(result: Result, axes: Axes) -> None:
     """A scatter plot for two objectives, coloured by a third; parallel coordinates otherwise."""
     name = shortened(result.instance.name or result.problem)
-    axes.set_title(f"{name}: {result.status}, {counted(len(result.points))}")
+    error = f"\nmax error {percent(result.max_error)}" if result.max_error else ""
+    axes.set_title(f"{name}: {result.status}, {size_of(result)}{error}")
     is_proven = np.array([point.proven for point in result.points], dtype=bool)
     groups = [(is_proven, "proven", PROVEN), (~is_proven, "best known", UNPROVEN)]
     groups = [group for group in groups if group[0].any()]
@@ -37,7 +42,8 @@ def axis_label(objective: Objective) -> str:
 def _scatter(result: Result, groups: list[tuple[Bools, str, str]], axes: Axes) -> None:
     values, (first, second, *third) = result.values, result.objectives
     size = 36 if len(values) <= 100 else 14 if len(values) <= 1000 else 5
-    handles = []
+    size = size // 2 if result.segments else size
+    handles: list[Artist] = []
     for rows, label, colour in groups:
         across, up, *depth = values[rows].T
         if third:
@@ -47,18 +53,49 @@ def _scatter(result: Result, groups: list[tuple[Bools, str, str]], axes: Axes) -
             dots.set_clim(values[:, 2].min(), values[:, 2].max())
         else:
             marker, fill = "o", colour if label == "proven" else "white"
-            axes.scatter(across, up, size, facecolor=fill, edgecolor=colour, zorder=2)
+            axes.scatter(across, up, size, facecolor=fill, edgecolor=colour, zorder=3)
         handles.append(Line2D([], [], ls="", marker=marker, color=colour, mfc=fill, label=label))
     if third:
         axes.figure.colorbar(dots, ax=axes, label=axis_label(third[0]), aspect=30, pad=0.02)
     else:
-        axes.step(values[:, 0], values[:, 1], where="post", color="0.8", zorder=1)
+        axes.plot(*zip(*stairs(result), strict=True), color="0.8", zorder=1)
+        handles += _draw_segments(result, size, axes) + _shade_unexplored(result, axes)
     for axis, column in zip((axes.xaxis, axes.yaxis), values.T, strict=False):
         is_whole = bool((column == np.rint(column)).all())
         axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=is_whole))
     axes.set(xlabel=axis_label(first), ylabel=axis_label(second))
     axes.grid()
     axes.legend(handles=handles, loc="best", frameon=True, edgecolor="0.85")
+
+
+def _draw_segments(result: Result, size: int, axes: Axes) -> list[Artist]:
+    handles: list[Artist] = []
+    for is_proven, colour, label in ((True, PROVEN, "proven"), (False, UNPROVEN, "best known")):
+        if lines := [each.values for each in result.segments if each.proven == is_proven]:
+            axes.add_collection(LineCollection(lines, color=colour, linewidth=1.6, zorder=2))
+            handles.append(Line2D([], [], color=colour, label=f"{label} segment"))
+    if ends := [row.point.values for row in table_rows(result) if row.role.startswith("open")]:
+        across, up = zip(*ends, strict=True)
+        look = {"facecolor": "white", "edgecolor": "0.35", "linewidth": 0.8, "zorder": 2.5}
+        handles.append(axes.scatter(across, up, size, marker="s", label="open end", **look))
+    return handles
+
+
+def _shade_unexplored(result: Result, axes: Axes) -> list[Artist]:
+    """A side with no limit reaches the edge of the chart, which widens to show the best corners."""
+    if not result.unexplored:
+        return []
+    signs = np.array([each.sign for each in result.objectives])
+    boxes = np.array([(each.best, each.worst) for each in result.unexplored], dtype=float)
+    shown = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    reach = np.diff(shown, axis=0) * [[-0.5], [0.5]] + shown
+    corners = np.clip(np.where(np.isnan(boxes[:, 0]), shown[0], boxes[:, 0]), *reach)
+    low, high = np.vstack([shown, corners]).min(axis=0), np.vstack([shown, corners]).max(axis=0)
+    boxes = np.clip(np.where(np.isnan(boxes), np.outer([-np.inf, np.inf], signs), boxes), low, high)
+    outlines = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, y0), (x1, y1) in boxes]
+    axes.add_collection(PolyCollection(outlines, color=UNEXPLORED, linewidth=0.5, zorder=0))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    return [Patch(color=UNEXPLORED, label="may hold further points")]
 
 
 def _parallel(result: Result, groups: list[tuple[Bools, str, str]], axes: Axes) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from matheur.report.wording import aim, sample, value_texts, verdict
+from matheur.report.wording import aim, numbers, sampled_table, verdict
 
 if TYPE_CHECKING:
     from matheur.core.result import Result
@@ -17,17 +17,14 @@ def result_html(result: "Result") -> str:
     """What the result proves, and a sample of its points by their index in `points`."""
     title = f"<strong>{_text(result.instance.name)}</strong> ({_text(result.problem)})"
     parts = [f"<p>{'<br>'.join([title, *map(_text, verdict(result))])}</p>"]
-    count, texts = len(result.points), value_texts(result)
-    if shown := sample(count, _MAX_ROWS):
+    rows, note = sampled_table(result, _MAX_ROWS, 0, numbers)
+    if rows:
         names = [f"{each.name} ({aim(each)})" for each in result.objectives]
-        head = _row("th", ["index", *names, "proven"])
-        body = "".join(
-            _row("td", [str(index), *texts[index], "yes" if result.points[index].proven else "no"])
-            for index in shown
-        )
+        head = _row("th", ["index", *names, "proven", "segment"][: len(rows[0])])
+        body = "".join(_row("td", row) for row in rows)
         parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
-    if len(shown) < count:
-        parts.append(f"<p>{len(shown)} of {count} points are shown.</p>")
+    if note:
+        parts.append(f"<p>{note} <code>to_frame()</code> gives all.</p>")
     return f"<div>{''.join(parts)}</div>"
 
 

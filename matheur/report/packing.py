@@ -8,11 +8,12 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from matheur.api.verification import point_fault
-from matheur.core.front import Point
+from matheur.core.front import Point, Segment
 from matheur.core.problem import Drawable, Problem
 from matheur.core.result import Result, to_data
 from matheur.core.schedule import Schedule
 from matheur.io.loading import as_solution
+from matheur.io.results import variables_of
 from matheur.report.colours import colours_of, ink_on
 from matheur.report.views import extremes, groups_of, rows_of, solution_tables, view_of
 
@@ -24,14 +25,20 @@ _MAX_EXACT = 2**53  # JavaScript rounds larger integers
 
 
 def packed_plans(result: Result, problem: Problem | None, count: int | None) -> dict[int, str]:
-    """Plans by the index of their point: `count` of them, or as many as the limits allow."""
+    """Plans by the index of their point: `count` of them, or as many as the limits allow.
+
+    The segments follow, with the indices after those of the points.
+    """
     began, size = time.monotonic(), 0
     packed: dict[int, str] = {}
     colours: dict[str, str] = {}
-    for index in _by_priority(result)[:count]:
+    pieces: list[Point | Segment] = [*result.points, *result.segments]
+    for index in [*_by_priority(result), *range(len(result.points), len(pieces))][:count]:
         if count is None and (size > MAX_PLAN_BYTES or time.monotonic() > began + MAX_SECONDS):
             break
-        packed[index] = _packed(_plan(problem, result.points[index], colours))
+        piece = pieces[index]
+        plan = _plan(problem, piece, colours) if isinstance(piece, Point) else _ends(piece)
+        packed[index] = _packed(plan)
         size += len(packed[index])
     return packed
 
@@ -62,6 +69,14 @@ def _plan(problem: Problem | None, point: Point, colours: dict[str, str]) -> dic
         "rows": rows_of(view),
         "groups": [[name, now[name], ink_on(now[name])] for name in groups],
         "loads": [vars(load) | {"amounts": list(load.amounts.items())} for load in view.loads],
+    }
+
+
+def _ends(segment: Segment) -> dict[str, Any]:
+    """Each variable with its values at both ends, which `segments.js` mixes."""
+    first, second = (variables_of(solution) or {} for solution in segment.solutions)
+    return {
+        "ends": [[name, first.get(name, 0), second.get(name, 0)] for name in {**first, **second}]
     }
 
 

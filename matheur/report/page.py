@@ -13,13 +13,14 @@ from matheur.core.errors import InputError
 from matheur.core.problem import Problem
 from matheur.core.result import Result
 from matheur.io.files import PathLike, check_writable, write_atomically
-from matheur.report.colours import PROVEN, STRONG, UNPROVEN
+from matheur.io.results import table_rows
+from matheur.report.colours import PROVEN, STRONG, UNEXPLORED, UNPROVEN
 from matheur.report.packing import packed_plans
-from matheur.report.views import problem_to_show
+from matheur.report.views import problem_to_show, stairs
 from matheur.report.wording import aim, open_regions, value_texts, verdict
 
-_SCRIPTS = "common tables points bounds scatter parallel front schedule routes plan page"
-_MAX_REGIONS = 200
+_SCRIPTS = "common tables segments points bounds scatter parallel front schedule routes plan page"
+_MAX_REGIONS = 2000
 
 
 def write_report(
@@ -42,8 +43,8 @@ def write_report(
         packed = packed_plans(result, problem, plans)
     except RecursionError as error:
         raise InputError("a solution is nested too deeply to show. Check the result.") from error
-    if len(packed) < len(result.points):
-        share = f"{len(packed)} of the {len(result.points)} points"
+    if len(packed) < (count := len(result.points) + len(result.segments)):
+        share = f"{len(packed)} of the {count} points" + " and segments" * bool(result.segments)
         notices.append(f"The page holds the plans of {share}. Ask for more with --plans N.")
     write_atomically(path, _page(_content(result, packed, notices)))
     return notices
@@ -63,12 +64,20 @@ def _content(result: Result, plans: dict[int, str], notices: list[str]) -> dict[
         "objectives": [vars(each) | {"aim": aim(each)} for each in result.objectives],
         "values": value_texts(result),
         "proven": [bool(point.proven) for point in result.points],
+        "segments": [[x.values, x.open, bool(x.proven)] for x in result.segments],
+        "roles": {x.number: x.role for x in table_rows(result, by_solution=False) if x.role},
+        "stairs": stairs(result) if result.segments else None,
         "unexplored": [
             [[None if x is None else str(x) for x in corner] for corner in (each.best, each.worst)]
             for each in regions
         ],
         "plans": plans,
-        "colours": {"proven": PROVEN, "unproven": UNPROVEN, "routes": STRONG},
+        "colours": {
+            "proven": PROVEN,
+            "unproven": UNPROVEN,
+            "unexplored": UNEXPLORED,
+            "routes": STRONG,
+        },
     }
 
 

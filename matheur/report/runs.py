@@ -9,11 +9,13 @@ import numpy as np
 from matheur.assess import choice
 from matheur.assess.comparison import Comparison, compare
 from matheur.assess.fronts import is_whole_front, to_minimise
-from matheur.assess.reading import read_methods
-from matheur.core.arrays import Floats
+from matheur.assess.reading import read_methods, with_segments
+from matheur.assess.segments import PiecewiseFront
+from matheur.core.budget import StopReason
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
-from matheur.core.front import Objective
+from matheur.core.front import Objective, Point, Segment
+from matheur.core.method import Status
 from matheur.core.result import Result
 from matheur.instances.input.tables import read_grid
 from matheur.instances.input.workbook import is_workbook
@@ -28,7 +30,7 @@ class Run:
 
     label: str
     method: str
-    values: Floats
+    front: PiecewiseFront
     names: tuple[str, ...] | None
     result: Result | None = None
 
@@ -39,7 +41,7 @@ class RunSet:
 
     objectives: tuple[Objective, ...]
     runs: Sequence[Run]
-    reference: Floats | None
+    reference: PiecewiseFront | None
     origin: str
 
     @property
@@ -47,7 +49,7 @@ class RunSet:
         return [each.sense == "max" for each in self.objectives]
 
     def compare(self, margin: float) -> Comparison:
-        runs = {name: [each.values for each in group] for name, group in self._groups().items()}
+        runs = {name: [each.front for each in group] for name, group in self._groups().items()}
         comparison = compare(runs, self.reference, margin=margin, maximise=self._maximise)
         return replace(comparison, objectives=self.objectives)
 
@@ -58,27 +60,42 @@ class RunSet:
             for run, each in enumerate(group)
         ]
         senses = ", ".join(f"{each.name} ({each.sense})" for each in self.objectives)
-        scale = f"{len(comparison.reference)} points, scaled onto 1 to 2"
+        has_segments = [len(each.front.segments) for each in self.runs if self.reference is None]
+        has_segments += [] if self.reference is None else [len(self.reference.segments)]
+        size = "points and places on segments" if any(has_segments) else "points"
+        scale = f"{len(comparison.reference)} {size}, scaled onto 1 to 2"
         return Table(f"{senses}. Reference: {self.origin} ({scale}).", ["front", *indicators], rows)
 
     def choice_table(self, rule: str, weights: list[float], bounds: Mapping[str, float]) -> Table:
         """The point that a rule picks from all fronts together."""
-        check_choice("--choose", rule, ("compromise", "knee", "weighted"))
+        check_choice("--choose", rule, choice.RULES)
         if rule == "knee" and weights:
             raise InputError("the knee has no weights. Leave out --weights.")
         names = [each.name for each in self.objectives]
         for name in bounds:
             check_choice("the objective of --bound NAME=VALUE", name, names)
-        points = np.concatenate([each.values for each in self.runs])
-        limits = [bounds.get(name) for name in names]
-        if rule == "knee":
-            row = choice.knee(points, bounds=limits, maximise=self._maximise)
-        else:
-            pick = choice.compromise if rule == "compromise" else choice.best_weighted
-            row = pick(points, weights or 1, bounds=limits, maximise=self._maximise)
-        places = [(x.label, k + 1) for x in self.runs for k in range(len(x.values))]
-        cells: list[Cell] = [*places[row], *(f"{value:.12g}" for value in points[row])]
+        chosen = choice.choose(self._union(), rule, weights or None, bounds=bounds)
+        cells: list[Cell] = [*chosen.solution, *(f"{value:.12g}" for value in chosen.values)]
         return Table(f"The {rule} point.", ["front", "point", *names], [cells])
+
+    def _union(self) -> Result:
+        """All fronts as one, in which a solution is the place that it has in its own front."""
+        points, segments = [], []
+        for each in self.runs:
+            for number, values in enumerate(each.front.points.tolist(), start=1):
+                points.append(Point(tuple(values), (each.label, number)))
+            for number, ends in enumerate(each.front.segments.tolist(), start=1):
+                start, end = sorted(map(tuple, ends), reverse=self._maximise[0])
+                place = (each.label, f"on segment {number}")
+                segments.append(Segment(values=(start, end), solutions=(place, place)))
+        return Result(
+            status=Status.APPROXIMATE,
+            stop_reason=StopReason.FINISHED,
+            problem="",
+            objectives=self.objectives,
+            points=tuple(points),
+            segments=tuple(segments),
+        )
 
     def _groups(self) -> dict[str, list[Run]]:
         groups: dict[str, list[Run]] = {}
@@ -99,19 +116,26 @@ def read_runs(
     if reference is None:
         targets = [each for each in runs if each.result and is_whole_front(each.result)][:1]
         origin = f"the proven front in {targets[0].label}" if targets else "the best of all points"
-    points = np.concatenate([each.values for each in targets]) if targets else None
-    return RunSet(objectives, _with_parameters(runs), points, origin)
+    parts = zip(*(vars(each.front).values() for each in targets), strict=True)
+    front = PiecewiseFront(*map(np.concatenate, parts)) if targets else None
+    return RunSet(objectives, _with_parameters(runs), front, origin)
 
 
 def _read(path: Path, columns: list[str]) -> list[Run]:
     if not is_workbook(path) and read_text(path).lstrip().startswith("{"):
         result = read_result(path)
         names = tuple(each.name for each in result.objectives)
-        return [Run(str(path), result.method.name or str(path), result.values, names, result)]
+        front = PiecewiseFront.of(result)
+        return [Run(str(path), result.method.name or str(path), front, names, result)]
     lines = _sheet_lines(path) if is_workbook(path) else read_lines(path)
     methods, header = read_methods(path, lines, columns)
     return [
-        Run(f"{path} {name}".strip() + f" #{k}" * (len(fronts) > 1), name or str(path), x, header)
+        Run(
+            f"{path} {name}".strip() + f" #{k}" * (len(fronts) > 1),
+            name or str(path),
+            with_segments(path, lines, x),
+            header,
+        )
         for name, fronts in methods.items()
         for k, x in enumerate(fronts, start=1)
     ]
@@ -129,11 +153,11 @@ def _sheet_lines(path: Path) -> list[str]:
 
 def _objectives(runs: list[Run], maximise: list[str]) -> tuple[Objective, ...]:
     first = runs[0]
-    count = first.values.shape[1]
+    count = first.front.points.shape[1]
     results = {each.label: each.result for each in runs if each.result is not None}
     for each in runs:
-        if each.values.shape[1] != count:
-            message = f"has {each.values.shape[1]} objectives, and {first.label} has {count}."
+        if (own := each.front.points.shape[1]) != count:
+            message = f"has {own} objectives, and {first.label} has {count}."
             raise InputError.at(each.label, None, f"{message} Pick them with --columns.")
     hashes = {result.instance.hash: label for label, result in results.items()}
     hashes.pop("", None)
@@ -146,7 +170,7 @@ def _objectives(runs: list[Run], maximise: list[str]) -> tuple[Objective, ...]:
     for word in maximise:
         check_choice("--maximise", word, [*words, "all"])
     flags = ["all" in maximise or any(words[x] == k for x in maximise) for k in range(count)]
-    _, signs = to_minimise([first.values, *results.values()], flags if maximise else None)
+    _, signs = to_minimise([first.front, *results.values()], flags if maximise else None)
     return tuple(Objective(x, "min" if s > 0 else "max") for x, s in zip(names, signs, strict=True))
 
 
@@ -156,7 +180,8 @@ def _aligned(run: Run, objectives: tuple[Objective, ...]) -> Run:
     names = [name.casefold() for name in run.names or ()]
     if names == wanted or sorted(names) != sorted(set(wanted)):
         return run
-    return replace(run, values=run.values[:, [names.index(name) for name in wanted]])
+    order = [names.index(name) for name in wanted]
+    return replace(run, front=run.front.mapped(lambda values: values[:, order]))
 
 
 def _with_parameters(runs: list[Run]) -> list[Run]:

@@ -6,13 +6,14 @@ from typing import Any
 
 from matheur.api.results import instance_of, is_made_for
 from matheur.core.errors import InputError
-from matheur.core.front import minimised
+from matheur.core.front import Values, minimised
 from matheur.core.kind import resolve
 from matheur.core.maps import Mapped, RouteMap
 from matheur.core.problem import Drawable, Problem
 from matheur.core.result import Result, to_data
 from matheur.core.schedule import Schedule, Scheduled
 from matheur.io.loading import as_solution
+from matheur.io.results import table_rows
 from matheur.registry import KINDS
 
 VIEWABLE = (Scheduled, Mapped, Drawable)
@@ -49,6 +50,16 @@ def extremes(result: Result) -> list[int]:
     columns = range(len(result.objectives)) if keys else ()
     best = [min(range(len(keys)), key=lambda i: (keys[i][column], keys[i])) for column in columns]
     return list(dict.fromkeys(best))
+
+
+def stairs(result: Result) -> list[Values]:
+    """The border of what a front of two objectives dominates: its segments, and steps between."""
+    border: list[Values] = []
+    for point, _, role in table_rows(result):
+        if border and not role.endswith(("end", "corner")):
+            border.append((point.values[0], border[-1][1]))
+        border.append(point.values)
+    return border
 
 
 def rows_of(schedule: Schedule) -> list[str]:

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Sized
+from decimal import ROUND_UP, Decimal
 from typing import TYPE_CHECKING
 
 from matheur.core.budget import StopReason
 from matheur.core.front import Objective, Region
 from matheur.core.method import Status
+from matheur.io.results import table_rows
 
 if TYPE_CHECKING:
     from matheur.core.result import Result
@@ -52,6 +54,27 @@ def value_texts(result: "Result") -> list[tuple[str, ...]]:
     return list(zip(*map(numbers, columns), strict=True))
 
 
+def sampled_table(
+    result: "Result", most: int, first_number: int, texts: Callable[[Sequence[float]], list[str]]
+) -> tuple[list[list[str]], str]:
+    """Up to `most` rows spread over the front, and a note if there are more.
+
+    A row holds the point's number, its values, whether it is proven, and its role in a segment.
+    """
+    rows = table_rows(result, by_solution=False)
+    columns = [texts(column) for column in zip(*(row.point.values for row in rows), strict=True)]
+    cells = [
+        ["" if row.number is None else str(row.number + first_number)]
+        + [column[k] for column in columns]
+        + ["yes" if row.point.proven else "no"]
+        + [row.role] * bool(result.segments)
+        for k in sample(len(rows), most)
+        for row in [rows[k]]
+    ]
+    noun = "points and ends" if result.segments else "points"
+    return cells, f"{len(cells)} of {len(rows)} {noun} are shown." * (len(cells) < len(rows))
+
+
 def aim(objective: Objective) -> str:
     """The sense in full, since "duration (min)" reads as minutes."""
     return f"{objective.sense}imise"
@@ -59,6 +82,24 @@ def aim(objective: Objective) -> str:
 
 def counted(count: int, noun: str = "point") -> str:
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def size_of(result: "Result") -> str:
+    """What a front is made of."""
+    pieces = {"segment": result.segments}
+    pieces |= {noun: result.details.get(f"{noun}s") or () for noun in ("facet", "ray")}
+    *parts, last = [counted(len(result.points))] + [
+        counted(len(each), noun)
+        for noun, each in pieces.items()
+        if each and isinstance(each, Sized)
+    ]
+    return f"{', '.join(parts)} and {last}" if parts else last
+
+
+def percent(bound: float) -> str:
+    """An upper bound as a percentage of two or three digits, rounded up so that it stays one."""
+    exact = Decimal(f"{100 * bound:.12g}")
+    return f"{exact.quantize(Decimal(1).scaleb(min(exact.adjusted() - 1, 0)), ROUND_UP):f}%"
 
 
 def sample(count: int, most: int) -> list[int]:
@@ -69,13 +110,18 @@ def sample(count: int, most: int) -> list[int]:
 def verdict(result: "Result") -> list[str]:
     """What the result proves, in plain sentences."""
     count, proven = len(result.points), sum(point.proven for point in result.points)
-    points = counted(count)
+    points = size_of(result)
     took = f"{result.method.name}, {result.seconds:.1f} s"
     message = [result.message[:1].upper() + result.message[1:] + "."] if result.message else []
+    error = []
+    if result.max_error:
+        share = f"at most {percent(result.max_error)} of each objective's range"
+        error = [f"Every Pareto-optimal point has one here that is worse by {share}."]
     if result.status == Status.INFEASIBLE:
         return [f"Infeasible: it is proven that there is no solution ({took}).", *message]
     if result.status == Status.APPROXIMATE:
-        return [f"Approximate: {points}, with no proof that this is the front ({took}).", *message]
+        doubt = "with no proof that this is the front"
+        return [f"Approximate: {points}, {doubt} ({took}).", *message, *error]
     if result.status == Status.COMPLETE:
         scope = ""
         if result.cutoff is not None:
@@ -85,10 +131,14 @@ def verdict(result: "Result") -> list[str]:
             *message,
         ]
     stop = _STOPS.get(result.stop_reason, "the proof is not finished")
+    known = f"Of {counted(count)}, {proven} proven Pareto-optimal"
+    if segments := result.segments:
+        known += f", and of {counted(len(segments), 'segment')}, {sum(x.proven for x in segments)}"
     return [
         f"Partial: {stop} ({took}).",
         *message,
-        f"Of {points}, {proven} proven Pareto-optimal; the others are the best known.",
+        f"{known}; the others are the best known.",
+        *error,
     ]
 
 

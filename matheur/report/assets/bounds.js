@@ -21,6 +21,10 @@ class Bounds {
     const isOut = ({ values }) => limits.some(([sign, limit], k) => sign * values[k] > sign * limit);
     return points.filter((point) => !isOut(point) && (point.proven || !this.onlyProven.checked));
   }
+
+  parts() {
+    return partsWithin(this.rows.map(({ field }) => field.valueAsNumber), this.onlyProven.checked);
+  }
 }
 
 /** The slider steps through the values that occur, from the best to the worst. */

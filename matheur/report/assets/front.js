@@ -1,18 +1,19 @@
 // The front, as a scatter plot or in parallel coordinates.
-// A view gives `traces(inside, outside)`, `layout()`, `marks(selected)` and `legend()`.
+// A view gives `traces(inside, outside, parts)`, `layout()`, `marks(selected)` and `legend()`.
 
 class Front {
   constructor(node, points, onSelect) {
-    Object.assign(this, { node, points, inside: points, selected: null });
+    Object.assign(this, { node, points, inside: points, parts: partsWithin([NaN, NaN]), selected: null });
     const count = content.objectives.length;
     this.choice = { isParallel: count > 3 || count === 1, axes: [0, 1, 2].slice(0, count) };
     if (count > 2) this.addControls();
     this.draw();
-    node.on("plotly_click", ({ points: [hit] }) => onSelect(points[hit.customdata]));
+    const pointOf = (data) => (data.length ? placeOn(SEGMENTS[data[0]], data[1]) : points[data]);
+    node.on("plotly_click", ({ points: [hit] }) => onSelect(pointOf(hit.customdata)));
   }
 
-  show(inside) {
-    this.inside = inside;
+  show(inside, parts) {
+    Object.assign(this, { inside, parts });
     this.draw();
   }
 
@@ -27,7 +28,7 @@ class Front {
     this.view = isParallel ? parallelView(this.points) : scatterView(this.points, axes);
     const outside = this.points.filter((point) => !kept.has(point));
     const layout = { ...this.view.layout(), shapes: this.view.marks(this.selected) };
-    chart(this.node, this.view.traces(this.inside, outside), { ...layout, uirevision: `${isParallel}${axes}` });
+    chart(this.node, this.view.traces(this.inside, outside, this.parts), { ...layout, uirevision: `${isParallel}${axes}` });
     const faded = outside.length ? [legendEntry("●", FADED, "outside the bounds")] : [];
     byId("front-legend").replaceChildren(...this.view.legend(), ...faded);
   }
@@ -61,7 +62,13 @@ function proofGroups(points) {
 
 function hoverText(point) {
   const lines = content.objectives.map(({ name }, k) => `${shortened(name)}: ${point.texts[k]}`);
-  return [`<b>Point ${point.index + 1}</b>, ${point.proven ? "proven" : "best known"}`, ...lines].join("<br>");
+  return [`<b>${titleOf(point)}</b>, ${point.proven ? "proven" : "best known"}`, ...lines].join("<br>");
+}
+
+/** What lets a trace's markers be pointed at and clicked. */
+function selectable(points) {
+  const customdata = points.map(({ segment, share, index }) => (segment ? [segment.number, share] : index));
+  return { customdata, hovertext: points.map(hoverText), hoverinfo: "text" };
 }
 
 function ring(x, y) {

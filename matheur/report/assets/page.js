@@ -37,15 +37,16 @@ function explore(points) {
   }
 
   function list() {
-    byId("count").textContent = `${inside.length} of ${points.length}`;
+    byId("count").textContent = `${inside.filter((point) => !point.segment).length} of ${points.length}`;
     table.show(inside);
-    select(inside.includes(selected) ? selected : nearest(selected, inside, points));
+    const holds = ({ segment, first, last }) => segment === selected.segment && first <= selected.share && selected.share <= last;
+    select(inside.includes(selected) || bounds.parts().some(holds) ? selected : nearest(selected, inside, points));
   }
 
   function filter() {
     isFiltering = false;
-    inside = bounds.filter(points);
-    front.show(inside);
+    inside = [...bounds.filter(points), ...cutsOf(bounds.parts())];
+    front.show(inside, bounds.parts());
     list();
   }
 

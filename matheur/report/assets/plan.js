@@ -10,7 +10,8 @@ class PlanCard {
     if (point === this.point) return;
     this.point = point;
     const packed = point && content.plans[point.index];
-    const plan = packed && (await unpacked(packed));
+    const stored = packed && (await unpacked(packed));
+    const plan = stored?.ends ? mixedPlan(stored, point.share) : stored;
     if (point !== this.point) return; // another was selected meanwhile
     this.showHeading(point);
     const notes = (plan?.notes ?? []).map((note) => element("li", {}, note));
@@ -33,7 +34,7 @@ class PlanCard {
   }
 
   showHeading(point) {
-    byId("plan-title").textContent = point ? `Point ${point.index + 1}` : "Plan";
+    byId("plan-title").textContent = point ? titleOf(point) : "Plan";
     byId("plan-proof").textContent = !point ? "" : point.proven ? "proven Pareto-optimal" : "best known";
     byId("plan-proof").className = `badge ${point?.proven ? "proven" : "unproven"}`;
     byId("plan-values").replaceChildren(...(point?.texts ?? []).map((text, k) => (
@@ -50,7 +51,7 @@ class PlanCard {
     if (!point) return element("p", { class: "empty" }, "No point is within the bounds.");
     const note = element("p", { class: "empty" }, "The page does not hold this plan. ");
     const nearest = this.standIn(point);
-    if (nearest) note.append(element("button", { onclick: () => this.onSelect(nearest) }, `Show point ${nearest.index + 1}`));
+    if (nearest) note.append(element("button", { onclick: () => this.onSelect(nearest) }, `Show ${titleOf(nearest).toLowerCase()}`));
     return note;
   }
 }

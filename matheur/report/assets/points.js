@@ -4,12 +4,16 @@ class PointTable {
   constructor(node, onSelect) {
     Object.assign(this, { node, onSelect, points: [], selected: null, first: 0 });
     this.order = { column: 0, sign: 1 };
+    const sign = content.objectives[0].sense === "min" ? 1 : -1;
+    const position = (point) => (SEGMENTS.length ? sign * point.values[0] : point.index);
+    const role = (point) => (point.segment ? "at the bound" : content.roles[point.index] ?? "");
     this.columns = [
-      { name: "#", text: (point) => String(point.index + 1), key: (point) => point.index },
+      { name: "#", text: (point) => (point.segment ? "" : String(point.index + 1)), key: position },
       ...content.objectives.map(({ name }, k) => (
         { name, text: (point) => point.texts[k], key: (point) => point.values[k] }
       )),
       { name: "proven", text: (point) => (point.proven ? "yes" : "no"), key: (point) => -point.proven },
+      ...(SEGMENTS.length ? [{ name: "segment", text: role, key: (point) => role(point).charCodeAt(0) || 0 }] : []),
     ];
   }
 
@@ -23,7 +27,7 @@ class PointTable {
     const hasFocus = this.body.contains(document.activeElement);
     const place = this.points.indexOf(point);
     this.selected = point;
-    if (place < 0) return;
+    if (place < 0) return this.mark();
     const first = place - (place % PAGE_ROWS);
     if (first === this.first) this.mark();
     else this.draw(first);

@@ -1,6 +1,6 @@
 // Two objectives on the axes, and a third as colour.
 
-const UNEXPLORED = "#fbe9d5";
+const UNEXPLORED = content.colours.unexplored;
 
 function scatterView(points, [across, up, depth]) {
   const isFlat = depth === undefined, size = points.length <= 100 ? 10 : points.length <= 1000 ? 7 : 4;
@@ -12,6 +12,7 @@ function scatterView(points, [across, up, depth]) {
     return [low - margin, high + margin];
   });
   const regions = isFlat ? content.unexplored.map((each) => regionShape(each, ranges)) : [];
+  const border = content.stairs?.map((values) => ({ values })) ?? (isFlat ? points : []);
 
   function marker({ members, isProven, colour }) {
     if (isFlat) return { size, color: isProven ? colour : "white", line: { color: colour, width: size / 6 } };
@@ -29,17 +30,16 @@ function scatterView(points, [across, up, depth]) {
   }
 
   return {
-    traces: (inside, outside) => [
-      { ...places(isFlat ? points : []), mode: "lines", line: { shape: "hv", color: FADED, width: 1.5 }, hoverinfo: "skip" },
+    traces: (inside, outside, parts) => [
+      { ...places(border), mode: "lines", line: { shape: content.stairs ? "linear" : "hv", color: FADED, width: 1.5 }, hoverinfo: "skip" },
+      ...(SEGMENTS.length ? segmentTraces(parts, ranges, size) : []),
       { ...places(outside), mode: "markers", marker: { size: 0.7 * size, color: FADED }, hoverinfo: "skip" },
       ...proofGroups(inside).map((group) => ({
         ...places(group.members),
         name: group.name,
         mode: "markers",
         marker: marker(group),
-        customdata: group.members.map((point) => point.index),
-        hovertext: group.members.map(hoverText),
-        hoverinfo: "text",
+        ...selectable(group.members),
       })),
     ],
     layout: () => ({
@@ -52,6 +52,8 @@ function scatterView(points, [across, up, depth]) {
       ...proofGroups(points).map(({ name, isProven, colour }) => (
         legendEntry(isProven ? "●" : isFlat ? "○" : "▲", isFlat ? colour : INK, name)
       )),
+      ...proofGroups(SEGMENTS).map(({ name, colour }) => legendEntry("━", colour, `${name} segment`)),
+      ...(SEGMENTS.some(({ open }) => open.includes(true)) ? [legendEntry("□", INK, "open end")] : []),
       ...(regions.length ? [legendEntry("■", UNEXPLORED, "may hold further points")] : []),
     ],
   };
