@@ -76,8 +76,7 @@ def _draw_segments(result: Result, size: int, axes: Axes) -> list[Artist]:
             handles.append(Line2D([], [], color=colour, label=f"{label} segment"))
     if ends := [row.point.values for row in table_rows(result) if row.role.startswith("open")]:
         across, up = zip(*ends, strict=True)
-        look = {"facecolor": "white", "edgecolor": "0.35", "linewidth": 0.8, "zorder": 2.5}
-        handles.append(axes.scatter(across, up, size, marker="s", label="open end", **look))
+        handles += axes.plot(across, up, "s", ms=size**0.5, mfc="w", mec="0.35", label="open end")
     return handles
 
 

@@ -133,7 +133,8 @@ def verdict(result: "Result") -> list[str]:
     stop = _STOPS.get(result.stop_reason, "the proof is not finished")
     known = f"Of {counted(count)}, {proven} proven Pareto-optimal"
     if segments := result.segments:
-        known += f", and of {counted(len(segments), 'segment')}, {sum(x.proven for x in segments)}"
+        sure = sum(each.proven for each in segments)
+        known += f", and of {counted(len(segments), 'segment')}, {sure} proven"
     return [
         f"Partial: {stop} ({took}).",
         *message,

@@ -89,3 +89,43 @@ def plans_in(path):
     text = re.search(r'type="application/json">(.*?)</script>', path.read_text("utf-8"))[1]
     plans = json.loads(text)["plans"]
     return {int(k): json.loads(gzip.decompress(base64.b64decode(x))) for k, x in plans.items()}
+
+
+def front_of(segments, lone=(), senses=("min", "min"), **fields):
+    """A front from (start, end, open) in minimised values. Its variables are those values."""
+    signs = [1 if sense == "min" else -1 for sense in senses]
+
+    def values(end):
+        return tuple(sign * x for sign, x in zip(signs, end, strict=True))
+
+    def solution(end):
+        return matheur.MipSolution({name: x for name, x in zip("xy", end, strict=True) if x})
+
+    closed = {end for *ends, open in segments for end, x in zip(ends, open, strict=True) if not x}
+    return matheur.Result(
+        **{"status": matheur.Status.COMPLETE, "stop_reason": matheur.StopReason.EXHAUSTED} | fields,
+        problem="mip",
+        objectives=tuple(map(matheur.Objective, ("cost", "co2"), senses)),
+        points=tuple(
+            matheur.Point(values(end), solution(end), True) for end in sorted({*closed, *lone})
+        ),
+        segments=tuple(
+            matheur.Segment(
+                values=(values(start), values(end)),
+                open=open,
+                proven=True,
+                solutions=(solution(start), solution(end)),
+            )
+            for start, end, open in segments
+        ),
+    )
+
+
+def broken_front(**fields):
+    """A chain whose end is open, above a lone point, and a segment whose start is open."""
+    segments = [
+        ((0, 10), (1, 7), (False, False)),
+        ((1, 7), (4, 5), (False, True)),
+        ((6, 3), (10, 0), (True, False)),
+    ]
+    return front_of(segments, [(4, 3)], **fields)

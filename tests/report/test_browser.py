@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import matheur
-from tests.report.cases import NAMES, Days, Rows, Shifts, Sketch, result_of, square
+from tests.report.cases import NAMES, Days, Rows, Shifts, Sketch, broken_front, result_of, square
 
 api = pytest.importorskip("playwright.sync_api")
 expect = api.expect
@@ -169,3 +169,20 @@ def test_an_empty_front(show):
     page = show(replace(result_of(Rows(2), []), status=matheur.Status.INFEASIBLE))
     expect(page.locator("#verdict")).to_contain_text("proven that there is no solution")
     expect(page.get_by_text("This result has no points.")).to_be_visible()
+
+
+def test_a_place_on_a_segment_is_chosen_by_a_bound_or_a_click_and_has_its_own_plan(show):
+    page = show(broken_front())
+    expect(page.locator("#front-legend")).to_contain_text("open end")
+    page.fill("#bound-0", "9")
+    page.fill("#bound-1", "1.5")
+    expect(page.locator(ROWS)).to_have_text(["81.5yesat the bound", "90.75yesat the bound"])
+    expect(page.locator("#plan-title")).to_have_text("Segment 3, at 50%")
+    expect(page.locator("#plan-view tbody tr")).to_have_text(["x8", "y1.5"])
+    page.click("#reset")
+    expect(page.locator(ROWS)).to_have_count(4)
+    line = page.locator("#front .trace").nth(1).locator(".js-line").nth(1)
+    expect(point_at(page, line)).to_contain_text("Segment 2")
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.locator("#plan-title")).to_contain_text("Segment 2")

@@ -2,6 +2,8 @@
 
 const SEGMENTS = content.segments.map(([ends, open, proven], number) => ({ ends, open, proven, number }));
 const PLACES = new Map();
+// A slider's bound is a point's value as the table rounds it, and must not cut a sliver off a segment.
+const ROUNDING = [0, 1].map((k) => Math.min(5e-3, 5e-6 * extent(SEGMENTS.map(({ ends }) => Math.abs(ends[1 - k][k])))[1]));
 
 /** The same object for the same place, so that a selection outlives a change of the bounds. */
 function placeOn(segment, share) {
@@ -23,7 +25,10 @@ function titleOf(point) {
 function partsWithin(limits, onlyProven) {
   return SEGMENTS.filter(({ proven }) => proven || !onlyProven).map((segment) => {
     const [start, end] = segment.ends;
-    const [last, first] = limits.map((limit, k) => (limit - start[k]) / (end[k] - start[k]));
+    const [last, first] = limits.map((given, k) => {
+      const limit = [start[k], end[k]].find((value) => Math.abs(value - given) <= ROUNDING[k]) ?? given;
+      return (limit - start[k]) / (end[k] - start[k]);
+    });
     return { segment, first: first > 0 ? first : 0, last: last < 1 ? last : 1 };
   }).filter(({ first, last }) => first <= last);
 }
