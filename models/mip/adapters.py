@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -9,8 +10,8 @@ from matheur.core.errors import InputError
 from matheur.models.mip.builder import ModelBuilder, Row, Variable
 from matheur.models.mip.problem import MipProblem
 
-# Turns an expression of the library into columns with coefficients, and a constant.
-Translator: TypeAlias = Callable[[Any], tuple[list[tuple[int, float]], float]]
+# Turns an expression of the library into a row's terms, constant and products.
+Translator: TypeAlias = Callable[[Any], Row]
 
 
 def copy_model(
@@ -33,13 +34,13 @@ def copy_model(
             raise InputError('an objective is not (name, "min" or "max", expression). Make it so.')
         title, sense, expression = objective
         try:
-            terms, constant = _terms(expression, translate, builder)
+            row = _row(expression, translate, builder)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(
-                f"the objective {title} is not linear in this model's variables ({error}). "
-                "Correct it."
+                f"the objective {title} is not linear or quadratic in this model's variables "
+                f"({error}). Correct it."
             ) from error
-        builder.objectives.append(Row(title, terms, sense=sense, constant=constant))
+        builder.objectives.append(replace(row, name=title, sense=sense))
     return builder.problem()
 
 
@@ -50,15 +51,13 @@ def refusal(what: str) -> InputError:
     )
 
 
-def _terms(
-    expression: Any, translate: Translator, builder: ModelBuilder
-) -> tuple[list[Any], float]:
+def _row(expression: Any, translate: Translator, builder: ModelBuilder) -> Row:
     if isinstance(expression, Real):
-        return [], expression  # type: ignore[return-value]
+        return Row("", constant=expression)  # type: ignore[arg-type]
     if type(expression) is dict or (
         isinstance(expression, Mapping) and {*map(type, expression)} == {str}
     ):
-        return [(builder.columns[name], float(value)) for name, value in expression.items()], 0
+        return Row("", [(builder.columns[key], float(value)) for key, value in expression.items()])
     return translate(expression)
 
 
@@ -77,9 +76,8 @@ def _highs(model: Any, builder: ModelBuilder) -> Translator:
     names = [*lp.col_names_, *[""] * lp.num_col_]
     for column, (*bounds, kind) in enumerate(zip(lp.col_lower_, lp.col_upper_, kinds, strict=True)):
         name = names[column] or f"x{column + 1}"
-        if kind.startswith("kSemi"):
-            raise refusal(f"the semi-continuous variable {name}")
-        builder.add(Variable(name, bounds[0], bounds[1], kind != "kContinuous"))
+        is_integer = not kind.endswith("Continuous")
+        builder.add(Variable(name, bounds[0], bounds[1], is_integer, kind.startswith("kSemi")))
     stored = lp.a_matrix_
     layout = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
     shape = (lp.num_row_, lp.num_col_)
@@ -90,11 +88,12 @@ def _highs(model: Any, builder: ModelBuilder) -> Translator:
         builder.rows.append(Row(names[row] or f"row {row + 1}", terms, *sides))
     builder.name = lp.model_name_ or builder.name
 
-    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
+    def translate(expression: Any) -> Row:
         linear = highspy.highs.highs_linear_expression(expression)
         if linear.bounds is not None or max(linear.idxs, default=-1) >= lp.num_col_:
             raise ValueError("it is a constraint, or of another model")
-        return list(zip(linear.idxs, linear.vals, strict=True)), linear.constant or 0
+        terms = list(zip(linear.idxs, linear.vals, strict=True))
+        return Row("", terms, constant=linear.constant or 0)
 
     return translate
 
@@ -104,8 +103,6 @@ def _pulp(model: Any, builder: ModelBuilder) -> Translator:
 
     # From PuLP 4 on, a model owns its variables, and wraps them anew for every use.
     is_owner = hasattr(model, "has_sos")
-    if model.has_sos() if is_owner else model.sos1 or model.sos2:
-        raise refusal("special ordered sets")
     columns: dict[object, int] = {}
     kept = []  # an id() is unique only while its object lives
 
@@ -119,13 +116,14 @@ def _pulp(model: Any, builder: ModelBuilder) -> Translator:
             kept.append(each)
         return columns[key(each)]
 
-    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
+    def translate(expression: Any) -> Row:
         linear = expression + 0 if is_owner else pulp.LpAffineExpression(expression)
         if is_owner and (
             linear.sense is not None or any(key(each) not in columns for each, _ in linear.items())
         ):
             raise ValueError("it is a constraint, or of another model")
-        return [(column(each), value) for each, value in linear.items()], linear.constant
+        terms = [(column(each), value) for each, value in linear.items()]
+        return Row("", terms, constant=linear.constant)
 
     for variable in model.variables():
         column(variable)
@@ -134,6 +132,15 @@ def _pulp(model: Any, builder: ModelBuilder) -> Translator:
         terms = [(column(variable), value) for variable, value in each.items()]
         sides = _or(each.getLb(), -math.inf), _or(each.getUb(), math.inf)
         builder.rows.append(Row(each.name or f"row {number}", terms, *sides))
+    if is_owner and model.has_sos() and not hasattr(model, "_sos_dicts_for_xpress"):
+        raise refusal("special ordered sets in a form that is new to us")
+    if is_owner:  # it has no public way to list them
+        groups = model._sos_dicts_for_xpress() if model.has_sos() else ()
+    else:
+        groups = model.sos1, model.sos2
+    for order, sets in enumerate(groups, start=1):
+        for name, members in (sets or {}).items():
+            builder.add_set(str(name), order, ((column(x), place) for x, place in members.items()))
     builder.name = model.name
     return translate
 
@@ -143,7 +150,7 @@ def _pyomo(model: Any, builder: ModelBuilder) -> Translator:
     from pyomo.repn import generate_standard_repn
 
     known = ("Block", "Constraint", "Expression", "Objective", "Param", "Suffix", "Var")
-    known += ("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck")  # type: ignore[assignment]
+    known += ("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck", "SOSConstraint")  # type: ignore[assignment]
     if not model.is_constructed():
         raise InputError("the Pyomo model is abstract. Give the result of create_instance().")
     for part in model.component_objects(active=True):
@@ -160,19 +167,24 @@ def _pyomo(model: Any, builder: ModelBuilder) -> Translator:
             columns[each] = builder.add(Variable(each.name, *bounds, each.is_integer()))
         return int(columns[each])
 
-    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
+    def translate(expression: Any) -> Row:
         is_objective = getattr(expression, "ctype", None) is pyomo.Objective
         linear = generate_standard_repn(expression.expr if is_objective else expression)
-        if not linear.is_linear():
+        if linear.nonlinear_expr is not None:
             raise refusal(f"the nonlinear expression {str(expression)[:60]}")
         pairs = zip(linear.linear_vars, linear.linear_coefs, strict=True)
-        return [(column(each), value) for each, value in pairs], linear.constant
+        row = Row("", [(column(each), value) for each, value in pairs], constant=linear.constant)
+        pairs = zip(linear.quadratic_vars, linear.quadratic_coefs, strict=True)
+        return replace(row, products=[(column(x), column(y), value) for (x, y), value in pairs])
 
     for variable in model.component_data_objects(pyomo.Var, active=True):
         column(variable)
     for each in model.component_data_objects(pyomo.Constraint, active=True):
-        terms, constant = translate(each.body)
-        sides = _or(each.lb, -math.inf) - constant, _or(each.ub, math.inf) - constant
-        builder.rows.append(Row(each.name, terms, *sides))
+        body = translate(each.body)
+        sides = _or(each.lb, -math.inf) - body.constant, _or(each.ub, math.inf) - body.constant
+        builder.rows.append(Row(each.name, body.terms, *sides, products=body.products))
+    for each in model.component_data_objects(pyomo.SOSConstraint, active=True):
+        members = [(column(variable), pyomo.value(weight)) for variable, weight in each.get_items()]
+        builder.add_set(each.name, each.level, members)
     builder.name = model.name
     return translate

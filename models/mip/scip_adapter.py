@@ -7,6 +7,7 @@ import pyscipopt
 
 from matheur.models.mip.adapters import Translator, refusal
 from matheur.models.mip.builder import ModelBuilder, Row, Variable
+from matheur.models.mip.numbers import INFINITY
 
 _LINEAR = ("linear", "knapsack", "setppc", "logicor", "varbound")
 # The plug-ins that can change which solutions are feasible, by their parameters and their classes.
@@ -17,35 +18,65 @@ _PLUGINS = ("Conshdlr", "Pricer", "Benders", "Prop", "Sepa", "Presol", "Relax", 
 def copy_scip(model: Any, builder: ModelBuilder) -> Translator:
     if plugins := _own_plugins(model):
         raise refusal(f"lazy constraints or another plug-in of its own ({', '.join(plugins)})")
+    constraints = [(each, each.getConshdlrName()) for each in model.getConss(transformed=False)]
+    # SCIP states an indicator as a row with a slack variable, which its switch sets to 0.
+    slacks = {
+        model.getSlackVarIndicator(each).ptr(): model.getConsVars(each)[0]
+        for each, kind in constraints
+        if kind == "indicator"
+    }
     columns = {}
     for each in sorted(model.getVars(), key=lambda variable: variable.getIndex()):
         is_integer = each.vtype() in ("BINARY", "INTEGER")
         variable = Variable(each.name, each.getLbOriginal(), each.getUbOriginal(), is_integer)
-        columns[each.ptr()] = builder.add(variable)
-    for each in model.getConss(transformed=False):
-        kind = each.getConshdlrName()
-        if kind not in _LINEAR or each.isModifiable():
+        if each.ptr() not in slacks:
+            columns[each.ptr()] = builder.add(variable)
+
+    def condition(slack: Any, coefficient: float, row: Row) -> tuple[int, bool]:
+        switch, other_side = slacks.pop(slack.ptr()), row.upper if coefficient > 0 else -row.lower
+        if slack.getLbOriginal() != 0 or min(slack.getUbOriginal(), other_side) < INFINITY:
+            raise TypeError("its slack variable does not lift the row")
+        if switch.getStatus() == "NEGATED":
+            return builder.columns[switch.name.removesuffix("_neg")], False
+        return columns[switch.ptr()], True
+
+    for each, kind in constraints:
+        if kind not in (*_LINEAR, "indicator", "SOS1", "SOS2") or each.isModifiable():
             raise refusal(f"the {kind} constraint {each.name}")
         try:
-            pairs = zip(model.getConsVars(each), model.getConsVals(each), strict=True)
-            terms = [(columns[variable.ptr()], value) for variable, value in pairs]
-            builder.rows.append(Row(each.name, terms, model.getLhs(each), model.getRhs(each)))
+            if kind in _LINEAR:
+                row = Row(each.name, [], model.getLhs(each), model.getRhs(each))
+                for x, value in zip(model.getConsVars(each), model.getConsVals(each), strict=True):
+                    if x.ptr() in slacks and row.indicator is None:
+                        row.name = row.name.removeprefix("indlin_")
+                        row.indicator = condition(x, value, row)
+                    else:
+                        row.terms.append((columns[x.ptr()], value))
+                builder.rows.append(row)
+            elif kind != "indicator":
+                # They come in order. Asking for the weights crashes if there are none.
+                members = [(columns[x.ptr()], k) for k, x in enumerate(model.getConsVars(each))]
+                builder.add_set(each.name or kind, int(kind[-1]), members)
         except (AttributeError, KeyError, TypeError, Warning) as error:
             raise refusal(f"the {kind} constraint {each.name}") from error
+    copied = sum(row.indicator is not None for row in builder.rows)
+    if copied < sum(kind == "indicator" for _, kind in constraints):
+        raise refusal("an indicator constraint without a row of its own")
     builder.name = model.getProbName()
 
-    def translate(expression: Any) -> tuple[list[tuple[int, float]], float]:
-        terms, constant = [], 0.0
+    def translate(expression: Any) -> Row:
+        row = Row("")
         for term, value in expression.terms.items():
-            if len(term) > 1:
-                raise ValueError("it has a product of variables")
-            if len(term) == 0:
-                constant += value
-            elif term[0].ptr() in columns:
-                terms.append((columns[term[0].ptr()], value))
+            factors = [columns.get(term[k].ptr(), -1) for k in range(len(term))]
+            if len(factors) > 2 or -1 in factors:
+                raise ValueError("it has a higher power, or a variable of another model")
+            if len(factors) == 2:
+                row.products.append((factors[0], factors[1], value))
+            elif factors:
+                row.terms.append((factors[0], value))
             else:
-                raise ValueError(f"{term[0].name} is of another model")
-        return terms, constant
+                row.constant += value
+        return row
 
     return translate
 

@@ -126,8 +126,7 @@ def test_a_solved_scip_model_gives_the_same_front():
         (lambda m, a, b: m.includeConshdlr(pyscipopt.Conshdlr(), "tours", ""), "lazy .*tours"),
         (lambda m, a, b: m.includeEventhdlr(pyscipopt.Eventhdlr(), "cuts", ""), "lazy .*Eventhdlr"),
         (lambda m, a, b: m.addCons(a * b <= 0, name="q"), "nonlinear constraint q"),
-        (lambda m, a, b: m.addConsIndicator(a <= 0, b), "indicator constraint"),
-        (lambda m, a, b: m.addConsSOS1([a, b]), "SOS1 constraint"),
+        (lambda m, a, b: m.addConsCardinality([a, b], 1), "cardinality constraint"),
         (lambda m, a, b: m.addVar("a"), "more than one variable is called 'a'"),
     ],
 )
@@ -147,7 +146,7 @@ def test_scips_knapsack_constraints_are_copied():
 
 def test_an_objective_must_be_linear_and_of_this_model():
     (model, a, b), other = scip_model(), scip_model()
-    for expression in (a * b, other[1], {"c": 1}, "a"):
+    for expression in (a * a * b, other[1], {"c": 1}, "a"):
         with pytest.raises(matheur.InputError, match="the objective bad is not linear"):
             MipProblem.from_model(model, [("good", "min", a), ("bad", "min", expression)])
 
