@@ -11,7 +11,7 @@ import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.core.errors import InvalidSolutionError
-from matheur.core.front import Objective, Values
+from matheur.core.front import Objective, Point, Values
 from matheur.core.problem import Problem
 from matheur.models.mip.criteria import Criterion, criterion
 from matheur.models.mip.logic import Conditions, Logic, Statement
@@ -52,12 +52,17 @@ class MipProblem(Problem):
 
     @staticmethod
     def from_model(
-        model: Any, objectives: Sequence[tuple[str, str, Any]], *, name: str | None = None
+        model: Any,
+        objectives: Sequence[tuple[str, Any, Any]] | None = None,
+        *,
+        name: str | None = None,
     ) -> "MipProblem":
-        """Copy a linear PySCIPOpt, highspy, PuLP or Pyomo model. Its own objective is ignored.
+        """Copy a model of gurobipy, highspy, linopy, PuLP, Pyomo or PySCIPOpt.
 
-        An objective is `(name, "min" or "max", expression)`. The expression is one of the
-        model's library, or a mapping from the names of variables to their coefficients.
+        Args:
+            objectives: Each is `(name, "min" or "max", expression)`. The expression is one of the
+                model's library, or a mapping from the names of variables to their coefficients.
+                By default they are the model's own, if it has several.
         """
         from matheur.models.mip.adapters import copy_model
 
@@ -173,6 +178,17 @@ class MipProblem(Problem):
         pairs = zip(columns.tolist(), vector[columns].astype(np.float64).tolist(), strict=True)
         names = self.variable_names
         return MipSolution({names[j]: int(x) if x.is_integer() else x for j, x in pairs})
+
+    def load_into(self, model: Any, solution: Point | MipSolution) -> Any:
+        """Give each variable of the model that was copied its value in a solution, zeros included.
+
+        Gurobi takes the values as `Start`. For PySCIPOpt they are returned, as its `Solution`.
+        """
+        from matheur.models.mip.adapters import adapter_for
+
+        chosen = solution.solution if isinstance(solution, Point) else solution
+        values = dict(zip(self.variable_names, self.vector(chosen).tolist(), strict=False))
+        return adapter_for(model).load(model, values)
 
     def fingerprint(self) -> str:
         stated = self.stated

@@ -42,7 +42,7 @@ def test_the_hypervolume_of_segments_is_exact(senses):
 def test_crossing_fronts_are_scored_against_their_exact_envelope():
     steep, flat = (front_of([(*x, CLOSED)]) for x in [((0, 3), (1.5, 0)), ((0, 1.5), (3, 0))])
     scores = assess.compare({"steep": [steep], "flat": [flat]}, margin=0).scores
-    # The envelope runs (0, 1.5), (1, 1), (1.5, 0), and dominates an area of 0.75, a third of its box.
+    # The envelope runs (0, 1.5), (1, 1), (1.5, 0), and dominates a third of its box.
     assert scores["hypervolume_ratio"]["steep"] == pytest.approx([0.75], abs=1e-12)
     assert scores["hypervolume"]["flat"] == pytest.approx([0.25], abs=1e-12)
 

@@ -1,11 +1,12 @@
-"""Copying a PySCIPOpt model. A copy in arrays has none of its plug-ins, so those are refused."""
+"""PySCIPOpt models. A copy in arrays has none of their plug-ins, so those are refused."""
 
 import gc
+from collections.abc import Mapping
 from typing import Any
 
 import pyscipopt
 
-from matheur.models.mip.adapters import Translator, refusal
+from matheur.models.mip.adapters.common import Translator, check_names, refusal
 from matheur.models.mip.builder import ModelBuilder, Row, Variable
 from matheur.models.mip.numbers import INFINITY
 
@@ -15,7 +16,7 @@ _SECTIONS = ("constraints", "pricers", "benders", "propagating", "separating", "
 _PLUGINS = ("Conshdlr", "Pricer", "Benders", "Prop", "Sepa", "Presol", "Relax", "Eventhdlr")
 
 
-def copy_scip(model: Any, builder: ModelBuilder) -> Translator:
+def copy(model: Any, builder: ModelBuilder) -> Translator:
     if plugins := _own_plugins(model):
         raise refusal(f"lazy constraints or another plug-in of its own ({', '.join(plugins)})")
     constraints = [(each, each.getConshdlrName()) for each in model.getConss(transformed=False)]
@@ -79,6 +80,15 @@ def copy_scip(model: Any, builder: ModelBuilder) -> Translator:
         return row
 
     return translate
+
+
+def load(model: Any, values: Mapping[str, float]) -> Any:
+    """SCIP keeps many solutions and answers with its best, so this one is handed back."""
+    check_names(values, variables := {each.name: each for each in model.getVars()})
+    solution = model.createOrigSol()
+    for name, value in values.items():
+        model.setSolVal(solution, variables[name], value)
+    return solution
 
 
 def _own_plugins(model: Any) -> list[str]:
