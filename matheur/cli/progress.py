@@ -10,9 +10,10 @@ from rich.text import Text
 
 from matheur.core.events import Event, Notice, Progress
 from matheur.core.problem import Problem
-from matheur.report.wording import aim, number, percent, printable
+from matheur.report.wording import aim, number, numbers, percent, printable
 
 _LOG_EVERY_SECONDS = 5.0
+_ENDS_AFTER_SECONDS = 1.0  # a shorter run soon shows its whole table
 
 
 class Display:
@@ -22,6 +23,7 @@ class Display:
         self._console = Console(stderr=True, quiet=quiet, markup=False, highlight=False)
         self._began = self._logged = time.monotonic()
         self._progress = Progress(points=0)
+        self._names: list[str] = []  # of the objectives, until the ends have been shown
         self._live = Live(
             console=self._console, transient=True, get_renderable=self._line, redirect_stdout=False
         )
@@ -39,6 +41,7 @@ class Display:
 
     def introduce(self, problem: Problem) -> None:
         """Say what was read, and the sense of each objective. --quiet keeps the warnings."""
+        self._names = [each.name for each in problem.objectives]
         senses = ", ".join(f"{aim(each)} {each.name}" for each in problem.objectives)
         for line in (*problem.describe(), f"Objectives: {senses}."):
             self.say(printable(line))
@@ -50,9 +53,22 @@ class Display:
             self.say(event.text)
             return
         self._progress = event
+        # An error bound needs a bound on every objective, so each end has had its solve.
+        if event.max_error and len(set(event.ends)) > 1:
+            self._show_ends(event)
         if not self._live.is_started and time.monotonic() >= self._logged + _LOG_EVERY_SECONDS:
             self._logged = time.monotonic()
             self.say(self._line().plain)
+
+    def _show_ends(self, progress: Progress) -> None:
+        if not self._names or time.monotonic() < self._began + _ENDS_AFTER_SECONDS:
+            return
+        texts = zip(*map(numbers, zip(*progress.ends, strict=True)), strict=True)
+        for name, end in zip(self._names, texts, strict=True):
+            values = ", ".join(map(" ".join, zip(self._names, end, strict=True)))
+            self.say(printable(f"The best {name} so far: {values}."))
+        self.say("The search goes on between these ends. Ctrl-C stops it, and keeps the points.")
+        self._names = []
 
     def _line(self) -> Text:
         progress = self._progress

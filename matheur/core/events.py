@@ -11,7 +11,8 @@ class Progress:
 
     An exact sweep also gives its `bound` on the second objective, and the relative `gap` between
     the best known and the best possible first objective under that bound. `max_error` is
-    that of the result, if the run were to stop now.
+    that of the result, if the run were to stop now. `ends` holds the values of the best point so
+    far for each objective.
     """
 
     points: int
@@ -20,6 +21,7 @@ class Progress:
     gap: float | None = None
     evaluations: int | None = None
     max_error: float | None = None
+    ends: tuple[tuple[float, ...], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any, Literal, TypeAlias
 
 from matheur.core.checks import check_number
@@ -124,6 +125,12 @@ class Scale:
 def minimised(values: Sequence[float], objectives: Sequence[Objective]) -> Values:
     """The values with those of maximised objectives negated."""
     return tuple(value * each.sign for value, each in zip(values, objectives, strict=True))
+
+
+def ends_of(rows: Sequence[Values], signs: Sequence[int]) -> tuple[Values, ...]:
+    """The best row for each objective, of rows that do not dominate one another."""
+    picks = [min if sign > 0 else max for sign in signs] if rows else []
+    return tuple(pick(rows, key=itemgetter(k)) for k, pick in enumerate(picks))
 
 
 def weakly_dominates(first: Sequence[float], second: Sequence[float]) -> bool:

@@ -5,6 +5,7 @@ import time
 
 from matheur.core.budget import StopReason
 from matheur.core.events import Progress, ignore
+from matheur.core.front import ends_of
 from matheur.core.method import Outcome, Run
 from matheur.exact.bound_sets import BoundSets, outcome_of
 from matheur.exact.error_bound import max_error
@@ -37,7 +38,8 @@ class Checkpointer:
         proven = sum(point.proven for point in points)
         error = max_error(points, self._bound_sets.unexplored(), self._signs)
         bound = second.limit(zone.bounds[0])
-        self._run.emit(Progress(len(points), proven, bound, gap, max_error=error))
+        ends = ends_of([point.values for point in points], self._signs)
+        self._run.emit(Progress(len(points), proven, bound, gap, max_error=error, ends=ends))
         took = time.monotonic() - began
         self._next_show = began + max(_SHOW_EVERY_SECONDS, _PAUSE_FACTOR * took)
 

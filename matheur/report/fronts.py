@@ -74,6 +74,13 @@ def _draw_segments(result: Result, size: int, axes: Axes) -> list[Artist]:
         if lines := [each.values for each in result.segments if each.proven == is_proven]:
             axes.add_collection(LineCollection(lines, color=colour, linewidth=1.6, zorder=2))
             handles.append(Line2D([], [], color=colour, label=f"{label} segment"))
+    if rays := result.details.get("rays"):
+        spans = np.ptp(result.values, axis=0)
+        for start, direction in ((np.array(x["start"]), np.array(x["direction"])) for x in rays):
+            reach = np.abs(direction) / np.where(spans > 0, spans, np.maximum(np.abs(start), 1))
+            line = np.array([start, start + 0.3 * direction / reach.max()])
+            drawn = axes.plot(*line.T, "--", color=PROVEN, label="ray, without end")
+        handles += drawn
     if ends := [row.point.values for row in table_rows(result) if row.role.startswith("open")]:
         across, up = zip(*ends, strict=True)
         handles += axes.plot(across, up, "s", ms=size**0.5, mfc="w", mec="0.35", label="open end")

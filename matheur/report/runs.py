@@ -43,6 +43,7 @@ class RunSet:
     runs: Sequence[Run]
     reference: PiecewiseFront | None
     origin: str
+    notice: str = ""
 
     @property
     def _maximise(self) -> list[bool]:
@@ -64,7 +65,8 @@ class RunSet:
         has_segments += [] if self.reference is None else [len(self.reference.segments)]
         size = "points and places on segments" if any(has_segments) else "points"
         scale = f"{len(comparison.reference)} {size}, scaled onto 1 to 2"
-        return Table(f"{senses}. Reference: {self.origin} ({scale}).", ["front", *indicators], rows)
+        caption = f"{senses}. Reference: {self.origin} ({scale}).{self.notice}"
+        return Table(caption, ["front", *indicators], rows)
 
     def choice_table(self, rule: str, weights: list[float], bounds: Mapping[str, float]) -> Table:
         """The point that a rule picks from all fronts together."""
@@ -118,7 +120,10 @@ def read_runs(
         origin = f"the proven front in {targets[0].label}" if targets else "the best of all points"
     parts = zip(*(vars(each.front).values() for each in targets), strict=True)
     front = PiecewiseFront(*map(np.concatenate, parts)) if targets else None
-    return RunSet(objectives, _with_parameters(runs), front, origin)
+    details = [each.result.details for each in (*runs, *targets) if each.result]
+    has_faces = any(each.get("facets") or each.get("rays") for each in details)
+    notice = " Facets and rays count by their corners alone." * has_faces
+    return RunSet(objectives, _with_parameters(runs), front, origin, notice)
 
 
 def _read(path: Path, columns: list[str]) -> list[Run]:

@@ -158,3 +158,12 @@ def test_reference_writes_fronts_and_goes_on_where_it_stopped(cli, square, solve
 def test_help_loads_no_heavy_library():
     code = "import sys, matheur.cli.app; print({'numpy', 'numba', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_csv_can_have_one_column_a_variable(cli, square):
+    Path("m.lp").write_text("min\n a: x + 9 z\n b: y\nst\n x + y >= 1\nbinary\n x y z\nend\n")
+    assert cli("solve", "m.lp", "-o", "m.csv", "--variables").status == 0
+    rows = ["a,b,proven,status,x,z,y", "0,1,true,complete,0,0,1", "1,0,true,complete,1,0,0"]
+    assert Path("m.csv").read_text().splitlines() == rows
+    for words in (("m.lp", "-o", "m.json"), ("m.lp",), (square, "-o", "r.csv")):
+        assert "Give a MIP, and -o front.csv" in cli("solve", *words, "--variables").err

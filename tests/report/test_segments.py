@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import matheur
+from matheur.cli.progress import Display
 from matheur.cli.summary import print_result
 from matheur.report.wording import percent, verdict
 from tests.report.cases import broken_front, front_of, square
@@ -76,3 +77,28 @@ def test_the_plot_has_segments_open_ends_and_what_is_unexplored():
     assert axes.lines[-1].get_xydata().tolist() == [[4, 5], [6, 3]]
     boxes = [path.get_extents().extents.tolist() for path in shades.get_paths()]
     assert boxes == [[4, 0, 6, 3], [axes.get_xlim()[0], 10, 0, axes.get_ylim()[1]]]
+
+
+def test_rays_are_stated_and_drawn():
+    front = broken_front(details={"rays": [{"start": [10, 0], "direction": [4, -1]}]})
+    assert verdict(front)[0].startswith("Complete: 4 points, 3 segments and 1 ray,")
+    (ray,) = (x for x in matheur.plot(front).axes[0].lines if x.get_linestyle() == "--")
+    assert ray.get_xydata().ravel() == pytest.approx([10, 0, 13, -0.75])
+
+
+def test_a_long_run_shows_its_ends_once(monkeypatch, capsys):
+    monkeypatch.setattr("matheur.cli.progress._ENDS_AFTER_SECONDS", 0)
+    monkeypatch.setattr("matheur.cli.progress._LOG_EVERY_SECONDS", 0)
+    problem = matheur.MipProblem.from_matrices([[1], [2]], senses=["min", "max"], upper=3)
+    with Display(quiet=False) as display:
+        display.introduce(problem)
+        display.show(matheur.Progress(2, ends=((0, 0), (1, 2))))
+        for _ in range(2):
+            display.show(matheur.Progress(2, max_error=0.5, ends=((0, 0), (3, 6))))
+    lines = capsys.readouterr().err.splitlines()
+    ends = ["The best f1 so far: f1 0, f2 0.", "The best f2 so far: f1 3, f2 6."]
+    assert [line for line in lines if line.startswith("The best")] == ends
+    assert lines[-1].endswith("max error 50%")
+    events = []
+    matheur.solve(problem, on_event=events.append, incumbents=lambda _: [{}, {"x1": 3}])
+    assert ((0, 0), (3, 6)) in [getattr(each, "ends", None) for each in events]
