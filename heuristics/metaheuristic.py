@@ -9,6 +9,7 @@ from matheur.core.budget import StopReason
 from matheur.core.checks import check_count
 from matheur.core.encoding import Encodable, Encoding
 from matheur.core.errors import BudgetSpentError, SolverError
+from matheur.core.hooks import hooks_of
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
 from matheur.heuristics.search import Search
@@ -37,7 +38,9 @@ class Metaheuristic(ABC):
                 check_count(name, getattr(self, name), least)
 
     def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, Encodable) else "it needs a problem with encoding()"
+        if not isinstance(problem, Encodable):
+            return "it needs a problem with encoding()"
+        return hooks_of(problem)._lacks("encoding")
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         search = self._begin(problem, run, None)

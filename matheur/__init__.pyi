@@ -110,6 +110,7 @@ from .models.portfolio.problem import PortfolioProblem as PortfolioProblem
 from .models.portfolio.staffing import Staffing as Staffing
 from .models.routing.anytime import Anytime as Anytime
 from .models.routing.data import RoutingPlan as RoutingPlan
+from .models.routing.data import VehicleType as VehicleType
 from .models.routing.heuristic import RoutingHeuristic as RoutingHeuristic
 from .models.routing.methods import BranchAndCut as BranchAndCut
 from .models.routing.methods import BranchAndPrice as BranchAndPrice

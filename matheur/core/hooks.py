@@ -25,6 +25,10 @@ class ProblemHooks:
         """A solution as a result holds it, with what only its readers need, such as names."""
         return solution
 
+    def _lacks(self, offer: str) -> str | None:
+        """Why this instance has no "encoding", "subproblem" or "box_engine", if its class has."""
+        return None
+
     def to_instance_data(self) -> Any:
         """JSON data that a result keeps, so that its plans can be shown without the instance."""
         return None

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from matheur.core.checks import check_number
+from matheur.core.hooks import hooks_of
 from matheur.core.kind import own_method
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
@@ -43,7 +44,9 @@ class EpsilonConstraint:
     def misfit(self, problem: Problem) -> str | None:
         if not isinstance(problem, Sweepable) and own_method(problem, self) is None:
             return "it needs a problem that offers objective_space() and subproblem()"
-        return None if len(problem.objectives) == 2 else "it needs exactly two objectives"
+        if len(problem.objectives) != 2:
+            return "it needs exactly two objectives"
+        return hooks_of(problem)._lacks("subproblem")
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         if not isinstance(problem, Sweepable):

@@ -40,7 +40,9 @@ class Anytime:
         check_cutoff(self.cutoff)
 
     def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, RoutingProblem) else "it is written for routing"
+        if not isinstance(problem, RoutingProblem):
+            return "it is written for routing"
+        return problem._misfit_of_plain
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, RoutingProblem)

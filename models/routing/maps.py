@@ -7,7 +7,7 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.maps import RouteMap
 from matheur.models.routing.data import RoutingPlan
-from matheur.models.routing.referee import measures
+from matheur.models.routing.referee import trips
 from matheur.models.routing.units import LOAD_DIGITS
 
 if TYPE_CHECKING:
@@ -17,11 +17,10 @@ _LANDMARKS = 300
 
 
 def route_map(problem: "RoutingProblem", plan: RoutingPlan) -> RouteMap:
-    problem.evaluate(plan)
     names = problem.names or ("depot", *map(str, range(1, problem.num_customers + 1)))
     rows: list[list[object]] = [["route", "load", "distance", "length", "stops"]]
-    for number, route in enumerate(plan.routes, start=1):
-        load, *lengths = measures(problem, route)
+    for number, (route, trip) in enumerate(zip(plan.routes, trips(problem, plan), strict=True), 1):
+        load, lengths = trip.load, (sum(trip.legs), trip.duration)
         figures = [_decimal(load, LOAD_DIGITS), *(_decimal(x, problem.precision) for x in lengths)]
         rows.append([number, *figures, ", ".join(names[stop] for stop in route)])
     is_guessed = problem.coordinates is None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, TypeAlias
+from typing import ClassVar, TypeAlias, cast
 
 import numpy as np
 
@@ -53,7 +53,8 @@ class BranchAndCut:
             check_choice("a family of cuts", family, FAMILIES)
 
     def misfit(self, problem: Problem) -> str | None:
-        if isinstance(problem, RoutingProblem) and not problem._network.is_symmetric:
+        is_plain = isinstance(problem, RoutingProblem) and not problem._features
+        if is_plain and not cast(RoutingProblem, problem)._network.is_symmetric:
             return "its edges have no direction, and the matrix is asymmetric"
         return _misfit(problem, _MAX_CUT_CUSTOMERS)
 
@@ -117,6 +118,8 @@ def engine_for(
     problem: RoutingProblem, cutoff: float | None = None
 ) -> BranchAndCut | BranchAndPrice | None:
     """Routes as columns, unless a route can be so long that pricing would take most of the time."""
+    if problem._features:
+        return None
     network = problem._network
     most_stops = (np.sort(network.demand[1:]).cumsum() <= network.capacity).sum()
     # Pricing meets half way by load, which does not halve the light stops.
@@ -135,7 +138,9 @@ def engine_for(
 def _misfit(problem: Problem, most: int) -> str | None:
     if not isinstance(problem, RoutingProblem):
         return "it is written for routing"
-    return f"it takes at most {most} customers" if problem.num_customers > most else None
+    if problem.num_customers > most:
+        return f"it takes at most {most} customers"
+    return problem._misfit_of_plain
 
 
 def _check_driver(cutoff: float | None, incumbents: Incumbents) -> None:

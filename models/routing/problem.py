@@ -1,24 +1,36 @@
-"""The capacitated vehicle routing problem with two objectives (Reiter, 2010, chapter 4).
+"""Vehicle routing with several objectives. The plain problem is that of Reiter (2010, chapter 4).
 
-Partition the customers into routes from and to the depot, each with a load of at most the capacity
-and a length of at most the limit. Minimise the total distance, and the length of the longest route,
-which is its distance plus its service times.
+Partition the customers into routes, each by one vehicle from and to its depot, with a load of at
+most its capacity and a length of at most the limit. Service starts within the customer's window,
+and a vehicle that is early waits. The depot's window bounds leaving and returning. Minimise `cost`,
+and one or more of the others:
+
+    cost            the sum over routes of a fixed cost, and of the distance times a cost per unit
+    longest_route   the longest length: travel, service and waiting, leaving at the best time
+    makespan        the latest return to a depot
+    vehicles        the number of routes
+    max_load        the largest load of a route
+    max_stops       the most customers of a route
+
+The plain problem has one depot, one capacity, no windows, travel times that equal the distances,
+and the first two objectives. Its engines work on `_network`. Any problem has `_arrays` and
+`_scales`, and `_features` says what is not plain about it.
 """
 
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from matheur.core.arrays import Floats
-from matheur.core.checks import check_count, check_number
+from matheur.core.checks import check_choice, check_count, check_number
 from matheur.core.errors import InputError
 from matheur.core.front import Objective, Scale, Values
 from matheur.core.hooks import ProblemHooks
@@ -26,10 +38,18 @@ from matheur.core.problem import Problem
 from matheur.core.result import to_data
 from matheur.cuts.network import Network, build_network, shortest_paths
 from matheur.models.routing import maps, referee
-from matheur.models.routing.data import Fleet, RoutingPlan
+from matheur.models.routing.arrays import RoutingArrays, build_arrays
+from matheur.models.routing.data import (
+    DEFAULT_OBJECTIVES,
+    Fleet,
+    Rounding,
+    RoutingPlan,
+    VehicleType,
+)
 from matheur.models.routing.units import (
     LOAD_DIGITS,
     amounts,
+    digits_of,
     euclidean,
     exact,
     great_circle,
@@ -39,6 +59,10 @@ from matheur.models.routing.units import (
 from matheur.models.routing.validation import (
     checked_fleet,
     checked_names,
+    checked_objectives,
+    checked_types,
+    checked_windows,
+    default_types,
     is_too_coarse,
     per_customer,
 )
@@ -50,21 +74,39 @@ if TYPE_CHECKING:
     from matheur.exact.zone import ObjectiveSpace, Subproblem
 
 MAX_NODES = 10_001
-_COARSE_WARNING = "Warning: rounding wipes out the distances. Raise --precision."
+_COARSE_WARNING = "Warning: rounding wipes out the {}. Raise --precision."
 # Up to here, most whole fronts are proven within minutes.
 _MAX_PROVABLE_CUSTOMERS = 70
 _MAX_RECORDED_NODES = 2000
+_UNUSED: dict[str, object] = {
+    "depots": 1,
+    "time_windows": None,
+    "travel_times": None,
+    "speed": None,
+    "rounding": "nearest",
+    "objectives": DEFAULT_OBJECTIVES,
+    "units": {},
+}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class RoutingProblem(Problem, ProblemHooks):
-    """Serve every customer once, from one depot, with vehicles of one capacity.
+    """Serve every customer once, with vehicles that return to the depot that they left.
 
-    Arrays have one entry a node, with the depot first. Distances and service times are rounded
-    half up to `precision` decimals. A route's length is its distance plus its service times; its
-    cost is the distance alone. `fleet` says whether there are "exact"ly `vehicles` non-empty
-    routes (the default), "at-most" that many, or any number ("free", the default without
-    `vehicles`). `geographic` coordinates are latitude and longitude, in degrees.
+    Arrays have one entry a node, with the `depots` first. Distances and travel times are rounded to
+    `precision` decimals as `rounding` says, and service times half up. Travel takes as long as the
+    distance, unless there is a `speed` or a matrix of `travel_times`. `time_windows` are pairs of
+    the earliest and the latest start of service, with None for an open end. A route's length is
+    its travel, service and waiting; its cost depends on the distance alone.
+
+    Give a `capacity` for any number of vehicles at each depot, or `vehicle_types`. `fleet` says
+    whether there are "exact"ly `vehicles` non-empty routes in all (the default), "at-most" that
+    many (the default if their number is an objective), or any number ("free", the default without
+    `vehicles`). `objectives` are "cost", and then one or more of "longest_route", "makespan",
+    "vehicles", "max_load" and "max_stops".
+
+    `geographic` coordinates are latitude and longitude, in degrees. `units` label the "distance",
+    "time", "load" and "cost". Times in "min" are shown on the clock, from midnight.
     """
 
     kind = "routing"
@@ -83,12 +125,20 @@ class RoutingProblem(Problem, ProblemHooks):
     precision: int
     metric_closure: bool
     name: str
+    depots: int
+    vehicle_types: tuple[VehicleType, ...]
+    time_windows: Floats | None
+    travel_times: Floats | None
+    speed: float | None
+    rounding: Rounding
+    objective_names: tuple[str, ...]
+    units: Mapping[str, str]
 
     def __init__(
         self,
         distances: ArrayLike,
         demands: ArrayLike,
-        capacity: float,
+        capacity: float | None = None,
         *,
         vehicles: int | None = None,
         fleet: Fleet | None = None,
@@ -100,29 +150,46 @@ class RoutingProblem(Problem, ProblemHooks):
         precision: int = 0,
         metric_closure: bool = False,
         name: str = "routing",
+        depots: int = 1,
+        vehicle_types: Sequence[VehicleType] | None = None,
+        time_windows: ArrayLike | None = None,
+        travel_times: ArrayLike | None = None,
+        speed: float | None = None,
+        rounding: Rounding = "nearest",
+        objectives: str | Sequence[str] = DEFAULT_OBJECTIVES,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         size = len(np.atleast_1d(np.asarray(demands, dtype=object)))
         check_count("the number of nodes", size, 2, MAX_NODES)
-        check_number("capacity", capacity, 1e-6, 1e300)
+        check_count("depots", depots, 1, size - 1)
+        types = checked_types(vehicle_types, capacity, depots)
+        objectives = checked_objectives(objectives)
+        check_choice("rounding", rounding, ("nearest", "down"))
+        for quantity in units or ():
+            check_choice("a key of units", quantity, ("distance", "time", "load", "cost"))
         check_count("precision", precision, 0, 9)
         if length_limit is not None:
             check_number("length_limit", length_limit, 0, 1e300)
-        given = amounts("distances", distances, (size, size))
-        np.fill_diagonal(given, 0)
-        travel = to_units(given, precision)
-        is_coarse = is_too_coarse(given, travel / 10**precision)
-        if metric_closure:
-            travel = shortest_paths(travel)
+        kept = partial(_kept, size=size, precision=precision, rounding=rounding)
+        distances, is_coarse = kept("distances", distances, metric_closure)
+        has_coarse_times = False
+        if speed is not None:
+            check_number("speed", speed, 1e-9, 1e15)
+            if travel_times is not None:
+                raise InputError("there are both a speed and travel times. Leave out one.")
+            travel_times, has_coarse_times = kept("travel_times", distances / speed, False)
+        elif travel_times is not None:
+            travel_times, has_coarse_times = kept("travel_times", travel_times, metric_closure)
         service_times = np.zeros(size) if service_times is None else service_times
-        service = to_units(per_customer("service_times", service_times, size), precision)
+        service = to_units(per_customer("service_times", service_times, size, depots), precision)
         if coordinates is not None:
             coordinates = amounts("coordinates", coordinates, (size, 2), signed=True)
         vars(self).update(
-            distances=travel / 10**precision,
-            demands=per_customer("demands", demands, size),
-            capacity=capacity,
+            distances=distances,
+            demands=per_customer("demands", demands, size, depots),
+            capacity=max(each.capacity for each in types),
             vehicles=vehicles,
-            fleet=checked_fleet(vehicles, fleet),
+            fleet=checked_fleet(vehicles, fleet, objectives),
             length_limit=length_limit,
             service_times=service / 10**precision,
             coordinates=coordinates,
@@ -131,16 +198,31 @@ class RoutingProblem(Problem, ProblemHooks):
             precision=int(precision),
             metric_closure=bool(metric_closure),
             name=name,
+            depots=int(depots),
+            vehicle_types=types,
+            time_windows=None if time_windows is None else checked_windows(time_windows, size),
+            travel_times=travel_times,
+            speed=speed,
+            rounding=rounding,
+            objective_names=objectives,
+            units=dict(units or {}),
         )
-        self._read_with({}, [_COARSE_WARNING] * is_coarse)
+        self._read_with({}, [_COARSE_WARNING.format("distances")] * is_coarse)
+        self._read_with({}, [_COARSE_WARNING.format("travel times")] * has_coarse_times)
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-        whole_loads(self.demands, capacity)
+        whole_loads(self.demands, self.capacity)
+        if self._features:
+            _ = self._scales  # refuses numbers that are too large for exact sums
 
     @classmethod
     def from_coordinates(
-        cls, coordinates: ArrayLike, demands: ArrayLike, capacity: float, **options: Any
+        cls,
+        coordinates: ArrayLike,
+        demands: ArrayLike,
+        capacity: float | None = None,
+        **options: Any,
     ) -> Self:
         """A problem with straight distances. The options are those of the constructor.
 
@@ -165,11 +247,11 @@ class RoutingProblem(Problem, ProblemHooks):
 
     @property
     def num_customers(self) -> int:
-        return len(self.demands) - 1
+        return len(self.demands) - self.depots
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
-        return Objective("cost"), Objective("longest_route")
+        return tuple(map(Objective, self.objective_names))
 
     def evaluate(self, solution: RoutingPlan) -> Values:
         return referee.values(self, solution)
@@ -181,22 +263,40 @@ class RoutingProblem(Problem, ProblemHooks):
         limit = None if self.length_limit is None else float(self.length_limit)
         fleet = self.fleet, self.vehicles and int(self.vehicles)
         digest.update(repr((float(self.capacity), *fleet, limit)).encode())
+        if self._features:
+            types = [
+                (
+                    *map(float, astuple(each)[2:5]),
+                    float(each.capacity),
+                    float(-1 if each.number is None else each.number),
+                )
+                for each in self.vehicle_types
+            ]
+            digest.update(repr((self.depots, types, self.objective_names)).encode())
+            for array in (self._travel_times, self._windows):
+                digest.update((array + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()
 
     def options(self) -> Mapping[str, Any]:
         names = ("vehicles", "fleet", "precision", "metric_closure")
-        return {name: getattr(self, name) for name in names} | dict(vars(self)["_reading"])
+        options = {name: getattr(self, name) for name in names}
+        if self.rounding != "nearest":
+            options["rounding"] = self.rounding
+        if self.objective_names != DEFAULT_OBJECTIVES:
+            options["objectives"] = ",".join(self.objective_names)
+        return options | dict(vars(self)["_reading"])
 
     def describe(self) -> list[str]:
         count = {"exact": "exactly", "at-most": "at most"}.get(self.fleet)
         fleet = f"{count} {self.vehicles} routes" if count else "any number of routes"
         limit = "" if self.length_limit is None else f" and length {self.length_limit:g}"
         digits = f"{self.precision} decimals" if self.precision else "integers"
+        down = " down" if self.rounding == "down" else ""
         closure = ", then closed under shortest paths" if self.metric_closure else ""
         service = " Service counts towards length, not cost." if self.service_times.any() else ""
         lines = [
             f"{self.name}: {self.num_customers} customers, {fleet} of capacity "
-            f"{self.capacity:g}{limit}. Distances are rounded to {digits}{closure}.{service}"
+            f"{self.capacity:g}{limit}. Distances are rounded{down} to {digits}{closure}.{service}"
         ]
         return [*lines, *vars(self)["_notes"]]
 
@@ -231,9 +331,9 @@ class RoutingProblem(Problem, ProblemHooks):
 
     def present_solution(self, solution: RoutingPlan) -> RoutingPlan:
         if (names := self.names) is None:
-            return RoutingPlan(solution.routes) if solution.stops else solution
+            return replace(solution, stops=None) if solution.stops else solution
         stops = tuple(tuple(names[stop] for stop in route) for route in solution.routes)
-        return RoutingPlan(solution.routes, stops)
+        return replace(solution, stops=stops)
 
     def _read_with(self, options: Mapping[str, Any], notes: Sequence[str] = ()) -> Self:
         """Keep the further options of the reader, and what it has to tell the user."""
@@ -241,7 +341,20 @@ class RoutingProblem(Problem, ProblemHooks):
         return self
 
     def _arguments(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+        """Those that give this problem again. What a plain problem does not use is left out."""
+        arguments = {each.name: getattr(self, each.name) for each in fields(self)}
+        arguments["objectives"] = arguments.pop("objective_names")
+        del arguments["capacity" if self._has_own_types else "vehicle_types"]
+        if self.speed is not None:
+            arguments["travel_times"] = None
+        if self.time_windows is not None:  # JSON has no infinity
+            arguments["time_windows"] = np.where(
+                np.isinf(self._windows), np.array(None), self._windows
+            )
+        for name, default in _UNUSED.items():
+            if not isinstance(arguments[name], np.ndarray) and arguments[name] == default:
+                del arguments[name]
+        return arguments
 
     def to_instance_data(self) -> Any:
         if len(self.demands) > _MAX_RECORDED_NODES:
@@ -257,13 +370,79 @@ class RoutingProblem(Problem, ProblemHooks):
             return False
         with suppress(InputError), np.errstate(over="ignore"):
             straight = (great_circle if self.geographic else euclidean)(self.coordinates)
-            rounded = to_units(straight, self.precision) / 10**self.precision
+            rounded = to_units(straight, self.precision, self.rounding) / 10**self.precision
             return np.array_equal(rounded, self.distances)
         return False
 
     @classmethod
     def from_instance_data(cls, record: Any) -> Self:
+        if "vehicle_types" in record:
+            record = record | {"vehicle_types": [VehicleType(**x) for x in record["vehicle_types"]]}
         return cls(**record) if "distances" in record else cls.from_coordinates(**record)
+
+    def _lacks(self, offer: str) -> str | None:
+        return self._misfit_of_plain
+
+    def _called(self, node: int) -> str:
+        if self.names is not None:
+            return repr(self.names[node])
+        if node >= self.depots:
+            return f"customer {node}"
+        return "the depot" if self.depots == 1 else f"depot {node}"
+
+    def _clock(self, time: float) -> str:
+        if self.units.get("time") != "min":
+            return f"{time:.12g}"
+        minutes, seconds = divmod(round(time * 60), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+    @property
+    def _has_own_types(self) -> bool:
+        return self.vehicle_types != default_types(self.capacity, self.depots)
+
+    @cached_property
+    def _features(self) -> tuple[str, ...]:
+        """What the plain problem lacks, in words."""
+        has = {
+            "time windows": self.time_windows is not None,
+            "travel times": self.travel_times is not None,
+            "several depots": self.depots > 1,
+            "vehicle types": self._has_own_types,
+            "other objectives": self.objective_names != DEFAULT_OBJECTIVES,
+        }
+        return tuple(feature for feature, is_used in has.items() if is_used)
+
+    @property
+    def _misfit_of_plain(self) -> str | None:
+        """Why a method for the plain problem does not fit."""
+        return f"it does not model {' or '.join(self._features)}" if self._features else None
+
+    @property
+    def _travel_times(self) -> Floats:
+        return self.distances if self.travel_times is None else self.travel_times
+
+    @cached_property
+    def _windows(self) -> Floats:
+        always = np.full((len(self.demands), 2), (0, np.inf))
+        return always if self.time_windows is None else self.time_windows
+
+    @cached_property
+    def _time_digits(self) -> int:
+        """Windows are never rounded, so times may have more decimals than distances."""
+        return max(self.precision, digits_of(self._windows[np.isfinite(self._windows)]))
+
+    @cached_property
+    def _integers(self) -> tuple[RoutingArrays, dict[str, Scale]]:
+        return build_arrays(self)
+
+    @property
+    def _arrays(self) -> RoutingArrays:
+        return self._integers[0]
+
+    @property
+    def _scales(self) -> tuple[Scale, ...]:
+        """Those of the objectives, whose levels are the units of `_arrays`."""
+        return tuple(self._integers[1][name] for name in self.objective_names)
 
     @cached_property
     def _places(self) -> list[list[float]]:
@@ -282,7 +461,9 @@ class RoutingProblem(Problem, ProblemHooks):
 
     @cached_property
     def _network(self) -> Network:
-        """The problem as the kernels see it, with lengths in levels of the scale."""
+        """The plain problem as its kernels see it, with lengths in levels of the scale."""
+        if (reason := self._misfit_of_plain) is not None:
+            raise InputError(f"the method does not fit this problem: {reason}.")
         divisor = int(self._scale.step * 10**self.precision)
         limit = self.length_limit
         return build_network(
@@ -293,3 +474,14 @@ class RoutingProblem(Problem, ProblemHooks):
             max_routes=self.vehicles or self.num_customers,
             max_length=None if limit is None else math.floor(exact(limit) / self._scale.step),
         )
+
+
+def _kept(
+    name: str, matrix: ArrayLike, is_closed: bool, size: int, precision: int, rounding: Rounding
+) -> tuple[Floats, bool]:
+    """A matrix as the problem keeps it, and whether rounding has wiped it out."""
+    given = amounts(name, matrix, (size, size))
+    np.fill_diagonal(given, 0)
+    units = to_units(given, precision, rounding)
+    is_coarse = is_too_coarse(given, units / 10**precision)
+    return (shortest_paths(units) if is_closed else units) / 10**precision, is_coarse

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.errors import InputError
+from matheur.models.routing.data import Rounding
 
 # Sums over thousands of nodes stay exact in 64-bit floats below this.
 MAX_UNITS = 10**11
@@ -49,15 +50,16 @@ def great_circle(degrees: Floats) -> Floats:
     return distances
 
 
-def to_units(lengths: Floats, precision: int) -> Ints:
-    """Lengths in units of their last kept decimal, rounded half up as in TSPLIB."""
+def to_units(lengths: Floats, precision: int, rounding: Rounding = "nearest") -> Ints:
+    """Lengths in units of their last kept decimal, by default rounded half up as in TSPLIB."""
     if lengths.max() * 10**precision > MAX_UNITS:
         raise InputError(
             f"a length of {lengths.max():g} with {precision} decimals is too large to add up "
             "exactly. Use larger units or a lower precision."
         )
+    half = 0.5 if rounding == "nearest" else 0
     # A few ulps more, so that 1.005, which floats hold as 1.00499..., rounds up to 1.01.
-    units: Ints = np.floor(lengths * 10**precision * (1 + 2**-51) + 0.5).astype(np.int64)
+    units: Ints = np.floor(lengths * 10**precision * (1 + 2**-51) + half).astype(np.int64)
     return units
 
 
