@@ -18,7 +18,7 @@ _MAX_STEM = 200  # other programs take names of up to 255 characters
 def with_aliases(
     problem: MipProblem, is_allowed: Callable[[str], object]
 ) -> tuple[MipProblem, list[str]]:
-    """The problem with names that are allowed and distinct, and a comment for each alias."""
+    """The stated rows and columns, with allowed and distinct names, and a comment an alias."""
     comments = []
 
     def renamed(noun: str, names: list[str], used: set[str]) -> tuple[str, ...]:
@@ -41,9 +41,12 @@ def with_aliases(
     goals = renamed("objective", [goal.name for goal in problem.goals], row_names)
     safe = replace(
         problem,
+        program=problem.stated.program,
+        costs=problem.costs[:, : len(problem.variable_names)],
+        logic=None,
         goals=tuple(replace(x, name=name) for x, name in zip(problem.goals, goals, strict=True)),
         variable_names=renamed("variable", list(problem.variable_names), set()),
-        row_names=renamed("row", list(problem.row_names), row_names),
+        row_names=renamed("row", list(problem.stated.row_names), row_names),
     )
     return safe, comments
 

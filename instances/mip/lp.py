@@ -8,7 +8,8 @@ from pathlib import Path
 
 from matheur.core.errors import InputError
 from matheur.instances.mip.lp_names import quote_names
-from matheur.instances.mip.lp_sections import split_sections, writer_of
+from matheur.instances.mip.lp_sections import Section, split_sections, writer_of
+from matheur.instances.mip.lp_sets import Member, read_sets
 from matheur.instances.mip.lp_tokens import Token, Tokens
 from matheur.io.names import clipped
 from matheur.io.text import MAX_LINES, over_limit
@@ -17,12 +18,8 @@ from matheur.models.mip.numbers import INFINITY
 
 _SETTINGS = ("priority", "weight", "abstol", "reltol")
 _LIST_TITLES = ("generals", "binaries", "binary", "integers", "bounds")
+_TERM_STARTS = ("number", "name", "open")
 _LP_SOLVE_TITLES = ("int", "sec", "sin", "free")
-_REFUSED = {
-    "sos": "special ordered sets (SOS)",
-    "semi": "semi-continuous and semi-integer variables",
-    "general": "general constraints and piecewise-linear objectives",
-}
 _NOTE = "The file's priorities, weights and tolerances do not change its front, and are not used."
 # The format allows these in a name, but a person means arithmetic or punctuation.
 _PUNCTUATION = re.compile(r"[,;]$|/[\d.]+$|[\\\u2212\u2013]")
@@ -38,7 +35,10 @@ class LpReader:
     def read(self, text: str) -> ModelBuilder:
         self._writer = writer_of(text)
         sections = split_sections(self._path, text, self._writer)
-        notes = quote_names(self._path, sections, self._writer)
+        sets = read_sets(self._path, [x for key, lines in sections if key == "sos" for x in lines])
+        sections = [each for each in sections if each.key != "sos"]
+        named = [(x.line, x.name) for *_, members in sets for x in members if " " not in x.name]
+        notes = quote_names(self._path, [*sections, Section("sos", named)], self._writer)
         binaries = []
         for key, lines in sections:
             tokens = Tokens(self._path, lines)
@@ -49,8 +49,9 @@ class LpReader:
                     self._read_row(tokens)
                 elif key == "bounds":
                     self._read_bound(tokens)
-                elif key in _REFUSED:
-                    message = f"{_REFUSED[key]} cannot be used. State them in linear rows."
+                elif key == "general":
+                    cure = "State them in linear rows, indicators or special ordered sets."
+                    message = f"general constraints and piecewise objectives are not read. {cure}"
                     raise self._error(tokens.head.line, message)
                 else:
                     variable = self._read_listed(tokens, key)
@@ -58,8 +59,18 @@ class LpReader:
         for variable in binaries:
             variable.lower, variable.upper = max(variable.lower, 0), min(variable.upper, 1)
         self._check_punctuation()
+        is_written = bool(self._writer) or text.startswith("\\* Source Pyomo")
+        for name, order, members in sets:
+            self._builder.add_set(name, order, (self._member(x, is_written) for x in members))
         self._builder.notes += notes
         return self._builder
+
+    def _member(self, member: Member, is_written: bool) -> tuple[int, float]:
+        """Programs list unused variables too. In a typed file, that is a slip."""
+        if not is_written and member.name not in self._builder.columns:
+            cure = "Correct its name, or give it a line in Bounds."
+            raise self._error(member.line, f"{member.name} is in no objective or row. {cure}")
+        return self._builder.column(member.name), member.weight
 
     def _read_objective(self, tokens: Tokens, sense: str) -> None:
         objectives = self._builder.objectives
@@ -81,6 +92,13 @@ class LpReader:
 
     def _read_row(self, tokens: Tokens) -> None:
         row = Row(tokens.accept("label") or f"row {len(self._builder.rows) + 1}")
+        if tokens.peek(1).kind == "relation" and tokens.peek(3).text == "->":
+            column, relation, value = self._column(tokens), tokens.head.text, tokens.peek(1).text
+            if relation not in ("=", "==") or not re.fullmatch(r"[01](\.0*)?", value):
+                raise self._error(tokens.head.line, "an indicator needs = 0 or = 1. Correct it.")
+            for kind in ("relation", "number", "other"):
+                tokens.expect(kind)
+            row.indicator = column, value[0] == "1"
         constant = self._read_sum(tokens, row)
         relation = tokens.expect("relation")
         if not row.terms and tokens.peek(_signs(tokens) + 1).line == tokens.head.line:
@@ -127,29 +145,68 @@ class LpReader:
             message = f"{name} is in no objective or row. If it is a title, correct it."
             raise self._error(line, message)
         variable = self._variable(tokens)
-        variable.is_integer = True
+        variable.is_integer |= key != "semi"
+        variable.is_semi |= key.startswith("semi")
         self._declare(key, name, line)
         return variable
 
     def _read_sum(self, tokens: Tokens, row: Row, is_objective: bool = False) -> float:
         """Add the terms to the row, and give the constant."""
         constant, is_first, start = 0.0, True, tokens.head.line
-        while tokens.head.kind == "sign" or (is_first and tokens.head.kind in ("number", "name")):
+        while tokens.head.kind == "sign" or (is_first and tokens.head.kind in _TERM_STARTS):
             sign, token, is_first = tokens.sign(), tokens.head, False
+            if is_objective and tokens.accept("open"):
+                row.products += self._read_bracket(tokens, sign)
+                continue
             number = tokens.accept("number")
             if abs(value := sign * (1.0 if number is None else float(number))) >= INFINITY:
                 message = f"{number:.40} is too large. Give a number below {INFINITY:g}."
                 raise self._error(token.line, message)
             if number is None or tokens.head.kind == "name" or tokens.accept("times"):
-                row.terms.append((self._column(tokens), value))
+                column = self._column(tokens)
+                # Programs put products in brackets, and there u^2 may be a name.
+                if is_objective and not self._writer and tokens.head.kind in ("times", "power"):
+                    row.products.append((column, self._second_factor(tokens, column), value))
+                else:
+                    row.terms.append((column, value))
             else:
                 constant += value
                 self._check_constant(token, tokens, may_stand=is_objective or not row.terms)
-        is_linear = tokens.head.kind not in ("times", "rest")
+        is_linear = tokens.head.kind not in ("times", "power", "rest")
         if self._writer == "gurobi" and is_linear and len(dict(row.terms)) < len(row.terms):
             ((column, _),) = Counter(column for column, _ in row.terms).most_common(1)
             raise self._shared_name(self._builder.variables[column].name, start)
         return constant
+
+    def _read_bracket(self, tokens: Tokens, outer_sign: int) -> list[tuple[int, int, float]]:
+        """The products up to `]`, divided by any number after that."""
+        products: list[tuple[int, int, float]] = []
+        while not tokens.accept("close"):
+            if products and tokens.head.kind != "sign":
+                raise tokens.unexpected("a sign or ]")
+            value = outer_sign * tokens.sign() * float(tokens.accept("number") or 1)
+            tokens.accept("times")
+            column = self._column(tokens)
+            products.append((column, self._second_factor(tokens, column), value))
+        divisor = 1.0
+        if tokens.head.kind == "name" and tokens.head.text[0] == "/":
+            tokens.split(1)
+            tokens.expect("name")
+            if not 0 < (divisor := tokens.number()) < INFINITY:
+                raise self._error(tokens.head.line, f"a bracket is divided by {divisor}. Write 2.")
+        return [(first, second, value / divisor) for first, second, value in products]
+
+    def _second_factor(self, tokens: Tokens, first: int) -> int:
+        if tokens.accept("power"):
+            if tokens.head.text not in ("2", "2.0"):
+                raise tokens.unexpected("the power 2")
+            tokens.number()
+            return first
+        if not tokens.accept("times"):
+            raise tokens.unexpected("^ 2, or * and a variable,")
+        if (name := tokens.head.text).count("]") > name.count("[") and name.rindex("]"):
+            tokens.split(name.rindex("]"))
+        return self._column(tokens)
 
     def _check_constant(self, token: Token, tokens: Tokens, may_stand: bool) -> None:
         """Gurobi writes no constant among the terms of a row, but it does write a name like 12."""

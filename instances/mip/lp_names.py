@@ -13,11 +13,12 @@ from itertools import chain
 from pathlib import Path
 
 from matheur.core.errors import InputError
-from matheur.instances.mip.lp_sections import Section
+from matheur.instances.mip.lp_sections import LISTS, Section
 from matheur.instances.mip.lp_tokens import NAME, NUMBER, QUOTE, RELATION, TOKEN
 from matheur.io.names import clipped
 
-_SUMS, _LISTS = ("min", "max", "rows"), ("binary", "integer")
+_SUMS, _LISTS = ("min", "max", "rows"), (*LISTS, "sos")
+_BEFORE_NAME, _AFTER_FACTOR = ("+", "-", "->", "[", "*"), ("*", "^", "^2", "]", "]/2")
 _VALUE = rf"[+-]?(?:{NUMBER}|(?i:inf(?:inity)?))"
 _IS_VALUE, _IS_RELATION = re.compile(_VALUE).fullmatch, re.compile(RELATION).fullmatch
 _IS_TOKEN = re.compile(
@@ -182,15 +183,18 @@ class _Evidence:
                 self._variables.add(text)
                 continue
             word = self._words.setdefault(text, _Word(line))
-            is_side = earlier[-1] in "<>="
+            is_side = earlier[-1] in "<>=" and earlier != "->"
             has_coefficient = bool(_IS_VALUE(before) and not is_side)
             is_signed_term = (
                 self._writer in ("scip", "highs") and has_coefficient and before[0] in "+-"
             )
             opens_row = line_before != line and (is_side or "=" in before)
-            is_preceded = before in ("+", "-") or before[-1] == ":" or has_coefficient or opens_row
+            is_preceded = (
+                before in _BEFORE_NAME or before[-1] == ":" or has_coefficient or opens_row
+            )
             is_followed = (
                 after in ("+", "-")
+                or (section.key != "rows" and after in _AFTER_FACTOR)
                 or _IS_RELATION(after)
                 or (is_signed_term and _IS_VALUE(after))
                 or (section.key != "rows" and after[-1] == ":")

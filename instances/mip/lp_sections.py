@@ -12,13 +12,15 @@ _TITLES = {
     "max": r"max(imi[sz]e|imum)?(\s+multi-objectives?)?",
     "rows": r"subject\s+to|such\s+that|s\.?t\.?|user\s+cuts|lazy\s+constraints(\s+\d+$)?",
     "sos": r"sos[12]?",
-    "semi": r"semi(-continuous|[-\s]integers?|\s+continuous|s)?",
+    "semi_integer": r"semi[-\s]integers?",
+    "semi": r"semi(-continuous|\s+continuous|s)?",
     "general": r"general\s+constraints?|gencons|pwlobj",
     "bounds": r"bounds?",
     "binary": r"bin(ary|aries)?",
     "integer": r"gen(erals?)?|integers?",
     "end": r"end",
 }
+LISTS = ("binary", "integer", "semi", "semi_integer")  # of variables
 TITLE = re.compile(
     r"\s*+(?:"
     + "|".join(f"(?P<{key}>{words})" for key, words in _TITLES.items())
@@ -57,7 +59,7 @@ def split_sections(path: Path, text: str, writer: str | None) -> list[Section]:
             raise InputError.at(path, number, f"there is text after End. {cure}")
         title = TITLE.match(line)
         following = title and _section_of(title, line, key, writer)
-        if following and key in ("binary", "integer") and index + 1 < len(lines):
+        if following and key in LISTS and index + 1 < len(lines):
             words = " ".join(set(" ".join(unsearched).split()))
             variables.update(name for name in re.findall(f"{NAME}:?", words) if name[-1] != ":")
             unsearched.clear()
@@ -71,7 +73,7 @@ def split_sections(path: Path, text: str, writer: str | None) -> list[Section]:
             message = "an LP file starts with Minimize or Maximize. Add it."
             raise InputError.at(path, number, message)
         sections[-1].lines.append((number, line))
-        if key not in ("binary", "integer"):
+        if key not in LISTS:
             unsearched.append(line)
     if key != "end":
         raise InputError.at(path, None, "has no End line. Check that it is whole.")
@@ -112,7 +114,7 @@ def _is_listed(path: Path, line: Line, following: Line, writer: str | None) -> b
     if line[1][0].isspace() or word.lower() == "end":
         return True
     if writer == "pulp":
-        return word not in ("Generals", "Binaries")
+        return word not in ("Generals", "Binaries") and following[1] not in ("S1::", "S2::")
     if writer or following[1][0].isspace():
         return False
     message = f"{word} may be a title or the variable. Indent the variables, and not the titles."

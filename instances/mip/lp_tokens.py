@@ -23,7 +23,8 @@ _MAX_LABEL = 1000
 TOKEN = re.compile(
     rf"(?P<number>{NUMBER})|(?P<other><?->)|(?P<sign>[+-])|(?P<relation>{RELATION})"
     rf"|(?P<label>\0[^\0]*+\0|[^\s+*^<>=:\0]{{1,{_MAX_LABEL}}}+)\s*+:"
-    rf"|(?P<name>\0[^\0]*+\0|{NAME})|(?P<times>\*)|(?P<rest>\S+)"
+    rf"|(?P<name>\0[^\0]*+\0|{NAME})|(?P<times>\*)|(?P<power>\^)"
+    r"|(?P<open>\[)|(?P<close>\])|(?P<rest>\S+)"
 )
 
 Line: TypeAlias = tuple[int, str]  # its number and its text
@@ -69,6 +70,13 @@ class Tokens:
         self.head = self._take()
         return token.text
 
+    def split(self, length: int) -> None:
+        """Read `head` as a name of this length, and further tokens."""
+        _, text, line = self.head
+        rest = [Token(str(each.lastgroup), each[0], line) for each in TOKEN.finditer(text[length:])]
+        self._ahead.extendleft(reversed(rest))
+        self.head = Token("name", text[:length], line)
+
     def expect(self, kind: str) -> str:
         if (text := self.accept(kind)) is None:
             raise self.unexpected(f"a {kind}")
@@ -88,11 +96,13 @@ class Tokens:
 
     def unexpected(self, wanted: str) -> InputError:
         token = self.head
-        if token.kind != "name" and token.text.startswith(("[", "*", "^", "->", "<->")):
-            cure = "State them in linear rows. If this is part of a name, declare it in Bounds."
-            message = f"quadratic terms and indicators are not linear. {cure}"
+        if token.kind in ("open", "times", "power"):
+            cure = "State this in linear rows. If it is part of a name, declare that in Bounds."
+            message = f"only objectives may be quadratic, as in [ x ^ 2 + x * y ] / 2. {cure}"
+        elif token.kind == "other":
+            message = "an indicator constraint has the form b = 1 -> x + y <= 3. Write it so."
         elif token.text in ("S1", "S2"):
-            message = "special ordered sets (SOS) cannot be used. State them in linear rows."
+            message = "special ordered sets need a section SOS, with lines like S1:: x:1 y:2."
         elif token.kind == "number" and wanted == "a name":
             message = f"a name is needed here, and {token.text:.40} is a number. Rename it."
         else:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from matheur.core.errors import InputError
+from matheur.instances.mip.mps_extras import Extras
 from matheur.io.names import clipped
 from matheur.io.numerals import DECIMAL
 from matheur.models.mip.builder import ModelBuilder, Row
@@ -18,12 +19,12 @@ _FIXED_WIDTH = 61
 _SPACES = "Spaces in names need the fixed columns."
 _ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
 _HEADERS = ("OBJSENSE", "OBJNAME")
-_READ = (*_ROW_SECTIONS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+_SETS, _PRODUCTS = ("SOS", "SETS"), ("QUADOBJ", "QMATRIX", "QSECTION")
+_EXTRAS = (*_SETS, *_PRODUCTS, "INDICATORS")
+_READ = (*_ROW_SECTIONS, "COLUMNS", "RHS", "RANGES", "BOUNDS", *_EXTRAS, "ENDATA")
 _REFUSED = {
-    **dict.fromkeys(("SOS", "SETS"), "special ordered sets"),
-    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION"), "quadratic terms"),
+    **dict.fromkeys(("QCMATRIX", "CSECTION"), "quadratic constraints"),
     **dict.fromkeys(("GENCONS", "PWLOBJ"), "general constraints"),
-    "INDICATORS": "indicator constraints",
 }
 _PULP_MAX = re.compile(r"^\* ?SENSE: *max", re.IGNORECASE | re.MULTILINE)
 _PULP_4 = re.compile(r"\.\d{12}e\d+$", re.MULTILINE)  # earlier versions sign every exponent
@@ -31,7 +32,8 @@ _GLPK = re.compile(r"^\* Non-zeros: .*\n\* Format: +(Free|Fixed) MPS", re.MULTIL
 _SCIP = re.compile(r"^\* SCIP STATISTICS", re.MULTILINE)
 _HEAD = 5000  # characters in which a program's signature is sought
 _SENSES = {"MIN": "min", "MINIMIZE": "min", "MAX": "max", "MAXIMIZE": "max"}
-_BOUNDS_WITH_VALUE, _BOUNDS_WITHOUT = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
+_BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
+_BOUNDS_WITHOUT = ("FR", "MI", "PL", "BV")
 
 
 def read_mps(path: Path, text: str) -> ModelBuilder:
@@ -76,6 +78,7 @@ class _Reader:
         self._entries: set[tuple[int, str]] = set()
         self._bounded: set[int] = set()
         self._has_lower: set[int] = set()
+        self._extras = Extras(self._builder, self._number, self._error)
 
     def read(self, text: str) -> ModelBuilder:
         section = ""
@@ -87,11 +90,14 @@ class _Reader:
                 continue
             if len(fields) < 3 or not line[0].isspace() or section in ("", "ENDATA", *_HEADERS):
                 section, fields = self._after_title(section, line, fields)
-            if fields:
+            if fields and section in _SETS:
+                self._extras.read_set(fields, is_indented=line.startswith("  "))
+            elif fields:
                 self._read_line(section, fields)
         if section != "ENDATA":
             raise InputError.at(self._path, None, "has no ENDATA line. Check that it is whole.")
         self._check_names()
+        self._extras.finish(self._objective and self._objective[0])
         self._finish(text[:_HEAD])
         if self._builder.objectives:
             self._undo_habits(text, self._builder.objectives[0])
@@ -102,11 +108,12 @@ class _Reader:
         if fields[0].startswith("*"):
             is_entry = section == "COLUMNS" and len(fields) > 2 and fields[1] in self._rows
             is_side = section in ("RHS", "RANGES") and len(fields) > 1 and fields[0] in self._rows
+            is_side |= section in _EXTRAS and len(fields) > 1 and fields[0] in self._builder.columns
             if line[0] == "*" or not (is_side or (is_entry and _NUMBER.fullmatch(fields[2]))):
                 return []
             self._starred.setdefault(fields[0], self.line)
         for index, field in enumerate(fields[2:], start=2):
-            names = self._builder.columns if section == "BOUNDS" else self._rows
+            names = self._builder.columns if section in ("BOUNDS", *_EXTRAS) else self._rows
             if field[0] == "$" and field not in names:
                 return fields[:index]
         return fields
@@ -126,10 +133,13 @@ class _Reader:
             return section, []
         if word in _HEADERS and (is_title or section in ("", *_HEADERS)):
             return word, fields[1:]
-        has_level = word == "LAZYCONS" and len(fields) == 2 and fields[1].isdigit()
-        if word in _READ and (len(fields) == 1 or has_level):
+        if word in _PRODUCTS and is_title and len(fields) == 1 + (word == "QSECTION"):
+            self._extras.open_matrix(word, *fields[1:])
             return word, []
-        if not section or (len(fields) == 1 and section != "OBJSENSE"):
+        has_level = word == "LAZYCONS" and len(fields) == 2 and fields[1].isdigit()
+        if word in _READ and word not in _PRODUCTS and (len(fields) == 1 or has_level):
+            return word, []
+        if not section or (len(fields) == 1 and section not in ("OBJSENSE", *_SETS)):
             raise self._error(f"{fields[0]!r:.40} is no section of an MPS file. Correct it.")
         return section, fields
 
@@ -146,6 +156,10 @@ class _Reader:
             self._read_column(fields)
         elif section == "BOUNDS":
             self._read_bound(fields)
+        elif section == "INDICATORS":
+            self._extras.read_indicator(fields, self._rows)
+        elif section in _PRODUCTS:
+            self._extras.read_product(fields)
         else:
             values = self._sides if section == "RHS" else self._ranges
             for name, value in self._pairs(
@@ -176,7 +190,9 @@ class _Reader:
             self._is_integer = marker == "INTORG"
             return
         if marker == "SOSORG":
-            raise self._error("special ordered sets (SOS) are not linear. State them in rows.")
+            raise self._error(
+                "special ordered sets between markers are not read. Use a section SOS."
+            )
         column = self._builder.column(fields[0])
         self._builder.variables[column].is_integer |= self._is_integer
         for name, value in self._pairs(fields[1:]):
@@ -189,9 +205,6 @@ class _Reader:
 
     def _read_bound(self, fields: list[str]) -> None:
         kind, *rest = fields[0].upper(), *fields[1:]
-        if kind in ("SC", "SI"):
-            cause = f"a bound of type {kind} makes a variable semi-continuous, which is not linear."
-            raise self._error(f"{cause} State it in linear rows.")
         if kind not in _BOUNDS_WITH_VALUE + _BOUNDS_WITHOUT:
             known = ", ".join(_BOUNDS_WITH_VALUE + _BOUNDS_WITHOUT)
             raise self._error(f"a bound of type {kind} cannot be used. Choose from: {known}.")
@@ -210,8 +223,12 @@ class _Reader:
         lowers = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf, "BV": 0}
         uppers = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf, "BV": 1}
         variable.lower = lowers.get(kind, variable.lower)
+        if kind in ("SC", "SI"):
+            if value == 0:
+                raise self._error(f"{kind} 0 means no bound to some programs. Write 1e30 for that.")
+            variable.is_semi, variable.upper = True, value
         variable.upper = uppers.get(kind, variable.upper)
-        variable.is_integer |= kind in ("LI", "UI", "BV")
+        variable.is_integer |= kind in ("LI", "UI", "BV", "SI")
         self._bounded.add(column)
         if kind in lowers:
             self._has_lower.add(column)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from matheur.core.errors import InputError
 from matheur.instances.mip.aliases import with_aliases
 from matheur.instances.mip.lp_sections import TITLE
+from matheur.models.mip.logic import OrderedSet, Statement
 from matheur.models.mip.problem import MipProblem
 
 _TERMS_PER_LINE = 6
@@ -16,19 +17,19 @@ _MPS_NAME = re.compile(r"[^\s*$]\S*")
 
 def lp_text(problem: MipProblem) -> str:
     safe, comments = with_aliases(problem, lambda x: _LP_NAME.fullmatch(x) and not TITLE.match(x))
-    return "\n".join([*(f"\\ {comment}" for comment in comments), *_lp(safe), ""])
+    return "\n".join([*(f"\\ {comment}" for comment in comments), *_lp(safe, problem.stated), ""])
 
 
 def mps_text(problem: MipProblem) -> str:
     safe, comments = with_aliases(problem, _MPS_NAME.fullmatch)
-    return "\n".join([*(f"* {comment}" for comment in comments), *_mps(safe), ""])
+    return "\n".join([*(f"* {comment}" for comment in comments), *_mps(safe, problem.stated), ""])
 
 
 def _text(number: float) -> str:
     return repr(float(number) + 0.0).removesuffix(".0")
 
 
-def _lp(problem: MipProblem) -> Iterator[str]:
+def _lp(problem: MipProblem, stated: Statement) -> Iterator[str]:
     program, names, first = problem.program, problem.variable_names, problem.objectives[0].sense
 
     def total(terms: Iterable[tuple[int, float]]) -> str:
@@ -50,20 +51,34 @@ def _lp(problem: MipProblem) -> Iterator[str]:
     for row, name in enumerate(problem.row_names):
         terms = total(zip(rows.rows[row] or [0], rows.data[row] or [0], strict=True))
         lower, upper = program.row_lower[row], program.row_upper[row]
+        start = f" {name}:"
+        if row in stated.indicators:
+            start += f" {names[stated.indicators[row][0]]} = {stated.indicators[row][1]:d} ->"
         if lower == upper or lower == -math.inf:
-            yield f" {name}: {terms} {'=' if lower == upper else '<='} {_text(upper)}"
+            yield f"{start} {terms} {'=' if lower == upper else '<='} {_text(upper)}"
         elif upper == math.inf:
-            yield f" {name}: {terms} >= {_text(lower)}"
+            yield f"{start} {terms} >= {_text(lower)}"
         else:
-            yield f" {name}: {_text(lower)} <= {terms} <= {_text(upper)}"
+            yield f"{start} {_text(lower)} <= {terms} <= {_text(upper)}"
     yield "Bounds"
     for name, lower, upper in zip(names, program.lower, program.upper, strict=True):
         yield f" {_text(lower)} <= {name} <= {_text(upper)}"
     integers = [name for name, flag in zip(names, program.is_integer, strict=True) if flag]
-    yield from ["Generals", *(f" {name}" for name in integers), "End"]
+    yield from ["Generals", *(f" {name}" for name in integers)]
+    if stated.semi:
+        yield from ["Semi-Continuous", *(f" {names[column]}" for column in stated.semi)]
+    yield from ["SOS"] if stated.sets else []
+    for number, each in enumerate(stated.sets, start=1):
+        yield f" {_set_name(each, number)}: S{each.order}::"
+        yield from (f"   {names[column]}:{_text(weight)}" for column, weight in each.members)
+    yield "End"
 
 
-def _mps(problem: MipProblem) -> Iterator[str]:
+def _set_name(each: OrderedSet, number: int) -> str:
+    return each.name if each.name.isidentifier() else f"set{number}"
+
+
+def _mps(problem: MipProblem, stated: Statement) -> Iterator[str]:
     program, goals, names = problem.program, problem.objectives, problem.row_names
     sides = list(zip(names, program.row_lower, program.row_upper, strict=True))
     is_mixed = len({goal.sense for goal in goals}) > 1
@@ -94,9 +109,21 @@ def _mps(problem: MipProblem) -> Iterator[str]:
         if 0 < upper - lower < math.inf:
             yield f"    RANGE  {name}  {_text(upper - lower)}"
     yield "BOUNDS"
-    for name, lower, upper in zip(
-        problem.variable_names, program.lower, program.upper, strict=True
-    ):
+    variables, semi = problem.variable_names, set(stated.semi)
+    for column, name in enumerate(variables):
+        lower, upper = program.lower[column], program.upper[column]
         yield f" MI BOUND  {name}" if lower == -math.inf else f" LO BOUND  {name}  {_text(lower)}"
-        yield f" PL BOUND  {name}" if upper == math.inf else f" UP BOUND  {name}  {_text(upper)}"
+        if column in semi:
+            yield f" SC BOUND  {name}  {_text(min(upper, 1e30))}"
+        elif upper == math.inf:
+            yield f" PL BOUND  {name}"
+        else:
+            yield f" UP BOUND  {name}  {_text(upper)}"
+    yield from ["SOS"] if stated.sets else []
+    for number, each in enumerate(stated.sets, start=1):
+        yield f" S{each.order} {_set_name(each, number)}"
+        yield from (f"    {variables[column]}  {_text(weight)}" for column, weight in each.members)
+    yield from ["INDICATORS"] if stated.indicators else []
+    for row, (column, value) in stated.indicators.items():
+        yield f" IF {names[row]}  {variables[column]}  {value:d}"
     yield "ENDATA"

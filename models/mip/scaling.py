@@ -49,15 +49,15 @@ def with_conditions(
     bounds: Sequence[float],
 ) -> Rows:
     """The rows, and those conditions that have a harmless big-M within these bounds."""
+    rows = with_least_big_m(rows, objectives, bounds)
     limits = [each.cutoff(bound) for each, bound in zip(objectives, bounds, strict=True)]
     program = conditions.added_to(rows.program, rows.program, _MAX_SPREAD)[0]
     implied = propagated(with_objectives(program, objectives, limits))
-    if implied.has_crossed_bounds:
-        return replace(
-            rows, program=replace(rows.program, lower=implied.lower, upper=implied.upper)
-        )
-    added = whole_rows(conditions.added_to(rows.program, implied, _MAX_SPREAD)[0])
-    return with_least_big_m(added, objectives, bounds)
+    is_taken = program.is_integer | implied.has_crossed_bounds
+    lower = np.where(is_taken, implied.lower, program.lower)
+    upper = np.where(is_taken, implied.upper, program.upper)
+    program = replace(rows.program, lower=lower, upper=upper)
+    return whole_rows(conditions.added_to(program, implied, _MAX_SPREAD)[0])
 
 
 def with_least_big_m(

@@ -7,7 +7,9 @@ from collections import Counter
 import pytest
 
 import matheur
-from tests.mip.writers import INF, WRITERS, Model, random_model
+from matheur.instances.mip.lp import LpReader
+from matheur.instances.mip.mps import read_mps
+from tests.mip.writers import INF, WRITERS, Model, random_extended_model, random_model
 
 SEEDS = range(int(os.environ.get("MATHEUR_SEEDS", "40")))
 ONE = re.compile(r"Constant\d*|ONE_VAR_CONSTANT")
@@ -79,3 +81,44 @@ def test_a_written_model_comes_back_as_the_same_matrices(writer, suffix, tmp_pat
             assert {x[0] for x in read.variables} == {x[0] for x in model.variables}, seed
     is_free_form = suffix == "lp" and writer in ("gurobi", "pulp")
     assert len(refused) <= len(SEEDS) * 0.05 * is_free_form, refused
+
+
+def extras_of(builder):
+    """With the columns numbered as in the model that was written."""
+    (marks,) = (row.terms for row in builder.rows if row.upper == 1000)
+    number, products = {j: round(value) - 1 for j, value in marks}, Counter()
+    for i, j, value in builder.objectives[0].products:
+        products[*sorted((number[i], number[j]))] += value
+    semi = [(number[j], x.lower, x.upper) for j, x in enumerate(builder.variables) if x.is_semi]
+    return (
+        sorted((j, lower, upper if upper < 1e20 else INF) for j, lower, upper in semi),
+        sorted(number[j] for j, x in enumerate(builder.variables) if x.is_integer),
+        sorted((x.order, {number[j]: weight for j, weight in x.members}) for x in builder.sets),
+        sorted(
+            (number[x.indicator[0]], x.indicator[1], {number[j]: a for j, a in x.terms}, x.upper)
+            for x in builder.rows
+            if x.indicator
+        ),
+        sorted((*pair, value) for pair, value in products.items()),
+    )
+
+
+@pytest.mark.filterwarnings("ignore:::pulp", "ignore::DeprecationWarning")
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("writer", [each for each in WRITERS if each != "glpk"])
+def test_sets_indicators_semis_and_products_come_back(writer, suffix, tmp_path):
+    path, refused = tmp_path / f"m.{suffix}", []
+    for seed in SEEDS:
+        model = WRITERS[writer](random_extended_model(seed), path)
+        text = path.read_text("utf-8")
+        try:
+            builder = LpReader(path).read(text) if suffix == "lp" else read_mps(path, text)
+        except matheur.InputError as error:
+            refused.append((seed, str(error)))
+            continue
+        assert extras_of(builder) == (
+            [(j, *model.variables[j][1:3]) for j in model.semi],
+            [j for j, each in enumerate(model.variables) if each[3]],
+            *map(list, (model.sets, model.indicators, model.products)),
+        ), seed
+    assert len(refused) <= len(SEEDS) * 0.05 * (suffix == "lp"), refused

@@ -5,6 +5,8 @@ import random
 import re
 from typing import NamedTuple
 
+from scipy.sparse import csc_array, diags_array
+
 INF = math.inf
 NAMES = re.split(
     r" (?![^\[]*\])",
@@ -23,6 +25,10 @@ class Model(NamedTuple):
     costs: dict
     constant: float
     is_max: bool
+    semi: tuple = ()
+    sets: tuple = ()  # order, weights by column
+    indicators: tuple = ()  # column, value, terms, upper
+    products: tuple = ()  # two columns and a coefficient
 
 
 def random_model(seed):
@@ -44,6 +50,25 @@ def random_model(seed):
     return Model(variables, rows, terms(some()), rng.choice([0, 7, -2.5]), rng.random() < 0.5)
 
 
+def random_extended_model(seed):
+    """Its first row tells the columns apart: the coefficient of each is its number, from 1."""
+    rng = random.Random(seed)
+    names = rng.sample(NAMES, 6)
+    variables = [(name, 0, INF, False) for name in names[:3]]
+    variables += [(name, 2, rng.choice([7, INF]), rng.random() < 0.5) for name in names[3:5]]
+    variables.append((names[5], 0, 1, True))
+
+    def some(values):
+        return dict(zip(rng.sample(range(5), len(values)), values, strict=True))
+
+    rows = [("all", {j: j + 1 for j in range(6)}, -INF, 1000)]
+    sets = ((1, some([1, 2])), (2, some([2.5, -1, 7])))
+    indicators = tuple((5, value, some([rng.choice([1, -2]), 0.5]), 3) for value in (0, 1))
+    i, j = sorted(rng.sample(range(5), 2))
+    products = ((i, i, 3), (i, j, rng.choice([1, -5])), (j, j, 7.5))
+    return Model(variables, rows, some([1, 2]), 0, False, (3, 4), sets, indicators, products)
+
+
 def gurobi(model, path):
     import gurobipy
 
@@ -56,9 +81,19 @@ def gurobi(model, path):
             else:
                 sense = "=" if lower == upper else "<" if lower == -INF else ">"
                 own.addLConstr(total, sense, upper if sense == "<" else lower, name).Lazy = level
+        for j in model.semi:
+            x[j].VType = "SN"[model.variables[j][3]]
+        for order, weights in model.sets:
+            own.addSOS(order, [x[j] for j in weights], list(weights.values()))
+        for switch, on, terms, upper in model.indicators:
+            total = gurobipy.LinExpr([(value, x[j]) for j, value in terms.items()])
+            own.addGenConstrIndicator(x[switch], on, total <= upper)
         total = sum(value * x[j] for j, value in model.costs.items())
-        own.setObjectiveN(total + model.constant, 0, name="cost-1")
-        own.setObjectiveN(gurobipy.LinExpr(), 1, name="second")
+        if model.products:  # then it takes only one objective
+            own.setObjective(total + sum(value * x[i] * x[j] for i, j, value in model.products))
+        else:
+            own.setObjectiveN(total + model.constant, 0, name="cost-1")
+            own.setObjectiveN(gurobipy.LinExpr(), 1, name="second")
         own.ModelSense = -1 if model.is_max else 1
         own.write(str(path))
     return model
@@ -71,15 +106,21 @@ def highs(model, path):
     own.silent()
     for j, (name, lower, upper, whole) in enumerate(model.variables):
         own.addCol(model.costs.get(j, 0), lower, upper, 0, [], [])
-        own.changeColIntegrality(j, highspy.HighsVarType(int(whole)))
+        own.changeColIntegrality(j, highspy.HighsVarType(whole + 2 * (j in model.semi)))
         own.passColName(j, name)
     for i, (name, terms, lower, upper) in enumerate(model.rows):
         own.addRow(lower, upper, len(terms), list(terms), list(terms.values()))
         own.passRowName(i, name)
     own.changeObjectiveOffset(model.constant)
     own.changeObjectiveSense(highspy.ObjSense(-1 if model.is_max else 1))
+    if model.products:
+        first, second, values = zip(*model.products, strict=True)
+        size = len(model.variables)
+        half = csc_array((values, (second, first)), shape=(size, size), dtype=float)
+        half = csc_array(half + diags_array(half.diagonal()))
+        own.passHessian(size, half.nnz, 1, half.indptr, half.indices, half.data)
     own.writeModel(str(path))
-    return model
+    return model._replace(sets=(), indicators=())
 
 
 def scip(model, path):
@@ -93,8 +134,14 @@ def scip(model, path):
         own.addCons(pyscipopt.scip.ExprCons(total, lower, upper), name)
     total = sum(value * x[j] for j, value in model.costs.items())
     own.setObjective(total + model.constant, "maximize" if model.is_max else "minimize")
+    for order, weights in model.sets:
+        add = own.addConsSOS1 if order == 1 else own.addConsSOS2
+        add([x[j] for j in weights], list(weights.values()))
+    for switch, on, terms, upper in model.indicators:
+        total = pyscipopt.quicksum(value * x[j] for j, value in terms.items())
+        own.addConsIndicator(total <= upper, x[switch], activeone=on)
     own.writeProblem(str(path), verbose=False)
-    return model
+    return model._replace(semi=(), products=())
 
 
 def glpk(model, path):
@@ -149,11 +196,18 @@ def pulp(model, path):
             own += (total == lower if lower == upper else total >= lower), f"c{i}{name}"
         if lower < upper < INF:
             own += total <= upper, f"u{i}{name}"
+    for order, weights in model.sets:
+        members = {x[j]: weight for j, weight in weights.items()}
+        if hasattr(own, "add_sos_group"):
+            own.add_sos_group(getattr(api._rustcore.SosKind, f"Sos{order}"), f"s{order}", members)
+        else:
+            getattr(own, f"sos{order}")[order] = members
     if path.suffix == ".lp":
         own.writeLP(str(path))
     else:
+        model = model._replace(sets=())
         own.writeMPS(str(path), with_objsense=len(model.rows) == 2)
-    return model._replace(constant=0)  # PuLP writes none
+    return model._replace(constant=0, semi=(), indicators=(), products=())
 
 
 def pyomo(model, path):
@@ -168,9 +222,13 @@ def pyomo(model, path):
     for i, (name, terms, lower, upper) in enumerate(model.rows):
         own.c[name, i] = (lower, sum(value * x[j] for j, value in terms.items()), upper)
     total = sum(value * x[j] for j, value in model.costs.items())
+    total += sum(value * x[i] * x[j] for i, j, value in model.products)
+    for order, weights in model.sets:
+        members = [x[j] for j in weights], list(weights.values())
+        own.add_component(f"s{order}", api.SOSConstraint(rule=lambda _, m=members: m, sos=order))
     own.o = api.Objective(expr=total + model.constant, sense=-1 if model.is_max else 1)
     own.write(str(path), io_options={"symbolic_solver_labels": True})
-    return model
+    return model._replace(semi=(), indicators=())
 
 
 # Each returns the model without what its format leaves out.
