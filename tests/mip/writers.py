@@ -62,7 +62,7 @@ def random_extended_model(seed):
         return dict(zip(rng.sample(range(5), len(values)), values, strict=True))
 
     rows = [("all", {j: j + 1 for j in range(6)}, -INF, 1000)]
-    sets = ((1, some([1, 2])), (2, some([2.5, -1, 7])))
+    sets = ((1, some([1, 2])), (2, some([2.5, 1, 7])))
     indicators = tuple((5, value, some([rng.choice([1, -2]), 0.5]), 3) for value in (0, 1))
     i, j = sorted(rng.sample(range(5), 2))
     products = ((i, i, 3), (i, j, rng.choice([1, -5])), (j, j, 7.5))
