@@ -1,4 +1,4 @@
-"""The heuristics that feed the exact engines. The genetic ones are imported when asked for."""
+"""The heuristics that feed the exact engines. Some are imported only when asked for."""
 
 import math
 from collections.abc import Iterable
@@ -18,12 +18,14 @@ from matheur.models.tours.routes import routes_in, tour_of
 
 _FRONT_ITERATIONS_PER_PAIR = 50
 _ZONE_ITERATIONS_PER_CUSTOMER = 250
+# An iteration of PyVRP is a whole descent, so it takes far fewer.
+_PYVRP_FRONT_PER_PAIR, _PYVRP_ZONE_PER_PAIR = 2, 0.25
 
 
 def source_named(name: str, cutoff: float | None, effort: int) -> IncumbentSource | None:
     """`ga`, `nsga2` and `none` are the thesis's EPSS, EPSN and EPS.
 
-    `effort` scales the first search of `anneal`.
+    `anneal` is PyVRP's search unless the problem is plain, where `effort` scales its first search.
     """
     if name == "nsga2":
         from matheur.heuristics.nsga2 import NSGA2
@@ -46,6 +48,9 @@ def annealed(
 
 
 def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Iterable[RoutingPlan]:
+    assert isinstance(request.problem, RoutingProblem)
+    if request.problem._features:
+        return _iterate(request.problem, request, cutoff)
     (problem, bound), run = _routing_terms(request), request.run
     if request.bounds is not None:
         budget = run.budget.part(evaluations=_ZONE_ITERATIONS_PER_CUSTOMER * problem.num_customers)
@@ -55,6 +60,22 @@ def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Ite
     pairs = effort * problem.num_customers * min(problem.num_customers, 100)
     parallel.search(run.budget.portion(1, _FRONT_ITERATIONS_PER_PAIR * pairs), recombines=False)
     return [RoutingPlan(routes_in(entry.solution)) for entry in parallel.archive.entries]
+
+
+def _iterate(
+    problem: RoutingProblem, request: IncumbentRequest, cutoff: float | None
+) -> Iterable[RoutingPlan]:
+    from matheur.models.routing.search.rich import RichSearch
+
+    run, pairs = request.run, problem.num_customers * min(problem.num_customers, 100)
+    search = RichSearch(problem, cutoff, replace(run, workers=1))
+    if request.bounds is None:
+        search.search(run.budget.portion(1, _PYVRP_FRONT_PER_PAIR * pairs), recombines=False)
+    else:
+        triples = zip(problem.objective_names, problem._scales, request.bounds, strict=True)
+        bounds = {name: scale.level(limit) for name, scale, limit in triples if limit is not None}
+        search.improve(bounds, request.start, run.budget.portion(1, _PYVRP_ZONE_PER_PAIR * pairs))
+    return [point.solution for point in search.archive.points(is_cut_off=False)]
 
 
 def _evolve(request: IncumbentRequest) -> Iterable[RoutingPlan]:

@@ -1,8 +1,7 @@
 """A search of the whole front, on as many threads as there are workers."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from matheur.core.budget import Budget
 from matheur.core.method import Run
@@ -10,10 +9,11 @@ from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.search.annealer import Annealer
 from matheur.models.routing.search.shared import SharedFront
 from matheur.models.routing.search.sweeper import Sweeper
+from matheur.models.routing.search.threads import run_on_threads
 
 
 class ParallelSearch:
-    """Kernels and HiGHS release the GIL, so threads run at once and can share the archive."""
+    """The search of the plain problem. Its threads share the archive."""
 
     def __init__(self, problem: RoutingProblem, cutoff: float | None, run: Run) -> None:
         self.archive = SharedFront(problem, cutoff, run.budget, run.rng)
@@ -27,25 +27,5 @@ class ParallelSearch:
         # One iteration compiles the kernel, and gives even a run with no time its chance of a plan.
         first = self._annealer.run(network.max_length, None, budget.portion(1, 1), rng)
         self.archive.add_result(first, is_pooled=False)
-        count = min(self._run.workers, os.cpu_count() or 1)
-        sweepers = [
-            Sweeper(
-                network,
-                self._annealer,
-                self.archive,
-                budget.portion(1, budget.evaluations_left / count),
-                stream,
-                recombines,
-                after_run if index == 0 else lambda: None,
-            )
-            for index, stream in enumerate(rng.spawn(count))
-        ]
-        with ThreadPoolExecutor(count) as threads:
-            others = [threads.submit(each.run) for each in sweepers[1:]]
-            try:
-                sweepers[0].run()
-            except BaseException:
-                budget.interrupt()
-                raise
-            for each in others:
-                each.result()
+        sweeper = partial(Sweeper, network, self._annealer, self.archive, recombines)
+        run_on_threads(sweeper, self._run, budget, after_run)

@@ -32,6 +32,9 @@ class SharedFront:
         )
         self._pool = Pool(problem._network, rng, _POOL_SIZE + problem.num_customers)
 
+    def __len__(self) -> int:
+        return len(self.entries)
+
     @property
     def entries(self) -> list[Entry]:
         """Cheapest first, up to the cutoff."""

@@ -30,9 +30,9 @@ class Sweeper:
     network: Network
     annealer: Annealer
     archive: SharedFront
+    recombines: bool
     budget: Budget
     rng: Generator
-    recombines: bool
     after_run: Callable[[], None]
     _wasted: float = 0.0
 
