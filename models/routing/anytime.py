@@ -8,14 +8,16 @@ from matheur.core.budget import StopReason
 from matheur.core.events import Notice
 from matheur.core.method import Outcome, Run, Status
 from matheur.core.problem import Problem
-from matheur.exact.driver import Driver
+from matheur.exact.bound_sets import BoundSets
+from matheur.exact.driver import Driver, Search
 from matheur.exact.epsilon import check_cutoff
+from matheur.exact.region_search import RegionSearch
 from matheur.exact.sweep import Sweep
+from matheur.exact.zone import ObjectiveSpace
 from matheur.models.routing.bounds import objective_space, plainly_infeasible
-from matheur.models.routing.heuristic import NO_PLAN, reporter, sensible_seconds
+from matheur.models.routing.heuristic import NO_PLAN, reporter, search_for, sensible_seconds
 from matheur.models.routing.methods import engine_for
 from matheur.models.routing.problem import RoutingProblem
-from matheur.models.routing.search.parallel import ParallelSearch
 
 _LEAST_SECONDS = 60
 # A first proof for 100 customers takes about this long, and that grows with the fourth power.
@@ -40,9 +42,7 @@ class Anytime:
         check_cutoff(self.cutoff)
 
     def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, RoutingProblem):
-            return "it is written for routing"
-        return problem._misfit_of_plain
+        return None if isinstance(problem, RoutingProblem) else "it is written for routing"
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, RoutingProblem)
@@ -75,7 +75,7 @@ class _State:
 
     def __init__(self, problem: RoutingProblem, cutoff: float | None, run: Run) -> None:
         self._problem, self._cutoff, self._run = problem, cutoff, run
-        self._parallel = ParallelSearch(problem, cutoff, run)
+        self._parallel = search_for(problem, cutoff, run)
         nothing = Outcome(
             status=Status.PARTIAL, stop_reason=StopReason.RUNNING, checkpoint={"proofs": []}
         )
@@ -109,8 +109,10 @@ class _State:
 
     def outcome(self, reason: StopReason) -> Outcome:
         """Plans and proofs meet in bound sets, which alone decide what is claimed."""
-        sweep = Sweep(self._problem, objective_space(self._problem), _no_engine, None, self._cutoff)
-        outcome = Driver(sweep, replace(self._run, previous=self._known())).conclude(lambda _: None)
+        search = _without_engine(self._problem, self._cutoff)
+        outcome = Driver(search, replace(self._run, previous=self._known())).conclude(
+            lambda _: None
+        )
         if outcome.status != Status.PARTIAL or outcome.stop_reason != StopReason.EXHAUSTED:
             return outcome
         message = self._failure or ("" if outcome.points else NO_PLAN)
@@ -119,6 +121,14 @@ class _State:
     def _known(self) -> Outcome:
         # A plan beyond the cutoff is not reported, but can still refute a proof.
         return replace(self._exact, points=self._parallel.archive.points(is_cut_off=False))
+
+
+def _without_engine(problem: RoutingProblem, cutoff: float | None) -> Search[BoundSets]:
+    if not problem._features:
+        return Sweep(problem, objective_space(problem), _no_engine, None, cutoff)
+    if len(scales := problem._scales) == 2:
+        return Sweep(problem, ObjectiveSpace((scales[0], scales[1])), _no_engine, None, cutoff)
+    return RegionSearch(problem, scales, _no_engine)
 
 
 def _no_engine() -> NoReturn:

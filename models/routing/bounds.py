@@ -26,7 +26,7 @@ def length_bound(network: Network, bound: float) -> int:
 
 def plainly_infeasible(problem: RoutingProblem) -> Outcome | None:
     """The outcome of any method, if a sentence can say why there is no plan."""
-    if (reason := _obstacle(problem)) is None:
+    if problem._features or (reason := _obstacle(problem)) is None:
         return None
     return Outcome(
         status=Status.INFEASIBLE,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from matheur.core.budget import StopReason
 from matheur.core.errors import InputError
@@ -15,6 +15,9 @@ from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.search.parallel import ParallelSearch
 from matheur.runtime.checkpoints import CheckpointTimer
 
+if TYPE_CHECKING:
+    from matheur.models.routing.search.rich import RichSearch
+
 NO_PLAN = "no plan was found, and there may be none. Give more time or more vehicles"
 _SECONDS_PER_CUSTOMER, _MAX_SECONDS = 0.15, 300
 _SAVE_EVERY_SECONDS = 1.0
@@ -23,6 +26,9 @@ _SAVE_EVERY_SECONDS = 1.0
 @dataclass(frozen=True, kw_only=True)
 class RoutingHeuristic:
     """Ruin and recreate under many length bounds, with set partitioning over the routes seen.
+
+    With windows, travel times, depots, vehicle types or other objectives, the search under each
+    bound is PyVRP's, and `recombine` has no effect.
 
     `cutoff` ends the front at that factor of the least cost. An evaluation is one iteration.
     """
@@ -40,9 +46,7 @@ class RoutingHeuristic:
             raise InputError(f"recombine is {self.recombine!r}. Give true or false.")
 
     def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, RoutingProblem):
-            return "it is written for routing"
-        return problem._misfit_of_plain
+        return None if isinstance(problem, RoutingProblem) else "it is written for routing"
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, RoutingProblem)
@@ -51,7 +55,7 @@ class RoutingHeuristic:
         if not run.budget.is_limited:
             run.budget.limit_time(seconds := sensible_seconds(problem))
             run.emit(Notice(f"No limit was given, so the search takes {seconds} s."))
-        parallel = ParallelSearch(problem, self.cutoff, run)
+        parallel = search_for(problem, self.cutoff, run)
         parallel.archive.add_points(run.previous.points if run.previous else ())
 
         def outcome(reason: StopReason) -> Outcome:
@@ -60,7 +64,7 @@ class RoutingHeuristic:
                 status=Status.APPROXIMATE,
                 stop_reason=reason,
                 points=points,
-                cutoff=problem._scale.limit(parallel.archive.cutoff),
+                cutoff=parallel.archive.cost_limit,
                 message="" if points else NO_PLAN,
                 checkpoint={"proofs": []},
             )
@@ -69,18 +73,28 @@ class RoutingHeuristic:
         return outcome(run.budget.stop_reason or StopReason.FINISHED)
 
 
+def search_for(
+    problem: RoutingProblem, cutoff: float | None, run: Run
+) -> "ParallelSearch | RichSearch":
+    if not problem._features:
+        return ParallelSearch(problem, cutoff, run)
+    from matheur.models.routing.search.rich import RichSearch
+
+    return RichSearch(problem, cutoff, run)
+
+
 def sensible_seconds(problem: RoutingProblem) -> int:
     return min(1 + int(_SECONDS_PER_CUSTOMER * problem.num_customers), _MAX_SECONDS)
 
 
 def reporter(
-    parallel: ParallelSearch, run: Run, outcome: Callable[[StopReason], Outcome]
+    parallel: "ParallelSearch | RichSearch", run: Run, outcome: Callable[[StopReason], Outcome]
 ) -> Callable[[], None]:
     """Shows the progress of a search, and saves its front as often as that costs little."""
     timer = CheckpointTimer(run, outcome, _SAVE_EVERY_SECONDS)
 
     def report() -> None:
-        run.emit(Progress(len(parallel.archive.entries), evaluations=run.budget.evaluations))
+        run.emit(Progress(len(parallel.archive), evaluations=run.budget.evaluations))
         timer.save_if_due()
 
     return report

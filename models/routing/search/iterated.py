@@ -6,7 +6,7 @@ would take thousands of iterations to settle its penalties, which is more than m
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyvrp
@@ -123,14 +123,14 @@ class IteratedSearch:
             types.append(vehicle)
         depots = [pyvrp.Depot(node) for node in range(arrays.num_depots)]
         places = [pyvrp.Location(0, 0)] * size
-        return pyvrp.ProblemData(
-            places, clients, depots, types, [arrays.distance], [arrays.travel_time]
-        )
+        matrices: list[Any] = [[arrays.distance], [arrays.travel_time]]
+        return pyvrp.ProblemData(places, clients, depots, types, *matrices)
 
     def _seeds(self, routes: Sequence[TypedRoute], rng: Generator) -> list[int]:
         """Customers that must not share a route, since PyVRP knows no least number of routes."""
         arrays = self._arrays
-        if (arrays.min_routes - 1) * int(arrays.capacity.max()) < max(arrays.demand.sum(), 1):
+        fewer = arrays.min_routes - 1
+        if not fewer or fewer * int(arrays.capacity.max()) < arrays.demand.sum():
             return []
         seeds = [int(rng.choice(stops)) for _, stops in routes]
         others = rng.permutation(np.arange(arrays.num_depots, len(arrays.demand))).tolist()

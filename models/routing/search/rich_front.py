@@ -35,6 +35,10 @@ class RichFront:
                 return math.inf
             return math.floor(exact(self._factor) * int(self._archive.values[:, 0].min()))
 
+    @property
+    def cost_limit(self) -> float | None:
+        return self._problem._scales[0].limit(self.cutoff)
+
     def levels(self) -> Floats:
         """One row a point, up to the cutoff."""
         with self._lock:

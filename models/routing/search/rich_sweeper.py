@@ -48,12 +48,9 @@ class RichSweeper:
         best = self.archive.best_within(free)
         self._improve(free, best and best[1], budget.portion(_CHEAP_END_SHARE))
         axes = self.rng.permutation(np.arange(1, len(free))).tolist()
-        lines = [(axis, free) for axis in axes]
-        for _ in range(len(axes) - 1):
-            lines += [(axis, None) for axis in axes]
-        for index, (axis, bounds) in enumerate(lines):
-            bounds = self._drawn_bounds(axis) if bounds is None else bounds
-            line = budget.portion(1 / (len(lines) - index))
+        for index, axis in enumerate(axes * len(axes)):
+            bounds = free if index < len(axes) else self._drawn_bounds(axis)
+            line = budget.portion(1 / (len(axes) ** 2 - index))
             self._downwards(axis, bounds, line.portion(0.6))
             self._upwards(axis, bounds, line)
 

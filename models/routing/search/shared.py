@@ -47,6 +47,10 @@ class SharedFront:
         with self._lock:
             return self._bound_sets.cutoff
 
+    @property
+    def cost_limit(self) -> float | None:
+        return self._problem._scale.limit(self.cutoff)
+
     def best_within(self, bound: int) -> Entry | None:
         with self._lock:
             return self._bound_sets.best_within(bound)
