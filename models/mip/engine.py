@@ -33,7 +33,7 @@ _SEARCH_WORK, _SEARCH_SECONDS, _SOLVE_SECONDS = 3_000_000, 0.01, 0.02
 # A solve of the payoff table gets this share of the time left, or the larger if it finds nothing.
 _SLICE_SHARE, _LONG_SLICE_SHARE = 0.08, 0.4
 _UNLIMITED_SECONDS = 250.0  # stands for the time left, if there is no limit
-_COMPROMISES = 5
+_COMPROMISES, _MAX_UNSEEN = 5, 200
 
 
 class Engine:
@@ -54,7 +54,7 @@ class Engine:
         self._may_search = has_local_search and is_whole and is_discrete
         self._search: LocalSearch | None = None
         self._unseen: list[Floats] = []  # by the local search
-        self._solving, self._searching = Stopwatch(), Stopwatch()
+        self._solver_seconds, self._searching = 0.0, Stopwatch()
 
     def minimise(self, zone: Zone | Box, run: Run) -> None:
         if zone.start is not None and self._search is not None and self._is_search_due():
@@ -63,11 +63,13 @@ class Engine:
             if zone.is_closed:
                 return
         first, bounds = self._view.order[0], self._view.restored((zone.limit, *zone.bounds))
-        with self._solving.running(run.budget, _SOLVE_SECONDS):
+        with (watch := Stopwatch()).running(run.budget, _SOLVE_SECONDS):
             if self._ties is None:
                 solved = self._oracle.minimise(first, bounds, run.budget)
             else:
                 solved = self._ties.minimise(zone.limit, zone.bounds[0], run.budget)
+        # The tree finds its optima about as fast as it would prove them, and needs no help.
+        self._solver_seconds += watch.seconds if solved.evidence else 0.0
         self._offer(solved, zone.offer)
         zone.raise_lower(self._lower(solved, first, bounds))
         if not solved.is_final:
@@ -137,9 +139,10 @@ class Engine:
             offer(self._problem.solution(vector))
         if self._may_search:
             self._unseen += solved.vectors
+            del self._unseen[:-_MAX_UNSEEN]
 
     def _is_search_due(self) -> bool:
-        credit = _SEARCH_SHARE * self._solving.seconds - self._searching.seconds
+        credit = _SEARCH_SHARE * self._solver_seconds - self._searching.seconds
         return self._may_search and credit > (_START_SECONDS if self._search is None else 0)
 
     def _explore(self, offer: _Offer, budget: Budget) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.runtime.tiers import step
+from matheur.runtime.tiers import inlined, step
 from matheur.solvers.tree.nodes import (
     END,
     FIRST,
@@ -40,7 +40,7 @@ def safe_bound(
     if slots[row]["variable"] >= n:
         reduced[slots[row]["variable"]] = -length
     total = weight * node.fixed[m]
-    size, error = abs(total), weight * model.errors[m]
+    size, error, nonzeros = abs(total), weight * model.errors[m], 0
     for index in range(node.shape[FIRST], node.shape[END]):
         slot = slots[index]
         variable, origin = slot["variable"], 0.0
@@ -48,6 +48,7 @@ def safe_bound(
             cost = weight * model.costs[variable]
             for entry in range(model.starts[variable], model.starts[variable + 1]):
                 cost -= duals[model.rows[entry]] * model.values[entry]
+                nonzeros += 1
             reduced[variable] = cost
         else:
             cost, origin = reduced[variable], node.fixed[variable - n]
@@ -56,12 +57,12 @@ def safe_bound(
         total += term
         size += abs(term)
     count = node.shape[END] - node.shape[FIRST]
-    space.state[0]["work"] += 4 * count + count * len(model.values) // n + m // 4
+    space.state[0]["work"] += 60 + 4 * count + 2 * nonzeros + m // 4
     bound: float = total - error - EPSILON * (count + 4) * size
     return bound if bound < np.inf else -np.inf  # an overflow proves nothing
 
 
-@step
+@inlined
 def fix_by_reduced_cost(model: Model, node: Node, space: Workspace, gap: float) -> None:
     """Narrow the nonbasic integer variables, by the reduced costs of the last `safe_bound`."""
     gap *= 1 + 4 * EPSILON

@@ -29,6 +29,7 @@ STATE = np.dtype(
         ("solutions", "i8"),
         ("ceiling", "f8"),  # the highest cost of interest
         ("gap", "f8"),  # how far above the root's value this pass looks
+        ("single_pass_gap", "f8"),  # a ceiling this near is not approached in passes
         ("root_value", "f8"),
         ("limit", "f8"),  # the highest cost that this pass still looks for
         ("cost", "f8"),  # of the best solution
@@ -135,7 +136,7 @@ def restrict(node: Node, index: int, lower: float, upper: float) -> bool:
     return distance > 0
 
 
-@step
+@inlined
 def drop(model: Model, node: Node, space: Workspace, index: int) -> None:
     """Remove a fixed variable or a needless row. The outermost slot takes its place."""
     shape, slot = node.shape, node.slots[index]
@@ -159,9 +160,9 @@ def drop(model: Model, node: Node, space: Workspace, index: int) -> None:
         node.slots[index] = node.slots[shape[END]]
 
 
-@step
-def push(stack: Stack, node: Node, depth: int) -> bool:
-    """Copy the node at a depth to the next one, if there is room."""
+@inlined
+def push(stack: Stack, node: Node, depth: int, state: Any) -> bool:
+    """Go on with a copy of the node, one level down, if there is room."""
     first, end = node.shape[FIRST], node.shape[END]
     rows, columns = node.m + 1 - first, end - node.m - 1
     offset = node.shape[_OFFSET] + node.tableau.size
@@ -178,4 +179,7 @@ def push(stack: Stack, node: Node, depth: int) -> bool:
         child.slots[slot] = node.slots[slot]
     for row in range(len(node.fixed)):
         child.fixed[row] = node.fixed[row]
+    state["depth"] += 1
+    state["nodes"] += 1
+    state["work"] += rows * (10 + columns // 3)
     return True

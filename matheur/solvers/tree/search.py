@@ -1,8 +1,10 @@
 """The depth-first search: branching, and the check of solutions."""
 
+from typing import Any
+
 import numpy as np
 
-from matheur.runtime.tiers import kernel, step
+from matheur.runtime.tiers import inlined, kernel, step
 from matheur.solvers.tree.bounds import (
     CUT_OFF,
     INFEASIBLE,
@@ -28,11 +30,13 @@ from matheur.solvers.tree.simplex import FEASIBILITY, PAUSED, PRUNED, SOLVED, re
 
 EXHAUSTED, INTERRUPTED, FAILED = 0, 1, 2
 NEW_PROBLEM = -1  # as a depth
+# In place of a slot to branch on: the node is closed, has changed, or can be neither.
+_CLOSED, _CHANGED, _STUCK = -1, -2, -3
 _NEARLY_WHOLE = 1e-6
 # The limit goes this share below the cost of a solution with continuous variables.
 _RELATIVE_DECREMENT = 1e-10
-# Propagation costs a credit of 8 and earns one of 24 by a change. Without credit, a node earns 1.
-_PROPAGATION_COST, _PROPAGATION_GAIN, _MAX_CREDIT = 8, 16, 400
+# Propagation runs while it has credit, which it earns by changes. A node without it earns 1.
+_PROPAGATION_COST, _PROPAGATION_GAIN, _MAX_CREDIT = 16, 32, 800
 
 
 @kernel
@@ -44,6 +48,7 @@ def search(model: Model, stack: Stack, space: Workspace, max_work: int) -> int:
 
 @step
 def _search(model: Model, stack: Stack, space: Workspace, max_work: int) -> int:
+    """A node's first branch is a copy one level down. The node itself becomes the second."""
     state = space.state[0]
     if state["depth"] == NEW_PROBLEM:
         reload_root(model, node_at(stack, 0), space)
@@ -56,133 +61,114 @@ def _search(model: Model, stack: Stack, space: Workspace, max_work: int) -> int:
         status = solve_lp(model, node, space, state["limit"], max_work)
         if status == PAUSED:
             return INTERRUPTED
-        state["work"] += 60 + 6 * (node.shape[END] - node.shape[FIRST])
+        state["work"] += 100 + 8 * (node.shape[END] - node.shape[FIRST])
         state["root_pivots"] += state["pivots"] if depth == 0 else 0
         state["pivots"] = 0
-        if status != PRUNED and depth == 0:
-            _start_pass(space, node.slots[node.m]["value"])
-            if not push(stack, node, depth):
-                return FAILED
-            state["depth"] = 1
-            continue
+        index, value, is_up_first = _CLOSED, 0.0, False
         if status != PRUNED:
-            status = _narrow(model, node, space, status)
-        if status == CUT_OFF + PAUSED:
-            continue
-        if status != PRUNED:
+            index = 0 if depth == 0 else _narrow(model, node, space, status == SOLVED)
+        if index == 0 and depth > 0:
             index, value, is_up_first = _choose_branch(model, node, space, status == SOLVED)
-            if index == _AGAIN:
-                continue
-            if index >= 0:
-                if not push(stack, node, depth):
-                    return FAILED
-                child, slot = node_at(stack, depth + 1), node.slots[index]
-                lower, upper = slot["lower"], slot["upper"]
-                restrict(node if is_up_first else child, index, lower, value)
-                restrict(child if is_up_first else node, index, value + 1, upper)
-                state["depth"] += 1
-                state["nodes"] += 1
-                state["work"] += (node.m + 1 - node.shape[FIRST]) * (
-                    10 + (node.shape[END] - node.m) // 3
-                )
-                continue
-            if index == _STUCK:
-                return FAILED
-        state["depth"] = max(depth - 1, 0)
-        if depth <= 1:
-            return EXHAUSTED
+        if index == _STUCK or (index >= 0 and not push(stack, node, depth, state)):
+            return FAILED
+        if index == _CLOSED:
+            state["depth"] = max(depth - 1, 0)
+            if depth <= 1:
+                return EXHAUSTED
+        elif depth == 0:
+            _set_limit(state, node.slots[node.m]["value"])
+        elif index >= 0:
+            child, slot = node_at(stack, depth + 1), node.slots[index]
+            lower, upper = slot["lower"], slot["upper"]
+            restrict(node if is_up_first else child, index, lower, value)
+            restrict(child if is_up_first else node, index, value + 1, upper)
 
 
-_LEAF, _AGAIN, _STUCK = -1, -2, -3
-
-
-@step
-def _start_pass(space: Workspace, value: float) -> None:
+@inlined
+def _set_limit(state: Any, root_value: float) -> None:
     """A low limit keeps the core small. If nothing is below it, the next pass has a higher."""
-    state = space.state[0]
-    state["root_value"] = value
-    if value + 1.5 * state["gap"] < state["ceiling"]:
-        limit = value + state["gap"]
-        grid = state["grid"]
+    state["root_value"] = root_value
+    if root_value + max(1.5 * state["gap"], state["single_pass_gap"]) < state["ceiling"]:
+        limit, grid = root_value + state["gap"], state["grid"]
         state["limit"] = min(state["ceiling"], np.ceil(limit / grid) * grid if grid > 0 else limit)
 
 
-@step
-def _narrow(model: Model, node: Node, space: Workspace, status: int) -> int:
+@inlined
+def _narrow(model: Model, node: Node, space: Workspace, is_solved: bool) -> int:
+    """Prune the node or fix variables. 0 means that it is left to branch."""
     state = space.state[0]
     gap = state["limit"] - safe_bound(model, node, space, node.m, 0.0, 1.0)
     if gap < 0:
-        return PRUNED
+        return _CLOSED
     fix_by_reduced_cost(model, node, space, gap)
-    if state["propagation_credit"] < 0 and status == SOLVED:
+    if state["propagation_credit"] < 0 and is_solved:
         state["propagation_credit"] += 1
-        return status
+        return 0
     result = propagate(model, node, space)
-    gain = 0 if result == UNCHANGED else _PROPAGATION_GAIN
-    state["propagation_credit"] = min(
-        state["propagation_credit"] + gain - _PROPAGATION_COST, _MAX_CREDIT
-    )
-    if result == INFEASIBLE:
-        return PRUNED
-    return CUT_OFF + PAUSED if result == CUT_OFF else status
+    change = _PROPAGATION_GAIN * (result != UNCHANGED) - _PROPAGATION_COST
+    state["propagation_credit"] = min(state["propagation_credit"] + change, _MAX_CREDIT)
+    return _CLOSED if result == INFEASIBLE else _CHANGED if result == CUT_OFF else 0
 
 
-@step
+@inlined
 def _choose_branch(
     model: Model, node: Node, space: Workspace, is_solved: bool
 ) -> tuple[int, float, bool]:
-    """The slot, the highest value of its lower branch, and whether the upper one comes first.
+    """The slot, the highest value of its lower branch, and whether the upper one comes first."""
+    limit = space.state[0]["limit"]
+    gap = limit - node.slots[node.m]["value"]
+    index, down_ratio, up_ratio, is_whole = _highest_penalties(model, node, space, gap)
+    if (is_whole or not is_solved) and _take_solution(model, node, space):
+        return _CHANGED, 0.0, False
+    if index < 0:
+        return _any_branch(model, node)
+    slot = node.slots[index]
+    value, lower, upper = np.floor(slot["value"]), slot["lower"], slot["upper"]
+    down, up = down_ratio * (slot["value"] - value), up_ratio * (value + 1 - slot["value"])
+    if max(down, up) > gap:
+        # The worse branch can be pruned here, without a copy.
+        slot["lower"], slot["upper"] = (lower, value) if up < down else (value + 1, upper)
+        length = down_ratio if up < down else -up_ratio
+        if safe_bound(model, node, space, index, length, 1.0) > limit:
+            slot["lower"], slot["upper"] = (value + 1, upper) if up < down else (lower, value)
+            return _CHANGED, 0.0, False
+        slot["lower"], slot["upper"] = lower, upper
+    return index, value, up < down
 
-    The choice has the largest product of its two penalties (Driebeek, 1966).
+
+@inlined
+def _highest_penalties(
+    model: Model, node: Node, space: Workspace, gap: float
+) -> tuple[int, float, float, bool]:
+    """The fractional variable with the largest product of penalties (Driebeek, 1966), or -1.
+
+    With it come its penalties for a unit down and up, and whether all are nearly whole.
     """
-    state, costs, columns = space.state[0], node.tableau[0], node.slots[node.m + 1 :]
-    inverses = space.inverses
+    costs, columns, inverses = node.tableau[0], node.slots[node.m + 1 :], space.inverses
     for column in range(column_count(node)):
         is_free = columns[column]["lower"] < columns[column]["upper"]
         inverses[column] = is_free / (max(costs[column], 0.0) + 1e-12)
-    gap = state["limit"] - node.slots[node.m]["value"]
-    floor_penalty = 1e-4 * max(gap, 1e-12)
-    best, chosen, furthest = -1.0, -1, 0.0
-    down_ratio = up_ratio = down_penalty = up_penalty = 0.0
-    for row in range(node.shape[FIRST], node.m):
-        slot = node.slots[row]
-        if (
-            not model.is_integer[slot["variable"]]
-            or not slot["lower"] < slot["value"] < slot["upper"]
-        ):
+    most, least = 2 * abs(gap), 1e-4 * max(gap, 1e-12)
+    best, chosen, down_ratio, up_ratio, furthest = -1.0, -1, 0.0, 0.0, 0.0
+    for index in range(node.shape[FIRST], node.m):
+        slot = node.slots[index]
+        below = slot["value"] - np.floor(slot["value"])
+        is_inside = slot["lower"] < slot["value"] < slot["upper"]
+        if not (is_inside and model.is_integer[slot["variable"]]):
             continue
-        fraction = slot["value"] - np.floor(slot["value"])
-        if min(fraction, 1 - fraction) <= FEASIBILITY:
+        if min(below, 1 - below) <= FEASIBILITY:
             continue
-        furthest = max(furthest, min(fraction, 1 - fraction))
-        entries, rise, fall = node.tableau[node.m - row], 1e-30, -1e-30
+        furthest = max(furthest, min(below, 1 - below))
+        entries, rise, fall = node.tableau[node.m - index], 1e-30, -1e-30
         for column in range(column_count(node)):
             slope = entries[column] * inverses[column]
             rise, fall = max(rise, slope), min(fall, slope)
-        state["work"] += 20 + column_count(node)
-        down, up = fraction / -fall, (1 - fraction) / rise
-        score = (min(down, 2 * abs(gap)) + floor_penalty * fraction) * (
-            min(up, 2 * abs(gap)) + floor_penalty * (1 - fraction)
-        )
-        if score > best:
-            best, chosen = score, row
-            down_ratio, up_ratio, down_penalty, up_penalty = -1 / fall, 1 / rise, down, up
-    if (furthest < _NEARLY_WHOLE or not is_solved) and _take_solution(model, node, space):
-        return _AGAIN, 0.0, False
-    if chosen < 0:
-        return _any_branch(model, node)
-    slot = node.slots[chosen]
-    value, lower, upper = np.floor(slot["value"]), slot["lower"], slot["upper"]
-    is_up_first = up_penalty < down_penalty
-    if max(down_penalty, up_penalty) > gap:
-        # The worse branch can be pruned here, without a copy.
-        slot["lower"], slot["upper"] = (lower, value) if is_up_first else (value + 1, upper)
-        length = down_ratio if is_up_first else -up_ratio
-        if safe_bound(model, node, space, chosen, length, 1.0) > state["limit"]:
-            slot["lower"], slot["upper"] = (value + 1, upper) if is_up_first else (lower, value)
-            return _AGAIN, 0.0, False
-        slot["lower"], slot["upper"] = lower, upper
-    return chosen, value, is_up_first
+        space.state[0]["work"] += 20 + column_count(node)
+        down = min(below / -fall, most) + least * below
+        up = min((1 - below) / rise, most) + least * (1 - below)
+        if down * up > best:
+            best, chosen, down_ratio, up_ratio = down * up, index, -1 / fall, 1 / rise
+    return chosen, down_ratio, up_ratio, furthest < _NEARLY_WHOLE
 
 
 @step
@@ -195,7 +181,7 @@ def _any_branch(model: Model, node: Node) -> tuple[int, float, bool]:
             if model.is_integer[slot["variable"]]:
                 return index, np.floor((slot["lower"] + slot["upper"]) / 2), False
             has_continuous = True
-    return _STUCK if has_continuous else _LEAF, 0.0, False
+    return _STUCK if has_continuous else _CLOSED, 0.0, False
 
 
 @step

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.runtime.tiers import step
+from matheur.runtime.tiers import inlined, step
 from matheur.solvers.tree.bounds import safe_bound
 from matheur.solvers.tree.nodes import (
     END,
@@ -23,7 +23,7 @@ _LEAST_PIVOT, _ZERO = 1e-9, 1e-13
 _TIE_BREAK = 1e-12
 
 
-@step
+@inlined
 def solve_lp(model: Model, node: Node, space: Workspace, limit: float, max_work: int) -> int:
     """Pivot until the node is solved, or shown to hold nothing up to `limit`."""
     state, objective = space.state[0], node.slots[node.m]
@@ -55,9 +55,9 @@ def solve_lp(model: Model, node: Node, space: Workspace, limit: float, max_work:
     return PAUSED
 
 
-@step
+@inlined
 def _leaving_row(node: Node) -> int:
-    """The row whose violation is largest, measured by the length of the row."""
+    """The row whose violation is largest."""
     best, chosen = 0.0, -1
     for row in range(node.shape[FIRST], node.m):
         slot = node.slots[row]
@@ -67,21 +67,21 @@ def _leaving_row(node: Node) -> int:
     return chosen
 
 
-@step
+@inlined
 def _entering_column(node: Node, row: int, sign: float) -> tuple[int, float]:
     """The ratio test, for a row whose value must move in the direction of `sign`."""
     costs, entries = node.tableau[0], node.tableau[node.m - row]
     columns, best, chosen = node.slots[node.m + 1 :], np.inf, -1
     for column in range(column_count(node)):
-        entry = sign * entries[column]
-        cost = max(costs[column], 0.0) + _TIE_BREAK
-        is_better = (entry > _LEAST_PIVOT) & (cost < best * max(entry, _LEAST_PIVOT))
-        if is_better and columns[column]["lower"] < columns[column]["upper"]:
-            best, chosen = cost / entry, column
-    return chosen, 0.0 if chosen < 0 else max(costs[chosen], 0.0) / (sign * entries[chosen])
+        entry, slot = sign * entries[column], columns[column]
+        is_eligible = (entry > _LEAST_PIVOT) & (slot["lower"] < slot["upper"])
+        # Without a branch, which would be mispredicted half of the time.
+        ratio = (abs(costs[column]) + _TIE_BREAK) / (entry if is_eligible else np.float64(0))
+        chosen, best = column if ratio < best else chosen, ratio if ratio < best else best
+    return chosen, 0.0 if chosen < 0 else abs(costs[chosen]) / (sign * entries[chosen])
 
 
-@step
+@inlined
 def pivot(node: Node, row: int, column: int, sign: float) -> int:
     """Exchange two variables, and give the work. The leaving one rests as `sign` says."""
     leaving, entering = node.slots[row], node.slots[node.m + 1 + column]

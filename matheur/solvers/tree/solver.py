@@ -22,8 +22,7 @@ _CONTINUOUS_DECREMENT = 3e-7
 _MAX_DEPTH, _MAX_SLOTS, _MAX_TABLEAU_ENTRIES = 2000, 5 * 10**6, 25 * 10**6
 # Errors add up in the root's tableau, which starts afresh after this many pivots for each row.
 _ROOT_PIVOTS_PER_ROW = 200
-# The first pass looks this many times as far above the root's value as optima have been lately.
-_FIRST_GAP, _GAP_GROWTH = 1.3, 1.6
+_GAP_GROWTH = 1.6  # from pass to pass
 # The work between two looks at the clock, in plain Python and compiled.
 _SLICES = (100_000, 20_000_000)
 # Entries of the root's tableau: for a start in plain Python, and at all.
@@ -34,6 +33,24 @@ TIER = Tier(patience=2.0)
 def fits(program: Program) -> bool:
     """Whether a dense tableau of the whole program is small enough."""
     return math.prod(program.matrix.shape) <= _MAX_ROOT_ENTRIES
+
+
+class _Gaps:
+    """How far above the root's value the recent optima lay, and the ceilings that had none."""
+
+    def __init__(self) -> None:
+        self.first, self.single_pass = 0.01, 0.0  # scaled costs are at most 1
+        self._optima, self._empty_gap, self._empty_share = 0, 0.0, 0.0
+
+    def note(self, gap: float, is_empty: bool) -> None:
+        self._empty_share += (is_empty - self._empty_share) / 20
+        if is_empty:
+            self._empty_gap += (gap - self._empty_gap) / 10
+        else:
+            self._optima += 1
+            self.first += (1.2 * gap - self.first) / min(self._optima, 5)
+        # Where most solves find nothing, passes below the ceiling are in vain.
+        self.single_pass = 6 * self._empty_share**2 * self._empty_gap
 
 
 class TreeSolver:
@@ -79,7 +96,7 @@ class TreeSolver:
         self._space = Workspace(np.zeros(1, STATE), *map(np.zeros, sizes))
         self._state, self._scaled = self._space.state[0], scaled
         self._costs: Floats | None = None
-        self._scale, self._is_open, self._usual_gap = 1.0, False, math.inf
+        self._scale, self._is_open, self._gaps = 1.0, False, _Gaps()
         self._restart_root()
 
     @property
@@ -121,10 +138,11 @@ class TreeSolver:
         value = float(state["cost"]) / self._scale
         if self._is_open:
             return MipAnswer("stopped", solutions, value, self._proven / self._scale)
+        if not math.isnan(root_value := float(state["root_value"])):
+            gap = (float(state["cost"]) if solutions else ceiling) - root_value
+            self._gaps.note(max(gap, float(state["decrement"])), is_empty=not solutions)
         if not solutions:
             return MipAnswer("infeasible", bound=cutoff)
-        gap = max(float(state["cost"] - state["root_value"]), float(state["decrement"]))
-        self._usual_gap = gap if self._usual_gap == math.inf else 0.8 * self._usual_gap + 0.2 * gap
         return MipAnswer("optimal", solutions, value, float(state["limit"]) / self._scale)
 
     def _run(self, budget: Budget) -> int:
@@ -139,8 +157,8 @@ class TreeSolver:
         if state["root_pivots"] > _ROOT_PIVOTS_PER_ROW * (len(self._scales) + 10):
             self._restart_root()
         state["depth"], state["solutions"], state["cost"] = search.NEW_PROBLEM, 0, math.inf
-        # Scaled costs are at most 1.
-        state["gap"] = _FIRST_GAP * self._usual_gap if self._usual_gap < math.inf else 0.01
+        state["gap"], state["single_pass_gap"] = self._gaps.first, self._gaps.single_pass
+        state["root_value"] = math.nan
         self._proven = -math.inf
 
     def _restart_root(self) -> None:
@@ -161,7 +179,7 @@ class TreeSolver:
             state["grid"], state["decrement"] = 0.0, scale * _CONTINUOUS_DECREMENT
         else:
             state["grid"], state["decrement"] = scale, scale if margins[0] == 0 else scale / 2
-        self._costs, self._is_open, self._usual_gap = costs, False, math.inf
+        self._costs, self._is_open, self._gaps = costs, False, _Gaps()
 
     def _row_numbers(
         self, matrix: csr_array, is_objective: bool = False
