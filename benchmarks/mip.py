@@ -110,7 +110,7 @@ def main() -> None:
         "table", choices=(tables := {"fronts": fronts, "tuning": tuning, "peer": peer})
     )
     parser.add_argument("python", nargs="?", type=Path)
-    parser.add_argument("--solver", default="scip")
+    parser.add_argument("--solver", default="auto")
     parser.add_argument("--only", default="", metavar="REGEX")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each front")
     options = parser.parse_args()

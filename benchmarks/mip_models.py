@@ -27,7 +27,7 @@ def generalised_assignment(agents: int, jobs: int, count: int) -> MipProblem:
         rng.integers(10, 51, (count, agents * jobs)),
         matrix,
         row_lower=[*np.ones(jobs), *np.zeros(agents)],
-        row_upper=[*np.ones(jobs), *0.8 * needs.sum(axis=1) / agents],
+        row_upper=[*np.ones(jobs), *0.9 * needs.sum(axis=1) / agents],
         upper=1,
     )
 

@@ -15,7 +15,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, metavar="SEED")
-    parser.add_argument("--solver", default="scip")
+    parser.add_argument("--solver", default="auto")
     options = parser.parse_args()
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for seed in range(options.first, options.first + options.models):

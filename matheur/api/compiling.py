@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 from matheur.api.methods import methods
@@ -17,9 +18,11 @@ from matheur.core.budget import StopReason
 from matheur.core.errors import InputError
 from matheur.core.problem import Problem
 from matheur.cuts.families import FAMILIES
+from matheur.exact import kdtree
 from matheur.heuristics.custom import CustomProblem
 from matheur.heuristics.genes import Bits, Integers, Permutations, Reals
 from matheur.registry import KINDS
+from matheur.runtime import tiers
 from matheur.runtime.cache import remove_stale
 from matheur.runtime.jit import Kernel
 from matheur.runtime.sources import SOURCES
@@ -42,7 +45,8 @@ _FURTHER: list[tuple[partial[Problem], str, dict[str, Any]]] = [
     (_MORE_STOPS, "branch-and-price", _UNAIDED),
     (partial(_MORE_STOPS, seed=1), "branch-and-price", _UNAIDED),
     (_MORE_STOPS, "heuristic", {"evaluations": 100_000}),
-    (partial(generate, "mip", items=12), "epsilon-constraint", {}),
+    (partial(generate, "mip", items=40), "epsilon-constraint", {"solver": "scip"}),
+    (partial(generate, "mip", items=400, objectives=3), "search-region", {}),
     (partial(generate, "crashing", activities=10, costs=3), "labelling", {}),
     (partial(example, "crashing"), "paco", {"form": "lspan"}),
     (partial(example, "scheduling", min_dedication=0.2), "auto", {"evaluations": 5000}),
@@ -52,6 +56,7 @@ _FURTHER: list[tuple[partial[Problem], str, dict[str, Any]]] = [
 
 def compile_kernels(on_subject: Callable[[str], None]) -> None:
     """Make runs that reach every kernel, and name each subject as it begins."""
+    kdtree.TIER.is_compiled = True
     subjects = {name: _trials_of(name) for name, kind in KINDS.items() if kind.example}
     for subject, trials in (subjects | {"your own problems": _custom_trials()}).items():
         on_subject(subject)
@@ -69,8 +74,14 @@ def missing_kernels() -> list[str]:
         for module, path in SOURCES.paths.items()
         if b"\n@kernel" in Path(path).read_bytes()
         for name, each in vars(import_module(module)).items()
-        if isinstance(each, Kernel) and each.__module__ == module and not each._cache.is_stored()
+        if getattr(each, "__module__", None) == module and _is_missing(each)
     ]
+
+
+def _is_missing(member: Any) -> bool:
+    if isinstance(member, FunctionType) and tiers.MARKS.get(member) == "kernel":
+        member = tiers.compiled(member)
+    return isinstance(member, Kernel) and not member._cache.is_stored()
 
 
 def _trials_of(kind: str) -> Iterator[_Trial]:

@@ -28,8 +28,9 @@ Bound: TypeAlias = tuple[float, ...]
 
 _PROBE_CANDIDATES = 32
 # A worker gets several boxes at once only when so many are open that the others stay busy.
-_MAX_BOXES_PER_TASK = 8
 _OPEN_BOXES_PER_BOX_SENT = 4
+# A task has up to so many boxes, or more if they take less than this time together.
+_BOXES_PER_TASK, _TASK_SECONDS = 8, 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +101,9 @@ def _search_in_parallel(driver: Driver[MultiobjectiveBoundSets]) -> None:
             while pool.has_idle_worker():
                 taken = {bound for bounds in pool.running.values() for bound in bounds}
                 share = len(bound_sets.region) // (_OPEN_BOXES_PER_BOX_SENT * run.workers)
-                if not (bounds := selection.bounds(min(max(share, 1), _MAX_BOXES_PER_TASK), taken)):
+                pace = run.budget.evaluations / (run.workers * max(run.budget.elapsed, 1e-9))
+                most = max(_BOXES_PER_TASK, int(_TASK_SECONDS * pace))
+                if not (bounds := selection.bounds(min(max(share, 1), most), taken)):
                     break
                 starts = [start for bound in bounds if (start := bound_sets.best_within(bound))]
                 proofs = [(*bound, bound_sets.lower(bound)) for bound in bounds]

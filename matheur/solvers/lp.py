@@ -73,9 +73,12 @@ class LinearProgram:
         columns = np.arange(len(upper), dtype=np.int32)
         check(self._highs.changeColsBounds(len(upper), columns, np.zeros(len(upper)), upper))
 
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        check(self._highs.changeRowBounds(row, lower, upper))
+
     def fix_rows(self, rows: Ints, values: Floats) -> None:
         for row, value in zip(rows.tolist(), values.tolist(), strict=True):
-            check(self._highs.changeRowBounds(row, value, value))
+            self.set_row_bounds(row, value, value)
 
     def solve(self, budget: Budget) -> LpSolution:
         """Solve from the last basis, and from scratch if that fails. Raises `NoOptimumError`."""

@@ -9,7 +9,8 @@ from scipy.sparse import csr_array, vstack
 from matheur.core.arrays import Bools, Floats, Ints
 from matheur.solvers.program import USUAL_TOLERANCE, Program
 
-_ROUNDS = 20
+# Rounds in which no bound becomes finite, and rounds in all.
+_MAX_REFINEMENTS, _MAX_ROUNDS = 10, 400
 # Rows that no solution meets can push a bound up for ever.
 _MAX_BOUND = 1e15
 _EPSILON = 2.0**-52
@@ -31,8 +32,8 @@ def propagated(program: Program) -> Program:
     has_upper, has_lower = np.isfinite(program.row_upper), np.isfinite(program.row_lower)
     matrix = vstack([program.matrix[has_upper], -program.matrix[has_lower]], "csr")
     sides = np.concatenate([program.row_upper[has_upper], -program.row_lower[has_lower]])
-    lower, upper = program.lower, program.upper
-    for _ in range(_ROUNDS):
+    lower, upper, refinements = program.lower, program.upper, 0
+    for _ in range(_MAX_ROUNDS):
         least = _least_activity(matrix, sides, lower, upper)
         rows = least.rows
         limits = ((sides + least.margins - least.sums)[rows] + least.terms) / matrix.data
@@ -44,8 +45,9 @@ def propagated(program: Program) -> Program:
         new_lower = np.where(program.is_integer, np.ceil(new_lower), new_lower)
         new_upper = np.where(program.is_integer, np.floor(new_upper), new_upper)
         is_settled = np.allclose([new_lower, new_upper], [lower, upper], rtol=1e-3)
+        refinements += np.isinf([new_lower, new_upper]).sum() == np.isinf([lower, upper]).sum()
         lower, upper = new_lower, new_upper
-        if is_settled or (lower > upper).any():
+        if is_settled or refinements == _MAX_REFINEMENTS or (lower > upper).any():
             break
     return replace(program, lower=lower, upper=upper)
 

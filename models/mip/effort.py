@@ -36,7 +36,7 @@ class Allowance:
 
     def __init__(self, nonzeros: int) -> None:
         self.solver_seconds = _LEAST_SOLVE_SECONDS + _SECONDS_PER_NONZERO * nonzeros
-        self._credit, self._solves = _FIRST_CREDIT, 0
+        self._credit, self._solves = max(_FIRST_CREDIT, self.solver_seconds), 0
 
     def seconds(self) -> float:
         wanted = max(_PATIENCE * self.solver_seconds, _FIRST_CREDIT * (not self._solves))

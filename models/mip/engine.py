@@ -99,15 +99,9 @@ class Engine:
             self._offer(solved, table.offer)
             table.raise_floor(place, self._lower(solved, index, free))
             is_hard |= not solved.is_final
-            if (
-                len(free) > 2
-                and solved.best is not None
-                and solved.is_final
-                and not solved.evidence
-            ):
-                self._offer(
-                    self._next_end(place, solved.best, _slice(run.budget, share)), table.offer
-                )
+            is_cheap = solved.is_final and not solved.evidence
+            if len(free) > 2 and solved.best is not None and is_cheap:
+                self._next_end(place, solved.best, table.offer, _slice(run.budget, share))
             run.budget.spend(1)
         for _ in range(_COMPROMISES if is_hard else 0):
             run.budget.check()
@@ -116,14 +110,13 @@ class Engine:
             self._offer(solved, table.offer)
         self._explore(table.offer, run.budget)
 
-    def _next_end(self, place: int, optimum: Floats, budget: Budget) -> SolveResult:
+    def _next_end(self, place: int, optimum: Floats, offer: _Offer, budget: Budget) -> None:
         """Break the tie by the next objective, or several optima may be one end of the front."""
         order = self._view.order
         bounds, index = [math.inf] * len(order), order[place]
         bounds[index] = self._oracle.objectives[index].level(optimum)
-        return SolveResult(
-            self._oracle.minimise(order[place - len(order) + 1], bounds, budget).vectors
-        )
+        solved = self._oracle.minimise(order[place - len(order) + 1], bounds, budget)
+        self._offer(SolveResult(solved.vectors), offer)
 
     def _end_chain(self, optimum: Floats, offer: _Offer, budget: Budget) -> None:
         """Go straight to the Pareto point below an optimum that keeps being improved in steps."""

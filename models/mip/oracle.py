@@ -7,6 +7,7 @@ no big-M get one from the bounds of each solve, or else are branched on.
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +26,7 @@ from matheur.models.mip.scaling import (
     with_conditions,
     with_least_big_m,
 )
-from matheur.models.mip.tree_oracle import TreeOracle
+from matheur.models.mip.tree_oracle import TreeOracle, suits_tree
 from matheur.solvers.registry import AUTO, SolverEntry, find_solver, with_fallbacks
 
 # Branching that one solve may take to get rid of solutions which exist only within tolerances.
@@ -53,8 +54,8 @@ class Oracle:
         self._has_big_m = bool(is_badly_scaled(self._rows.program.matrix).any())
         self._has_big_costs = any(map(has_big_costs, self.objectives))
         self._solvers: dict[str, CheckedSolver] = {}
-        has_tree = self.solver == AUTO and sum(each.whole is None for each in self.objectives) < 2
-        has_tree &= problem.open_conditions is None
+        is_sampled = sum(each.whole is None for each in self.objectives) > 1
+        has_tree = self.solver == AUTO and not is_sampled and suits_tree(problem)
         self._tree = TreeOracle(problem, self.objectives) if has_tree else None
         self._allowance = Allowance(problem.program.matrix.nnz)
 
@@ -65,13 +66,14 @@ class Oracle:
             if self._tree is None:
                 self._ask_solvers(index, bounds, budget, solved)
             elif not self._ask_tree(self._tree, index, bounds, budget, solved):
-                evidence, watch = set(solved.evidence), Stopwatch()
-                with watch.running(budget, self._allowance.solver_seconds):
+                with (watch := Stopwatch()).running(budget, self._allowance.solver_seconds):
                     self._ask_solvers(index, bounds, budget, solved)
                 self._allowance.note_solver(watch.seconds)
                 # With the optimum known, the tree may yet make the proof its own.
-                if self._ask_tree(self._tree, index, bounds, budget, solved):
-                    solved.evidence = evidence
+                again = SolveResult(solved.vectors, solved.best)
+                with suppress(BudgetSpentError):
+                    if self._ask_tree(self._tree, index, bounds, budget, again):
+                        solved = again
         except BudgetSpentError:
             if self._has_big_m or self._has_big_costs:
                 solved.lower = -math.inf  # nobody has confirmed it

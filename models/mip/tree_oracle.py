@@ -16,6 +16,7 @@ from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.scaling import is_badly_scaled, with_least_big_m, with_objectives
 from matheur.solvers.presolve import propagated
 from matheur.solvers.program import Program
+from matheur.solvers.tree.core import MAX_CORE_ENTRIES, CoreSolver
 from matheur.solvers.tree.solver import TreeSolver, fits
 
 # Beyond this, floats blur the values of a variable.
@@ -83,7 +84,7 @@ class TreeOracle:
             return answer.bound >= _limit(objective, objective.level(answer.solutions[0]) - 1)
         return True
 
-    def _tree_for(self, bounds: list[float]) -> TreeSolver | None:
+    def _tree_for(self, bounds: list[float]) -> TreeSolver | CoreSolver | None:
         if self._is_fixed or all(map(float.__le__, map(float, bounds), self._hull)):
             return self._tree
         for hull in (list(map(max, bounds, self._hull)), bounds):
@@ -92,7 +93,7 @@ class TreeOracle:
                 return tree
         return None
 
-    def _open(self, bounds: Sequence[float]) -> TreeSolver | None:
+    def _open(self, bounds: Sequence[float]) -> TreeSolver | CoreSolver | None:
         rows, objectives = self._problem.tightened_rows, self._objectives
         program = with_least_big_m(rows, objectives, bounds).program
         program = replace(
@@ -106,7 +107,17 @@ class TreeOracle:
             program = _with_implied_bounds(program)
         if not _is_bounded(program):
             return None
-        return TreeSolver(program) if fits(program) else None
+        return TreeSolver(program) if fits(program) else CoreSolver(program, len(objectives))
+
+
+def suits_tree(problem: MipProblem) -> bool:
+    """Whether a core may be small enough. It keeps the continuous columns, and most equations."""
+    if problem.open_conditions is not None:
+        return False
+    program = problem.program
+    rows, continuous = len(program.row_lower), int((~program.is_integer).sum())
+    equations = int((program.row_lower == program.row_upper).sum())
+    return max(rows * continuous, 2 * equations**2, rows**2 // 50) <= MAX_CORE_ENTRIES
 
 
 def _limit(objective: LinearObjective, level: float) -> float:

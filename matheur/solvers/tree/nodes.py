@@ -51,6 +51,7 @@ class Model(NamedTuple):
     rows: Ints
     values: Floats
     costs: Floats
+    perturbed_costs: Floats  # for the tableau alone, where ties would stall the simplex method
     lower: Floats
     upper: Floats
     is_integer: Bools

@@ -57,12 +57,12 @@ def solve_lp(model: Model, node: Node, space: Workspace, limit: float, max_work:
 
 @inlined
 def _leaving_row(node: Node) -> int:
-    """The row whose violation is largest."""
-    best, chosen = 0.0, -1
+    """The row whose violation is largest. Steepest edges cost more than they save."""
+    best, chosen = FEASIBILITY, -1
     for row in range(node.shape[FIRST], node.m):
         slot = node.slots[row]
         violation = max(slot["lower"] - slot["value"], slot["value"] - slot["upper"])
-        if violation > FEASIBILITY and violation > best:
+        if violation > best:
             best, chosen = violation, row
     return chosen
 
@@ -125,14 +125,16 @@ def reload_root(model: Model, node: Node, space: Workspace) -> None:
     for column in range(n):
         slot = columns[column]
         costs[column] = (
-            slot["direction"] * model.costs[slot["variable"]] if slot["variable"] < n else 0
+            slot["direction"] * model.perturbed_costs[slot["variable"]]
+            if slot["variable"] < n
+            else 0
         )
         rests[column] = slot["direction"] * resting_value(slot)
     for row in range(m):
         variable, entries = node.slots[row]["variable"], node.tableau[node.m - row]
         if variable < n:
             for column in range(n):
-                costs[column] += model.costs[variable] * entries[column]
+                costs[column] += model.perturbed_costs[variable] * entries[column]
     for row in range(m + 1):
         node.slots[row]["value"] = 0.0
     for column in range(n):

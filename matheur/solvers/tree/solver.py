@@ -19,9 +19,11 @@ _WHOLE_FLOATS = 2.0**52
 _CONTINUOUS_MARGIN = 1e-8
 # Costs of continuous variables are told apart to about this.
 _CONTINUOUS_DECREMENT = 3e-7
-_MAX_DEPTH, _MAX_SLOTS, _MAX_TABLEAU_ENTRIES = 2000, 5 * 10**6, 25 * 10**6
+_MAX_DEPTH, _MAX_SLOTS, _MAX_TABLEAU_ENTRIES = 2000, 5 * 10**6, 64 * 10**6
 # Errors add up in the root's tableau, which starts afresh after this many pivots for each row.
 _ROOT_PIVOTS_PER_ROW = 200
+# The most that the perturbation of the costs adds up to, in their steps.
+_PERTURBATION = 0.01
 _GAP_GROWTH = 1.6  # from pass to pass
 # The work between two looks at the clock, in plain Python and compiled.
 _SLICES = (100_000, 20_000_000)
@@ -35,11 +37,16 @@ def fits(program: Program) -> bool:
     return math.prod(program.matrix.shape) <= _MAX_ROOT_ENTRIES
 
 
-class _Gaps:
+def new_room(entries: int = _MAX_TABLEAU_ENTRIES) -> Floats:
+    """For the tableaus of a search. Only the part that is used takes memory."""
+    return np.empty(min(entries, _MAX_TABLEAU_ENTRIES))
+
+
+class Gaps:
     """How far above the root's value the recent optima lay, and the ceilings that had none."""
 
     def __init__(self) -> None:
-        self.first, self.single_pass = 0.01, 0.0  # scaled costs are at most 1
+        self.first, self.single_pass = 0.0, 0.0
         self._optima, self._empty_gap, self._empty_share = 0, 0.0, 0.0
 
     def note(self, gap: float, is_empty: bool) -> None:
@@ -61,7 +68,9 @@ class TreeSolver:
     stops when `work` reaches `max_work`, and goes on from there if it is asked the same again.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(
+        self, program: Program, gaps: Gaps | None = None, room: Floats | None = None
+    ) -> None:
         self.is_careful, self.max_work = False, math.inf
         self._program = program
         matrix, m, n = program.matrix, *program.matrix.shape
@@ -79,6 +88,7 @@ class TreeSolver:
             columns.indices.astype(np.uint32),
             columns.data,
             np.zeros(n),
+            np.zeros(n),
             np.r_[program.lower, np.maximum(self._least, self._scales * program.row_lower), 0],
             np.r_[program.upper, np.minimum(self._most, self._scales * program.row_upper), 0],
             np.r_[program.is_integer, np.zeros(m + 1, dtype=bool)],
@@ -87,7 +97,7 @@ class TreeSolver:
         )
         depth = max(2, min(_MAX_DEPTH, _MAX_SLOTS // (n + m + 1)))
         self._stack = Stack(
-            np.empty(min(_MAX_TABLEAU_ENTRIES, depth * (m + 1) * n)),
+            new_room(depth * (m + 1) * n) if room is None else room,
             np.zeros((depth, 5), dtype=np.int64),
             np.empty((depth, n + m + 1), SLOT),
             np.empty((depth, m + 1)),
@@ -96,7 +106,7 @@ class TreeSolver:
         self._space = Workspace(np.zeros(1, STATE), *map(np.zeros, sizes))
         self._state, self._scaled = self._space.state[0], scaled
         self._costs: Floats | None = None
-        self._scale, self._is_open, self._gaps = 1.0, False, _Gaps()
+        self._scale, self._is_open, self._gaps = 1.0, False, gaps or Gaps()
         self._restart_root()
 
     @property
@@ -140,7 +150,7 @@ class TreeSolver:
             return MipAnswer("stopped", solutions, value, self._proven / self._scale)
         if not math.isnan(root_value := float(state["root_value"])):
             gap = (float(state["cost"]) if solutions else ceiling) - root_value
-            self._gaps.note(max(gap, float(state["decrement"])), is_empty=not solutions)
+            self._gaps.note(max(gap, float(state["decrement"])) / self._scale, not solutions)
         if not solutions:
             return MipAnswer("infeasible", bound=cutoff)
         return MipAnswer("optimal", solutions, value, float(state["limit"]) / self._scale)
@@ -157,7 +167,8 @@ class TreeSolver:
         if state["root_pivots"] > _ROOT_PIVOTS_PER_ROW * (len(self._scales) + 10):
             self._restart_root()
         state["depth"], state["solutions"], state["cost"] = search.NEW_PROBLEM, 0, math.inf
-        state["gap"], state["single_pass_gap"] = self._gaps.first, self._gaps.single_pass
+        state["gap"] = self._scale * self._gaps.first or 0.01  # scaled costs are at most 1
+        state["single_pass_gap"] = self._scale * self._gaps.single_pass
         state["root_value"] = math.nan
         self._proven = -math.inf
 
@@ -171,15 +182,18 @@ class TreeSolver:
 
     def _set_costs(self, costs: Floats) -> None:
         model, state = self._model, self._state
-        _, errors, margins = self._row_numbers(csr_array(costs[None]), is_objective=True)
-        self._scale = scale = float(_[0])
+        scales, errors, margins = self._row_numbers(csr_array(costs[None]), is_objective=True)
+        self._scale = scale = float(scales[0])
         model.costs[:], model.errors[-1], model.margins[-1] = scale * costs, errors[0], margins[0]
         self._highest = float(np.abs(model.costs) @ self._reach + margins[0])
         if costs[~self._program.is_integer].any():
             state["grid"], state["decrement"] = 0.0, scale * _CONTINUOUS_DECREMENT
         else:
             state["grid"], state["decrement"] = scale, scale if margins[0] == 0 else scale / 2
-        self._costs, self._is_open, self._gaps = costs, False, _Gaps()
+        shares = np.random.default_rng(0).uniform(0.5, 1, len(costs)) / (self._reach + 1)
+        model.perturbed_costs[:] = model.costs + _PERTURBATION * state["grid"] * shares / len(costs)
+        self._gaps = self._gaps if self._costs is None else Gaps()
+        self._costs, self._is_open = costs, False
 
     def _row_numbers(
         self, matrix: csr_array, is_objective: bool = False
