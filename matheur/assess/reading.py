@@ -12,7 +12,6 @@ from matheur.assess.segments import PiecewiseFront
 from matheur.core.arrays import Floats
 from matheur.core.checks import suggest
 from matheur.core.errors import InputError
-from matheur.core.method import Status
 from matheur.io.columns import CellError, Column, columns_of
 from matheur.io.faults import Faults
 from matheur.io.files import PathLike
@@ -58,8 +57,12 @@ def read_fronts(path: PathLike, columns: Sequence[str] | None = None) -> Fronts:
 def with_segments(path: PathLike, lines: list[str], values: Floats) -> PiecewiseFront:
     """A run that was read from these lines, with the segments that our own CSV may give it."""
     roles = []
-    if values.shape[1] == 2 and re.search(r"proven\W+status\W+segment", lines[0]):
-        roles = [[*row.cells, *[""] * 5][4] for row in _rows(path, lines)[0][1:]]
+    if values.shape[1] == 2 and any("segment" in key_of(x[:999]) for x in lines[:_MAX_PREAMBLE]):
+        rows = _rows(path, lines)[0]
+        keys = list(map(key_of, _header(rows[: (first := _first_point(rows))])))
+        if {"proven", "segment"} <= set(keys):
+            column = keys.index("segment")
+            roles = [key_of("".join(row.cells[column : column + 1])) for row in rows[first:]]
     if len(roles) != len(values):
         return PiecewiseFront.sampled(values, np.empty((0, 2, 2)))
     # A spreadsheet may have sorted or dropped rows, and then a start has no end after it.
@@ -85,7 +88,7 @@ def read_methods(
     except InputError as error:
         raise InputError.at(path, rows[0].line, str(error)) from None
     header = _header(above)
-    if not columns and (count := _own_objectives(header, rows)):
+    if not columns and (count := _own_objectives(header)):
         header, rows = header[:count], [row._replace(cells=row.cells[:count]) for row in rows]
         columns = [str(k + 1) for k in range(count)] if len(set(header)) < count else header
     if not rows and len(header) < 2:
@@ -231,14 +234,11 @@ def _stated(lines: list[str], width: int) -> list[int]:
     return list(range(counts["Variables"], width)) if is_whole else []
 
 
-def _own_objectives(header: list[str], rows: list[_Row]) -> int:
+def _own_objectives(header: list[str]) -> int:
     """How many objectives stand before the other columns of our own CSV, or 0 in any other."""
-    names = [cell.lower() for cell in header]
-    count = next((k for k in range(len(names)) if names[k : k + 2] == ["proven", "status"]), 0)
-    is_own = names[count + 2 :] == ["solution"] or all(
-        set(row.cells[count + 1 : count + 2]) <= set(Status) for row in rows
-    )
-    return count * is_own
+    keys = list(map(key_of, header))
+    places = range(1 if keys[-1:] == ["solution"] else 2, len(keys))
+    return next((k for k in places if keys[k : k + 2] == ["proven", "status"]), 0)
 
 
 def _numeric(roles: list[str | None], cells: list[list[str]]) -> list[int]:

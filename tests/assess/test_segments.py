@@ -119,6 +119,9 @@ def test_our_csv_keeps_its_segments_for_compare(tmp_path, variables):
         "6",
     ]
     assert assess.hypervolume(assess.read_fronts(path).runs[0], 10) == pytest.approx(61.5, abs=0.1)
+    saved = tmp_path / "saved.csv"
+    saved.write_text("Our front\n" + path.read_text().upper())
+    assert (assess.read_fronts(saved).runs[0] == assess.read_fronts(path).runs[0]).all()
     header, _, *rest = path.read_text().splitlines()
     path.write_text("\n".join([header, *rest]))
     with pytest.raises(matheur.InputError, match="lacks an end"):
