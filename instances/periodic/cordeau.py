@@ -5,11 +5,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from matheur.core.errors import InputError
-from matheur.instances.input.lines import filled_lines
+from matheur.instances.input.lines import LineReader, filled_lines
 from matheur.instances.input.rows import Row
 from matheur.io.files import PathLike
-from matheur.io.numerals import decimal_mark
 from matheur.io.places import Place
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.problem import PeriodicProblem
@@ -26,44 +24,24 @@ _TYPES = (
     "a site-dependent problem with time windows (SDVRPTW)",
 )
 _PERIODIC = 1
+_SEVERAL_DEPOTS = {2, 6}  # routing reads these
 _HEADER = ("type", "vehicles", "customers", "days")
 _NODE = ("number", "x", "y", "service", "demand", "frequency", "count of patterns")
 _ROUTE = ("day", "vehicle", "duration", "load")
 
 
-class _Lines:
-    """The filled lines of a file, read one after another."""
-
-    def __init__(self, path: PathLike) -> None:
-        self.left = list(filled_lines(path))[::-1]
-        words = (word for line in self.left for word in line.text.split())
-        self._path, self._mark = path, decimal_mark(words, ".")
-
-    def take(
-        self, what: str, columns: tuple[str, ...], more: bool = False
-    ) -> tuple[Row, list[str]]:
-        """The next line under these names, and any further words if there may be `more`."""
-        if not self.left:
-            cure = "Check the counts in its first line, and that the file is whole."
-            raise InputError.at(self._path, None, f"ends before {what}. {cure}")
-        words = (line := self.left.pop()).text.split()
-        if len(words) < len(columns) or (len(words) > len(columns) and not more):
-            raise line.error(f"{what} has {len(words)} values. Give: {', '.join(columns)}.")
-        return line.row(dict(zip(columns, words, strict=False)), self._mark), words[len(columns) :]
-
-
 def is_cordeau(path: Path) -> bool:
-    """Whether a file starts with four counts and a pair of limits, whatever its type."""
+    """Whether a file starts with four counts and a pair of limits, unless it has several depots."""
     lines = [line.text.split() for line in itertools.islice(filled_lines(path), 2)]
     if len(lines) < 2 or len(lines[0]) != len(_HEADER) or len(lines[1]) != 2:
         return False
-    is_known = lines[0][0] in map(str, range(len(_TYPES)))
+    is_known = lines[0][0] in map(str, set(range(len(_TYPES))) - _SEVERAL_DEPOTS)
     return is_known and all(re.fullmatch(r"-?\d+", word) for word in lines[0])
 
 
 def read_cordeau(path: Path, patterns: bool) -> tuple[dict[str, Any], dict[Place, Row]]:
     """The data of the JSON format, and the line of each place."""
-    lines = _Lines(path)
+    lines = LineReader(path)
     header, _ = lines.take("the first line", _HEADER)
     if (kind := header.whole("type", 0, len(_TYPES) - 1)) != _PERIODIC:
         raise header.error(f"type {kind} is {_TYPES[kind]}. Give one of type 1, {_TYPES[1]}.")
@@ -74,9 +52,7 @@ def read_cordeau(path: Path, patterns: bool) -> tuple[dict[str, Any], dict[Place
     if depot.number("number") != 0:
         raise depot.error("the first node is not number 0. Put the depot first.")
     nodes = [lines.take(f"customer {x + 1} of {count}", _NODE, more=True) for x in range(count)]
-    if lines.left:
-        fault = f"this follows the last of {count} customers. Correct the count in the first line."
-        raise lines.left[-1].error(fault)
+    lines.check_end(f"the last of {count} customers")
     data = {
         "days": days,
         "vehicles": vehicles,
@@ -93,7 +69,7 @@ def read_cordeau(path: Path, patterns: bool) -> tuple[dict[str, Any], dict[Place
 
 def read_plan(path: PathLike, problem: PeriodicProblem) -> PeriodicPlan:
     """The routes in one of Cordeau's `.res` files. Its stated cost and loads are not used."""
-    lines = _Lines(path)
+    lines = LineReader(path)
     lines.take("the first line", ("cost",))[0].number("cost")
     days: list[list[tuple[str, ...]]] = [[] for _ in range(problem.days)]
     driven = set()

@@ -8,7 +8,7 @@ MAX_NUMBER = 1e15
 
 KIND = ProblemKind(
     name="routing",
-    summary="capacitated vehicle routing, total cost against the longest route",
+    summary="vehicle routing, cost against the longest route, the vehicles and more",
     problem_type="matheur.models.routing.problem:RoutingProblem",
     read="matheur.instances.routing.files:read_routing",
     suffixes=(".vrp", *TABLE_SUFFIXES),
@@ -22,6 +22,16 @@ KIND = ProblemKind(
         Option("length_limit", float, "The longest route allowed.", "LENGTH"),
         Option("matrix", str, "A table of the distances between the stops.", "FILE"),
         Option("depot", str, "The stop where routes begin, if it is not the first.", "NAME"),
+        Option(
+            "objectives",
+            str,
+            "cost, then any of longest_route (the default), makespan, "
+            "vehicles, max_load and max_stops.",
+            "LIST",
+        ),
+        Option("rounding", str, "How distances and travel times are rounded.", "nearest|down"),
+        Option("speed", float, "Distance per unit of time. In a table of stops, per hour.", "V"),
+        Option("customers", int, "Keep only the first customers of a benchmark file.", "N"),
     ),
     generate="matheur.instances.routing.generator:generate_routing",
     write="matheur.instances.routing.files:write_routing",

@@ -16,6 +16,7 @@ from matheur.io.text import read_text
 
 _HEADING = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*[:=]?\s*(.*)")
 _DEMANDS = re.compile(r"^[ \t]*+DEMAND_SECTION", re.IGNORECASE | re.MULTILINE)
+_COUNTS = {"node": "DIMENSION", "vehicle": "VEHICLES"}
 _NOT_NUMBERS = ("NAN", "INF", "INFINITY", "NA", "NULL")
 
 
@@ -55,30 +56,34 @@ class Document:
             raise line.error(message)
         return int(value)
 
-    def node_rows(self, name: str, size: int, width: int) -> list[tuple[Line, list[float]]]:
-        """A section with one line a node, in the order of the nodes' numbers."""
+    def node_rows(
+        self, name: str, size: int, width: int, noun: str = "node"
+    ) -> list[tuple[Line, list[float]]]:
+        """A section with one line a node or a vehicle, in the order of their numbers."""
         heading, *lines = self.section(name)
         rows: dict[int, tuple[Line, list[float]]] = {}
         for line in lines:
             label, *values = bounded_numbers(line)
             if len(values) != width:
-                message = f"{name} needs a node's number and {width} more, not {len(values)}."
+                message = f"{name} needs a {noun}'s number and {width} more, not {len(values)}."
                 raise line.error(f"{message} Correct the line.")
-            node = self.node(line, label, size)
+            node = self.node(line, label, size, noun)
             if node in rows:
-                message = f"node {node + 1} already stands on line {rows[node][0].number}."
+                message = f"{noun} {node + 1} already stands on line {rows[node][0].number}."
                 raise line.error(f"{message} Remove or renumber one.")
             rows[node] = line, values
         if len(rows) < size:
             missing = next(node for node in range(size) if node not in rows)
-            message = f"{name} lacks node {missing + 1}, and DIMENSION is {size}."
-            raise heading.error(f"{message} Add the node or correct DIMENSION.")
+            message = f"{name} lacks {noun} {missing + 1}, and {_COUNTS[noun]} is {size}."
+            raise heading.error(f"{message} Add the {noun} or correct {_COUNTS[noun]}.")
         return [rows[node] for node in range(size)]
 
-    def node(self, line: Line, label: float, size: int) -> int:
+    def node(self, line: Line, label: float, size: int, noun: str = "node") -> int:
         """A node's number in the file, as an index from 0."""
         if not label.is_integer() or not 1 <= label <= size:
-            message = f"there is no node {label:g}: DIMENSION numbers them from 1 to {size}."
+            message = (
+                f"there is no {noun} {label:g}: {_COUNTS[noun]} numbers them from 1 to {size}."
+            )
             raise line.error(f"{message} Correct one of the two.")
         return int(label) - 1
 

@@ -109,6 +109,9 @@ def _costs(problem: "RoutingProblem") -> tuple[Ints, Ints, Ints, Fraction]:
 
 def _times(problem: "RoutingProblem") -> tuple[Ints, Ints, Ints, Ints, Fraction]:
     opens, closes = problem._windows.T
+    # A window may close at 999999999 to mean never, which is too large to count in small steps.
+    never = opens.max() + problem._travel_times.max(axis=1).sum() + problem.service_times.sum() + 1
+    closes = np.where(closes > never, np.inf, closes)
     given = [problem._travel_times, problem.service_times, opens, np.nan_to_num(closes, posinf=0)]
     (travel_time, service, earliest, latest), step = _in_steps(given, problem._time_digits)
     # No route gains by leaving after the last window has opened, and from then on it never waits.

@@ -21,7 +21,7 @@ import hashlib
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
@@ -265,12 +265,8 @@ class RoutingProblem(Problem, ProblemHooks):
         digest.update(repr((float(self.capacity), *fleet, limit)).encode())
         if self._features:
             types = [
-                (
-                    *map(float, astuple(each)[2:5]),
-                    float(each.capacity),
-                    float(-1 if each.number is None else each.number),
-                )
-                for each in self.vehicle_types
+                (*map(float, (x.capacity, x.fixed_cost, x.distance_cost)), int(x.depot), number)
+                for x, number in zip(self.vehicle_types, self._arrays.number.tolist(), strict=True)
             ]
             digest.update(repr((self.depots, types, self.objective_names)).encode())
             for array in (self._travel_times, self._windows):
