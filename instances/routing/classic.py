@@ -114,8 +114,8 @@ def _read_golden(path: Path) -> dict[str, Any]:
     count, kinds = (header.whole(x, 1, MAX_NODES - 1) for x in _GOLDEN[:2])
     types, columns = [], ("number", "capacity", "fixed cost", "cost per distance")
     for row, _ in (reader.take(f"vehicle type {x + 1}", columns) for x in range(kinds)):
-        capacity, *costs = (_amount(row, column) for column in columns[1:])
-        types.append(VehicleType(capacity, row.whole("number", 0, _MAX_VEHICLES), *costs[:2]))
+        capacity, fixed, rate = (_amount(row, column) for column in columns[1:])
+        types.append(VehicleType(capacity, row.whole("number", 0, _MAX_VEHICLES), fixed, rate))
     nodes = [reader.take("the depot", ("x", "y"))[0]]
     nodes += [reader.take(f"customer {x + 1}", ("x", "y", "demand"))[0] for x in range(count)]
     reader.check_end(f"the last of {count} customers")

@@ -37,7 +37,8 @@ def _lines(problem: RoutingProblem) -> Iterator[str]:
     )
     if vehicles and problem.vehicles is not None:
         raise InputError(
-            "a .vrp file cannot limit the routes of several vehicle types together. Write it with a free fleet, and read it with --vehicles."
+            "a .vrp file cannot limit the routes of several vehicle types together. "
+            "Write it with a free fleet, and read it with --vehicles."
         )
     yield f"VEHICLES : {len(vehicles)}" if vehicles else f"CAPACITY : {_words([problem.capacity])}"
     if problem.fleet == "at-most":

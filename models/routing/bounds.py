@@ -8,6 +8,7 @@ from matheur.core.budget import StopReason
 from matheur.core.method import Outcome, Status
 from matheur.cuts.network import Network
 from matheur.exact.zone import ObjectiveSpace
+from matheur.models.routing.obstacles import obstacle
 from matheur.models.routing.problem import RoutingProblem
 
 # Beyond this, SCIP's tolerances no longer tell two costs that lie 1 apart.
@@ -26,7 +27,7 @@ def length_bound(network: Network, bound: float) -> int:
 
 def plainly_infeasible(problem: RoutingProblem) -> Outcome | None:
     """The outcome of any method, if a sentence can say why there is no plan."""
-    if problem._features or (reason := _obstacle(problem)) is None:
+    if (reason := obstacle(problem) if problem._features else _obstacle(problem)) is None:
         return None
     return Outcome(
         status=Status.INFEASIBLE,

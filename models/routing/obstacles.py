@@ -16,9 +16,10 @@ def obstacle(problem: RoutingProblem) -> str | None:
     for stop in range(problem.depots, len(problem.demands)):
         depots = sorted(x for x in reaches if largest[x] >= arrays.demand[stop])
         if not depots:
+            most = max(types[k].capacity for k in usable)
             return (
-                f"{problem._called(stop)} has demand {problem.demands[stop]:g}, but a vehicle holds "
-                f"{max(types[k].capacity for k in usable):g}. Raise the capacity or split the order"
+                f"{problem._called(stop)} has demand {problem.demands[stop]:g}, but a vehicle "
+                f"holds {most:g}. Raise the capacity or split the order"
             )
         if all(reaches[depot].fault(stop) for depot in depots):
             nearest = min(depots, key=lambda depot: arrays.travel_time[depot, stop])
@@ -72,11 +73,9 @@ class _Reach:
             )
             return fault, "Widen the window, or leave earlier"
         if self._earliest[stop] > self._latest[stop]:
-            start, end = map(value, (self._earliest[stop], arrays.latest[self._depot]))
-            fault = (
-                f"service starts at {problem._clock(start)} at best, too late to be back at {depot} "
-                f"by {problem._clock(end)}"
-            )
+            times = self._earliest[stop], arrays.latest[self._depot]
+            start, end = (problem._clock(value(x)) for x in times)
+            fault = f"service starts at {start} at best, too late to be back at {depot} by {end}"
             return fault, "Widen one of the two windows"
         if problem.length_limit is not None and self._shortest[stop] > arrays.max_duration:
             length, limit = value(self._shortest[stop]), problem.length_limit

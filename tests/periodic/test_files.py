@@ -48,7 +48,7 @@ def test_a_file_as_people_save_it_is_the_same_problem(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1 2 2 4", "2 2 2 4", r"line 1: type 2 is a problem with several depots \(MDVRP\)"),
+        ("1 2 2 4", "3 2 2 4", r"line 1: type 3 is a site-dependent problem \(SDVRP\)"),
         ("1 2 2 4", "5 2 2 4", r"line 1: .*\(PVRPTW\)"),
         ("1 2 2 4", "1 2 999999999 4", "line 1: customers is 999999999"),
         ("1 2 2 4", "1 2 3 4", "ends before customer 3 of 3"),

@@ -30,9 +30,7 @@ DEPOT_SECTION
 EOF
 """
 DISTANCES = [[0, 3, 5, 3], [3, 0, 4, 4], [5, 4, 0, 3], [3, 4, 3, 0]]  # 2.5 rounds up
-REFUSED = {"gil262": "several depots"} | dict.fromkeys(
-    ["E-n7", "eil7", "eil13", "eil31"], "LOWER_ROW or LOWER_COL"
-)
+REFUSED = dict.fromkeys(["E-n7", "eil7", "eil13", "eil31"], "LOWER_ROW or LOWER_COL")
 FAULTY_PLANS = {"A-n45-k7", "B-n50-k8", "B-n57-k9", "B-n57-k7", "E-n30-k3"}
 
 

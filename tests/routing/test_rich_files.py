@@ -127,7 +127,8 @@ def test_like_vehicles_are_one_type_and_a_sol_file_numbers_them(read, tmp_path):
     problem = read(PYVRP)
     assert problem.vehicle_types == (VehicleType(5, 2), VehicleType(9, 1, depot=1))
     (path := tmp_path / "plan.sol").write_text("Route #1:\nRoute #2: 3\nRoute #3: 2\n")
-    assert problem.evaluate(plan := matheur.read_sol(path, problem)) == (14, 10)
+    plan = matheur.read_sol(path, problem)
+    assert problem.evaluate(plan) == (14, 10)
     matheur.write_sol(problem, plan, path)
     assert path.read_text().startswith("Route #1: 2\nRoute #2: 3\n")
 
@@ -184,6 +185,8 @@ def test_published_plans_have_their_published_costs():
         problem = matheur.read(path.with_suffix(".vrp"), **options)
         cost = problem.evaluate(matheur.read_sol(path, problem))[0]
         published = float(re.search(r"Cost:? (\S+)", path.read_text())[1])
+        if published > 1e8:  # stated in thousandths of the scaled costs
+            published /= 100_000
         assert cost == (pytest.approx(100 * published, abs=1) if is_fleet else published), path
     assert len(plans) == 73
 
