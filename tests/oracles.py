@@ -1,5 +1,7 @@
 """Answers by definition, for checking fronts."""
 
+import numpy as np
+
 
 def pareto(vectors):
     """The distinct nondominated vectors, all minimised, in ascending order."""
@@ -14,6 +16,14 @@ def values_of(result):
     return [tuple(point.values) for point in result.points]
 
 
+def true_error(result, front):
+    """The least share of the front's ranges within which a returned point covers each true one."""
+    signs = [objective.sign for objective in result.objectives]
+    rows = np.array([*values_of(result), *map(tuple, front)], dtype=object)
+    mine, true = np.split((rows - rows[0]).astype(float) * signs, [len(result.points)])
+    return ((mine[:, None] - true) / np.maximum(np.ptp(true, axis=0), 1e-9)).max(2).min(0).max()
+
+
 def assert_honest(result, front):
     """Whatever a result claims must be true of the real front, however the run ended."""
     assert {tuple(point.values) for point in result.points if point.proven} <= set(front)
@@ -21,6 +31,7 @@ def assert_honest(result, front):
     if result.status == "complete":
         assert sorted(values_of(result)) == sorted(front)
     if result.status == "partial":
+        assert result.max_error is None or result.max_error >= true_error(result, front)
         signs = [objective.sign for objective in result.objectives]
         for vector in set(front) - set(values_of(result)):
             assert any(_holds(region, vector, signs) for region in result.unexplored), vector

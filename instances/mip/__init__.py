@@ -25,6 +25,8 @@ KIND = ProblemKind(
     },
     method_options=(
         Option("solver", str, "The MIP solver: auto (the default), scip or highs.", "NAME"),
+        Option("points", int, "Find at most this many well-spread points.", "N"),
+        Option("gap", float, "Stop each solve at this relative gap, such as 0.01.", "SHARE"),
         Option("resolution", float, "Sample the front at this share of its range.", "SHARE"),
     ),
 )

@@ -12,7 +12,6 @@ from matheur.solvers.highs_session import HighsSession, NoOptimumError, check
 from matheur.solvers.program import TIGHTEST_TOLERANCE, MipAnswer, Program, tolerance_for
 
 _OPTIONS = {
-    "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_detect_symmetry": False,
     "small_matrix_value": 1e-12,
@@ -30,6 +29,9 @@ _LEAN_AND_DEFAULT = {
     "mip_heuristic_run_rins": (False, True),
     "mip_heuristic_run_root_reduced_cost": (False, True),
 }
+LEAN: dict[str, Any] = {name: values[0] for name, values in _LEAN_AND_DEFAULT.items()}
+# With a start that may be poor, the heuristics that improve it stay on.
+_IMPROVING = ("mip_heuristic_effort", "mip_heuristic_run_rens", "mip_heuristic_run_rins")
 # A model on which one solve takes more nodes than this gets the defaults from then on.
 _MAX_LEAN_NODES = 20_000
 _STATUSES: dict[str, Any] = {
@@ -53,7 +55,8 @@ class HighsMip:
         self.is_careful, self._options = False, options
         self._program, self._may_presolve = program, may_presolve
         self._is_mip = bool(program.is_integer.any())
-        self._is_hard = False
+        self._is_hard, self._gap = False, 0.0
+        self._start: Floats | None = None
         self._tolerance = tolerance_for(program.largest_coefficient)
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._session = HighsSession(**_OPTIONS | options)
@@ -63,6 +66,20 @@ class HighsMip:
     @property
     def iterations(self) -> int:
         return self._session.iterations
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @property
+    def duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def start_from(self, basis: Any) -> None:
+        check(self._highs.clearSolver() if basis is None else self._highs.setBasis(basis))
+
+    def prepare(self, gap: float, start: Floats | None) -> None:
+        self._gap, self._start = gap, start
 
     def set_row_upper(self, row: int, value: float) -> None:
         check(self._highs.changeRowBounds(row, self._program.row_lower[row], value))
@@ -76,6 +93,9 @@ class HighsMip:
         if self._is_mip:
             check(highs.clearSolver())
         self._session.set(**self._settings(cutoff) | self._options)
+        if self._start is not None:
+            highs.setSolution(len(costs), self._columns, self._start)
+        has_gap, self._gap, self._start = self._gap > 0, 0.0, None
         name = self._session.run(budget, self._is_mip, in_thread=True)
         if name not in _STATUSES:
             raise NoOptimumError(f"HiGHS stopped with the status {name!r}")
@@ -88,7 +108,8 @@ class HighsMip:
         value = info.objective_function_value
         if status == "optimal":
             is_cut_off = self._is_mip and value > cutoff
-            return MipAnswer("infeasible" if is_cut_off else status, solutions, value, value)
+            bound = min(value, info.mip_dual_bound) if has_gap else value
+            return MipAnswer("infeasible" if is_cut_off else status, solutions, value, bound)
         has_bound = self._is_mip and info.mip_node_count > 0 and info.mip_dual_bound < math.inf
         return MipAnswer(status, solutions, value, info.mip_dual_bound if has_bound else -math.inf)
 
@@ -96,12 +117,14 @@ class HighsMip:
         presolve = "choose" if self._may_presolve and not self.is_careful else "off"
         if not self._is_mip:
             return {"presolve": presolve, "primal_feasibility_tolerance": TIGHTEST_TOLERANCE}
-        is_default = self._is_hard or cutoff == math.inf
+        is_default = self._is_hard or (cutoff == math.inf and self._start is None)
+        kept = () if self._start is None else _IMPROVING
         return {
             "presolve": presolve,
             "objective_bound": cutoff,
+            "mip_rel_gap": self._gap,
             "mip_feasibility_tolerance": TIGHTEST_TOLERANCE if self.is_careful else self._tolerance,
-        } | {name: values[is_default] for name, values in _LEAN_AND_DEFAULT.items()}
+        } | {name: values[is_default or name in kept] for name, values in _LEAN_AND_DEFAULT.items()}
 
 
 def _as_lp(program: Program) -> Any:

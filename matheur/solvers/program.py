@@ -55,7 +55,8 @@ class MipSolver(Protocol):
     """One program, solved again and again with zero gaps.
 
     `is_careful` is set once an answer has failed a check. It asks for tight tolerances, and no
-    presolving.
+    presolving. A solver may also have `prepare(gap, start)`: its next solve, which has no cutoff,
+    may begin with the solution `start`, if not None, and be "optimal" at that relative gap.
     """
 
     is_careful: bool

@@ -71,6 +71,11 @@ class ScipMip:
         self._settings: tuple[bool, ...] | None = None
         self._lean_nodes = int(np.clip(_LEAN_WORK // (program.matrix.nnz + 1), *_LEAN_NODES))
         self._pause, self._next_pause = 0, _FIRST_PAUSE
+        self._gap = 0.0
+        self._starts: tuple[Floats, ...] = ()
+
+    def prepare(self, gap: float, start: Floats | None) -> None:
+        self._gap, self._starts = gap, () if start is None else (start,)
 
     def set_row_upper(self, row: int, value: float) -> None:
         if value != self._row_upper[row]:
@@ -79,9 +84,13 @@ class ScipMip:
             self._row_upper[row] = value
 
     def minimise(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:
+        self._model.setParam("limits/gap", self._gap)
+        # Starts lack the variables that indicators add.
+        is_plain = self._model.getNVars(transformed=False) == len(self._variables)
+        start, self._gap, self._starts = self._starts * is_plain, 0.0, ()
         if self._pause > 0:
             self._pause -= 1
-        elif (status := self._solve(costs, cutoff, budget, is_lean=True)) != "totalnodelimit":
+        elif (status := self._solve(costs, cutoff, budget, True, start)) != "totalnodelimit":
             return self._answer(status, cutoff)
         else:
             start = self._solutions()[:1]
@@ -91,7 +100,7 @@ class ScipMip:
             else:
                 self._lean_nodes *= 4
             return answer
-        return self._answer(self._solve(costs, cutoff, budget, is_lean=False), cutoff)
+        return self._answer(self._solve(costs, cutoff, budget, False, start), cutoff)
 
     def _solve(
         self,
@@ -150,7 +159,7 @@ class ScipMip:
         solutions = self._solutions()
         if status == "infeasible":
             return MipAnswer("infeasible", solutions, bound=cutoff)
-        if status == "optimal":
+        if status in ("optimal", "gaplimit"):
             return MipAnswer(
                 "optimal", solutions, self._model.getObjVal(), self._model.getDualbound()
             )

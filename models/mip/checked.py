@@ -30,7 +30,7 @@ class SolveResult:
 
     If it `is_final`, no better one exists, or none at all. Otherwise the budget ran out, and
     `lower` is the least level that one within the bounds may have. `evidence` is what either
-    claim rests on, as in `claims`.
+    claim rests on, as in `claims`. A solve with a gap has not looked at the levels from `floor` on.
     """
 
     vectors: list[Floats] = field(default_factory=list)
@@ -38,6 +38,7 @@ class SolveResult:
     is_final: bool = False
     lower: float = -math.inf
     evidence: set[str] = field(default_factory=set)
+    floor: float = math.inf
 
 
 class BranchError(SolverError):

@@ -23,6 +23,8 @@ _CUTOFF_LEVELS, _RELATIVE_CUTOFF = 1000, 1e-6
 # Up to this many levels, the float of a value still gives its level back.
 _MAX_LEVELS = 10**14
 _MAX_NESTING = 8
+# A continuous objective with more terms is scaled in floats, as fractions would take long.
+_MAX_FRACTIONS = 2000
 # With unrounded coefficients, a level is about this share of the median coefficient.
 _LEVEL_SHARE = Fraction(1, 10**8)
 # Their sums are taken in so many units a level that values which differ by the noise of floats
@@ -110,6 +112,11 @@ class Criterion:
 
 
 def criterion(program: Program, costs: Floats, constant: float, sign: int) -> Criterion:
+    is_open = (program.lower != program.upper) & (costs != 0)
+    if is_open.sum() > _MAX_FRACTIONS and _is_continuous(program, is_open):
+        unit, rest = _unit(np.abs(costs[is_open])), np.where(is_open, 0.0, costs)
+        scale = Scale(sign * unit * rational(GRAIN), _substituted(program, rest, constant)[1])
+        return Criterion(LinearObjective(np.where(is_open, sign * costs / float(unit), 0)), scale)
     terms, offset = _substituted(program, costs, constant)
     sizes = [abs(value) for value in terms.values()]
     if program.is_integer[list(terms)].all():
@@ -123,8 +130,7 @@ def criterion(program: Program, costs: Floats, constant: float, sign: int) -> Cr
             units = _UNITS_PER_LEVEL
             whole[list(terms)] = [round(sign * value * units / step) for value in terms.values()]
         return Criterion(LinearObjective.discrete(whole, units), Scale(sign * step, offset))
-    # An objective whose costs are all small, or all large, is measured in another unit.
-    unit = min(_decade(max(sizes)), max(Fraction(1), _decade(min(sizes)) / 100))
+    unit = _unit(np.array(sizes, dtype=np.float64))
     floats = np.zeros(len(costs))
     floats[list(terms)] = [float(sign * value / unit) for value in terms.values()]
     return Criterion(LinearObjective(floats), Scale(sign * unit * rational(GRAIN), offset))
@@ -145,6 +151,19 @@ def weighted(objectives: Sequence[LinearObjective], weights: Sequence[int]) -> L
     factors = np.array([weight / each.grain for each, weight in used])
     costs = factors / factors.max() @ np.array([each.costs for each, _ in used])
     return LinearObjective(costs)
+
+
+def _is_continuous(program: Program, is_used: Array) -> bool:
+    """Whether any of these variables is continuous, and settled by no equation."""
+    is_free = ~program.is_integer & (program.lower != program.upper)
+    is_free[list(_definitions(program, is_free))] = False
+    return bool((is_free & is_used).any())
+
+
+def _unit(sizes: Floats) -> Fraction:
+    """An objective whose costs are all small, or all large, is measured in another unit."""
+    least, most = (_decade(rational(float(each))) for each in (sizes.min(), sizes.max()))
+    return min(most, max(Fraction(1), least / 100))
 
 
 def _decade(size: Fraction) -> Fraction:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
-from matheur.core.checks import check_choice, check_number
+from matheur.core.checks import check_choice, check_count, check_number
 from matheur.core.errors import InputError
 from matheur.core.events import ignore
 from matheur.core.method import Method, Outcome, Run
@@ -18,11 +18,13 @@ from matheur.models.mip.claims import qualified, resumable
 from matheur.models.mip.engine import Engine
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.reordering import Reordered, ReorderedSource
+from matheur.models.mip.representing import represent
 from matheur.models.mip.sampling import sample_front
 from matheur.models.mip.ties import without_near_ties
 from matheur.solvers.registry import find_solver
 
 _GENERATIONS = 100
+_MAX_GAP = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +45,9 @@ class MipSearchRegion(MipMethod):
     `resolution` asks for a sample whose grid is that share of each objective's range. A
     continuous front is always sampled. `incumbents` is "nsga2", a heuristic method or an
     `IncumbentSource`. `local_search` looks for further solutions around those of the solver.
+
+    `points` asks for at most so many well-spread points. `gap` lets each solve stop once it is
+    within that share of its bound. The result's `max_error` says what either has cost.
     """
 
     name: ClassVar[str] = "search-region"
@@ -51,9 +56,18 @@ class MipSearchRegion(MipMethod):
     resolution: float | None = None
     incumbents: IncumbentSource | Method | str | None = None
     local_search: bool = True
+    points: int | None = None
+    gap: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.points is not None:
+            check_count("points", self.points, 1)
+        if self.gap is not None:
+            check_number("gap", self.gap, 0, _MAX_GAP)
+        for name in ("resolution", "incumbents", "cutoff") if self.points or self.gap else ():
+            if getattr(self, name, None) not in (None, "none"):
+                raise InputError(f"{name} does not go with points or gap. Leave one out.")
         if self.resolution is not None:
             check_number("resolution", self.resolution, 1e-6, 1)
         if not (callable(self.incumbents) or isinstance(self.incumbents, Method | None)):
@@ -65,6 +79,8 @@ class MipSearchRegion(MipMethod):
         view = Reordered(
             problem, tuple(sorted(range(len(is_discrete)), key=is_discrete.__getitem__))
         )
+        if self.points or self.gap:
+            return represent(view, find_solver(self.solver), self.points, self.gap or 0.0, run)
         is_sampled = self.resolution is not None or is_discrete.count(False) > 1
         self._check_view(view, is_sampled)
         solver, (previous, evidence) = find_solver(self.solver), resumable(problem, run.previous)

@@ -81,6 +81,9 @@ class Oracle:
             solved.is_final = True
         return solved
 
+    def _open(self, rows: Rows, entry: SolverEntry) -> CheckedSolver:
+        return CheckedSolver(self.problem, rows, self.objectives, entry)
+
     def _ask_tree(
         self,
         tree: TreeOracle,
@@ -150,7 +153,7 @@ class Oracle:
             is_doubtful |= self._has_big_m and bool(is_badly_scaled(rows.program.matrix).any())
             # A solver that has raised may be spoilt, or still running, and is not put back.
             kept = self._solvers.pop(entry.name, None) if rows is self._rows else None
-            solver = kept or CheckedSolver(self.problem, rows, self.objectives, entry)
+            solver = kept or self._open(rows, entry)
             try:
                 solver.minimise(index, limits, budget, solved)
             except BranchError as error:
