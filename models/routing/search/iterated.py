@@ -30,6 +30,7 @@ _PENALTY_RISE, _PENALTY_FALL = 1.1, 0.955
 # PyVRP adds up penalised costs in 64 bits.
 _MAX_PENALISED_COST = 2.0**60
 _BATCH_ITERATIONS = 200
+_RETYPE_SHARE = 0.1
 
 
 class IteratedSearch:
@@ -66,12 +67,16 @@ class IteratedSearch:
         penalties, ceilings = self._penalties(data)
         current = self._solution(data, kinds, routes)
         batch: list[pyvrp.Solution] = []
-        is_first = True
+        is_first, has_met_bounds = True, False
         while is_first or budget.stop_reason is None:
             evaluator = pyvrp.CostEvaluator(penalties[1:].tolist(), penalties[0], 0)
-            candidate = descend(current, evaluator, exhaustive=is_first)
+            if len(kinds) > 1 and not is_first and rng.random() < _RETYPE_SHARE:
+                candidate = descend(_retyped(data, current, rng), evaluator, exhaustive=True)
+            else:
+                candidate = descend(current, evaluator, exhaustive=is_first)
             is_broken = np.array([candidate.time_warp(), *candidate.excess_load()]) > 0
-            penalties *= np.where(is_broken, _PENALTY_RISE, _PENALTY_FALL)
+            has_met_bounds |= not is_broken.any()
+            penalties *= np.where(is_broken, _PENALTY_RISE if has_met_bounds else 2, _PENALTY_FALL)
             np.clip(penalties, 1 / _MAX_PENALISED_COST, ceilings, out=penalties)
             if candidate.is_feasible() and candidate.num_routes() <= arrays.max_routes:
                 batch.append(candidate)
@@ -159,12 +164,29 @@ class IteratedSearch:
             plan_of(
                 self._arrays,
                 (
-                    (kinds[route.vehicle_type()], [x.idx + first for x in route if x.is_client()])
+                    (kinds[route.vehicle_type()], [x + first for x in _clients(route)])
                     for route in batch[row].routes()
                 ),
             )
             for row in nondominated(np.array(rows, dtype=np.float64)).tolist()
         ]
+
+
+def _retyped(data: pyvrp.ProblemData, solution: pyvrp.Solution, rng: Generator) -> pyvrp.Solution:
+    """A route gets another type of vehicle, by an exchange if need be. PyVRP has no such move."""
+    routes = solution.routes()
+    index, kind = int(rng.integers(len(routes))), int(rng.integers(data.num_vehicle_types))
+    changes = {index: kind}
+    users = [other for other, route in enumerate(routes) if route.vehicle_type() == kind]
+    if len(users) == data.vehicle_type(kind).num_available:
+        changes = {int(rng.choice(users)): routes[index].vehicle_type()} | changes
+    for index, kind in changes.items():
+        routes[index] = pyvrp.Route(data, _clients(routes[index]), kind)
+    return pyvrp.Solution(data, routes)
+
+
+def _clients(route: pyvrp.Route) -> list[int]:
+    return [activity.idx for activity in route if activity.is_client()]
 
 
 def _cost(solution: pyvrp.Solution) -> int:

@@ -15,9 +15,11 @@ from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.search.iterated import IteratedSearch
 from matheur.models.routing.search.rich_front import RichFront
 
-_FIRST_ROUND_PER_CUSTOMER, _LONGEST_ROUND_PER_CUSTOMER = 10, 1000
+_FIRST_ROUND_PER_CUSTOMER, _LONGEST_ROUND_PER_PAIR = 10, 10
 _ROUND_GROWTH = 3
 _CHEAP_END_SHARE = 0.35
+# A front that the cutoff keeps this narrow is hardly more than its cheap end.
+_NARROW_CUTOFF, _NARROW_SHARE = 1.01, 0.8
 _STEPS = 10
 
 
@@ -36,21 +38,26 @@ class RichSweeper:
 
     def run(self) -> None:
         """Spend the budget. The early rounds give a whole front soon, and cost little."""
-        effort = _FIRST_ROUND_PER_CUSTOMER
+        iterations = _FIRST_ROUND_PER_CUSTOMER * self.num_customers
+        longest = _LONGEST_ROUND_PER_PAIR * self.num_customers**2
         with suppress(BudgetSpentError):
             while True:
-                self._round(self.budget.portion(1, effort * self.num_customers))
-                effort = min(effort * _ROUND_GROWTH, _LONGEST_ROUND_PER_CUSTOMER)
+                self._round(self.budget.portion(1, iterations))
+                iterations = min(iterations * _ROUND_GROWTH, longest)
 
     def _round(self, budget: Budget) -> None:
         """Each share is one of what is left."""
         free = np.full(len(self.objectives), math.inf)
         best = self.archive.best_within(free)
-        self._improve(free, best and best[1], budget.portion(_CHEAP_END_SHARE))
+        is_narrow = best is not None and self.archive.cutoff <= _NARROW_CUTOFF * best[0][0]
+        share = _NARROW_SHARE if is_narrow else _CHEAP_END_SHARE
+        self._improve(free, best and best[1], budget.portion(share))
         axes = self.rng.permutation(np.arange(1, len(free))).tolist()
         for index, axis in enumerate(axes * len(axes)):
             bounds = free if index < len(axes) else self._drawn_bounds(axis)
             line = budget.portion(1 / (len(axes) ** 2 - index))
+            if self.archive.best_within(bounds) is None:
+                self._improve(bounds, best and best[1], line.portion(0.3))
             self._downwards(axis, bounds, line.portion(0.6))
             self._upwards(axis, bounds, line)
 
@@ -59,7 +66,7 @@ class RichSweeper:
         bounds, levels = np.full(len(self.objectives), math.inf), self.archive.levels()
         for other in range(1, len(bounds)):
             if other != axis and len(levels) and self.rng.random() < 0.7:
-                bounds[other] = max(self.rng.choice(levels[:, other]) - 1, levels[:, other].min())
+                bounds[other] = max(self.rng.choice(levels[:, other]) - 1, self.floors[other])
         return bounds
 
     def _downwards(self, axis: int, bounds: Floats, budget: Budget) -> None:
