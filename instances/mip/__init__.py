@@ -24,7 +24,13 @@ KIND = ProblemKind(
         "weighted-sum": "matheur.models.mip.selected:WeightedSum",
     },
     method_options=(
-        Option("solver", str, "The MIP solver: auto (the default), scip or highs.", "NAME"),
+        Option("solver", str, "The MIP solver: auto (the default), scip, highs or gurobi.", "NAME"),
+        Option(
+            "solver_options",
+            dict,
+            "An option of the solver, or threads=N, log=true or log=FILE. Repeat it for more.",
+            "NAME=VALUE",
+        ),
         Option("points", int, "Find at most this many well-spread points.", "N"),
         Option("gap", float, "Stop each solve at this relative gap, such as 0.01.", "SHARE"),
         Option("resolution", float, "Sample the front at this share of its range.", "SHARE"),

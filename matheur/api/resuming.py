@@ -15,7 +15,7 @@ from matheur.io.results import is_table
 
 _CURE = "Repeat the first run's instance and options, or start afresh without resume."
 # Like the seed, these change how a front is found, and not which.
-_FREE_SETTINGS = ("solver",)
+_FREE_SETTINGS = ("solver", "solver_options")
 
 
 def previous_result(problem: Problem, planned: Result, path: PathLike | None) -> Result | None:

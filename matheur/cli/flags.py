@@ -53,7 +53,14 @@ def with_flags_of(*groups: str) -> Callable[[_Command], _Command]:
 
 def given(flags: Mapping[str, Any], group: str) -> dict[str, Any]:
     """The flags of one group that the user has set."""
-    return {name: flags[name] for name in _declared(group) if flags.get(name) is not None}
+    chosen = {}
+    for name, uses in _declared(group).items():
+        option, value = next(iter(uses.values())), flags.get(name)
+        if option.type is dict:
+            value = parse_settings(value or [], _flag(option)) or None
+        if value is not None:
+            chosen[name] = value
+    return chosen
 
 
 def files_in(flags: Mapping[str, Any]) -> list[str]:
@@ -63,19 +70,19 @@ def files_in(flags: Mapping[str, Any]) -> list[str]:
     return [flags[name] for name in names if flags.get(name) is not None]
 
 
-def parse_settings(settings: list[str]) -> dict[str, Any]:
+def parse_settings(settings: list[str], flag: str = "--set") -> dict[str, Any]:
     """NAME=VALUE words as keywords. A value is JSON where it can be, and text otherwise."""
     parsed = {}
     for setting in settings:
         name, equals, text = setting.partition("=")
         if not equals:
-            raise InputError(f"--set {setting} has no value. Write --set {setting}=VALUE.")
+            raise InputError(f"{flag} {setting} has no value. Write {flag} {setting}=VALUE.")
         try:
             value = json.loads(text)
         except ValueError:
             value = text
         if (name := name.strip().replace("-", "_")) in parsed:
-            _notice(f"--set {name} is given twice. The last {text!r} counts.")
+            _notice(f"{flag} {name} is given twice. The last {text!r} counts.")
         parsed[name] = value
     return parsed
 
@@ -92,10 +99,16 @@ def _declared(group: str) -> dict[str, dict[str, Option]]:
     return uses
 
 
+def _flag(option: Option) -> str:
+    name = option.name.removesuffix("s") if option.type is dict else option.name
+    return "--" + name.replace("_", "-")
+
+
 def _parameter(uses: dict[str, Option]) -> inspect.Parameter:
     option = next(iter(uses.values()))
     text = " ".join(f"[{kind}] {use.help}" for kind, use in uses.items())
-    flag = typer.Option("--" + option.name.replace("_", "-"), metavar=option.metavar, help=text)
-    annotation: Any = Annotated[option.type | None, flag]
+    flag = typer.Option(_flag(option), metavar=option.metavar, help=text)
+    given = list[str] if option.type is dict else option.type
+    annotation: Any = Annotated[given | None, flag]
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(option.name, kind, default=None, annotation=annotation)

@@ -20,7 +20,10 @@ def own_method(problem: object, method: object) -> Any:
 
 @dataclass(frozen=True)
 class Option:
-    """A keyword that is also a command-line flag. Kinds that share a name share its type."""
+    """A keyword that is also a command-line flag. Kinds that share a name share its type.
+
+    The flag of a `dict` has the singular name, and is repeated with NAME=VALUE.
+    """
 
     name: str
     type: type

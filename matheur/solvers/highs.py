@@ -42,6 +42,7 @@ _STATUSES: dict[str, Any] = {
     "kTimeLimit": "stopped",
     "kInterrupt": "stopped",
     "kSolutionLimit": "stopped",
+    "kObjectiveTarget": "stopped",
 }
 
 

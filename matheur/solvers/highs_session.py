@@ -1,5 +1,6 @@
 """One model in HiGHS: its options, its statuses, its thread pool and its interruption."""
 
+import math
 from typing import Any
 
 import highspy
@@ -26,6 +27,7 @@ class HighsSession:
     def __init__(self, **options: Any) -> None:
         self.highs = highspy.Highs()
         self._options: dict[str, Any] = {}
+        self._max_seconds = options.get("time_limit", math.inf)
         self.set(**{"output_flag": False, "threads": 1} | options)
 
     @property
@@ -35,7 +37,7 @@ class HighsSession:
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
-            if self._options.get(name) != value:
+            if name not in self._options or self._options[name] != value:
                 if self.highs.setOptionValue(name, value) == _ERROR and name not in _NEWER_OPTIONS:
                     raise SolverError(f"HiGHS does not take the option {name}={value!r}")
                 self._options[name] = value
@@ -59,7 +61,8 @@ class HighsSession:
             return gateway.watch(self._run, stop, budget, True) if in_thread else self._run()
 
         # For an LP, the limit counts the time of all runs.
-        self.set(time_limit=budget.seconds_left + (0.0 if is_mip else highs.getRunTime()))
+        seconds = min(budget.seconds_left, float(self._max_seconds))
+        self.set(time_limit=seconds + (0.0 if is_mip else highs.getRunTime()))
         is_long = is_mip or highs.getNumRow() * highs.getNumNz() > _MAX_UNWATCHED_WORK
         callback = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
         if callback.callbacks:

@@ -1,7 +1,7 @@
 """The MIP solvers by name."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
@@ -14,9 +14,11 @@ class SolverEntry(NamedTuple):
 
     name: str
     factory: Lazy
+    options: tuple[tuple[str, Any], ...] = ()
+    voiding: tuple[str, ...] = ()  # the options under which its answers prove nothing
 
     def open(self, program: Program, may_presolve: bool = True) -> MipSolver:
-        solver: MipSolver = resolve(self.factory)(program, may_presolve)
+        solver: MipSolver = resolve(self.factory)(program, may_presolve, **dict(self.options))
         return solver
 
 
@@ -26,7 +28,8 @@ _OWN = (
     SolverEntry("scip", "matheur.solvers.scip:ScipMip"),
     SolverEntry("highs", "matheur.solvers.highs:HighsMip"),
 )
-_SOLVERS = {each.name: each for each in (AUTO, *_OWN)}
+_BUILT_IN = (AUTO, *_OWN, SolverEntry("gurobi", "matheur.solvers.gurobi:GurobiMip"))
+_SOLVERS = {each.name: each for each in _BUILT_IN}
 
 
 def register_solver(name: str, factory: Callable[[Program, bool], MipSolver]) -> None:
@@ -36,7 +39,7 @@ def register_solver(name: str, factory: Callable[[Program, bool], MipSolver]) ->
         name: A name that no built-in solver has.
         factory: Called as `factory(program, may_presolve)`, it gives a `MipSolver`. The program
             has a sparse `matrix`, and the arrays `row_lower`, `row_upper`, `lower`, `upper` and
-            `is_integer`.
+            `is_integer`. Any `solver_options` follow as keywords.
 
     Raises:
         InputError: The name is taken, or the factory cannot be called.
@@ -57,4 +60,5 @@ def find_solver(name: str | SolverEntry) -> SolverEntry:
 
 def with_fallbacks(solver: SolverEntry) -> list[SolverEntry]:
     """The solver, and then those that take over if it fails."""
-    return list(_OWN) if solver == AUTO else [solver, *(each for each in _OWN if each != solver)]
+    others = [each for each in _OWN if each.name != solver.name]
+    return others if solver == AUTO else [solver, *others]

@@ -50,12 +50,15 @@ class ScipMip:
     also get the next solves, and more of them each time. Counts decide, so runs are repeatable.
     """
 
-    def __init__(self, program: Program, may_presolve: bool = True) -> None:
+    def __init__(self, program: Program, may_presolve: bool = True, **options: Any) -> None:
         self.is_careful = False
         self._program, self._may_presolve = program, may_presolve
         self._session = ScipSession()
         self._model = self._session.model
         self._model.setParams(_PARAMETERS)
+        if options:
+            self._session.take_options(**options)
+        self._has_limits = any(name.startswith("limits/") for name in options)
         self._variables = [
             self._model.addVar(vtype=_type(*column), lb=_finite(column[0]), ub=_finite(column[1]))
             for column in zip(program.lower, program.upper, program.is_integer, strict=True)
@@ -163,7 +166,8 @@ class ScipMip:
             return MipAnswer(
                 "optimal", solutions, self._model.getObjVal(), self._model.getDualbound()
             )
-        if status not in ("timelimit", "userinterrupt"):
+        is_limited = self._has_limits and status.endswith("limit")
+        if status not in ("timelimit", "userinterrupt") and not is_limited:
             raise SolverError(f"SCIP stopped with the status {status!r}")
         is_searching = self._model.getStage() == pyscipopt.SCIP_STAGE.SOLVING
         bound = self._model.getDualbound() if is_searching else -math.inf

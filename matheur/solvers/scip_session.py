@@ -61,6 +61,23 @@ class ScipSession:
         # SCIP's own Ctrl-C handler prints, and would hide the signal from the run.
         self.model.setParams({"limits/gap": 0.0, "limits/absgap": 0.0, "misc/catchctrlc": False})
         self._error: BaseException | None = None
+        self._options: dict[str, Any] = {}
+
+    def take_options(self, log: str | bool = False, **options: Any) -> None:
+        """The user's parameters, which win over any that are set before a solve."""
+        known = self.model.getParams()
+        for name, value in options.items():
+            if name not in known:
+                raise SolverError(f"SCIP has no parameter {name}")
+            with contextlib.suppress(Exception), _ERROR_PRINTING.switched_off():
+                self.model.setParam(name, value)
+            if self.model.getParam(name) != value:
+                raise SolverError(f"SCIP does not take {name}={value!r}")
+        self._options = options
+        if isinstance(log, str):
+            self.model.setLogfile(log)
+        elif log:
+            self.model.hideOutput(False)
 
     @property
     def is_spoilt(self) -> bool:
@@ -92,7 +109,8 @@ class ScipSession:
 
         def run() -> str:
             self._error = None
-            seconds = budget.seconds_left
+            self.model.setParams(self._options)
+            seconds = min(budget.seconds_left, self._options.get("limits/time", math.inf))
             self.model.setParam("limits/time", seconds if seconds < math.inf else 1e20)
             gateway.watch(self._optimise, self._interrupt, budget, may_abandon)
             if self._error is not None:

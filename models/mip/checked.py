@@ -72,6 +72,7 @@ class CheckedSolver:
         # Presolving would put the digits of a row together again.
         with gateway.failing_as(solver.name):
             self._name, self._solver = solver.name, solver.open(program, carries == 0)
+        self._is_inexact = bool(solver.voiding)
         self._lp = None
         if not program.is_integer.all():
             self._lp = HighsMip(replace(program, is_integer=np.zeros_like(program.is_integer)))
@@ -129,7 +130,12 @@ class CheckedSolver:
 
     def _ask(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:
         with gateway.failing_as(self._name):
-            return self._solver.minimise(costs, cutoff, budget)
+            answer = self._solver.minimise(costs, cutoff, budget)
+        if self._is_inexact and answer.status == "stopped" and budget.stop_reason is None:
+            # A limit of the user's ended it, so its best passes for the optimum.
+            is_found = bool(answer.solutions) and costs @ answer.solutions[0] < cutoff
+            return answer._replace(status="optimal" if is_found else "infeasible")
+        return answer
 
     def _take(
         self,
@@ -158,7 +164,7 @@ class CheckedSolver:
             return "the solver's optimum is infeasible once its integer variables are rounded"
         claims = np.array([answer.value, answer.bound]) / objective.grain
         change = np.abs(claims - objective.level(within[0])).max()
-        if self._is_in_digits(index) or change < objective.drift(within[0]):
+        if self._is_in_digits(index) or self._is_inexact or change < objective.drift(within[0]):
             return None
         return "the solver's optimum changes its value once its integer variables are rounded"
 

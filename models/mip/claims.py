@@ -11,10 +11,12 @@ from matheur.models.mip.criteria import GRAIN, Criterion
 from matheur.models.mip.digits import is_large
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.scaling import has_big_costs, is_badly_scaled
+from matheur.solvers.registry import SolverEntry
 
 # The kinds of evidence, as checkpoints store them. A solve on badly scaled rows was either
 # confirmed by a second solver, or remains in doubt.
 TOLERANCES, AGREEMENT, DOUBT, FAILURE = "tolerances", "agreement", "doubt", "failure of "
+OPTION = "option "
 # At the tightest tolerance that solvers have, a number beyond this is blurred by a tenth.
 _MAX_MAGNITUDE = 1e8
 # The float of a value tells this many levels apart.
@@ -43,6 +45,24 @@ def qualified(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) 
     ):
         notes += _grounds(problem, evidence)
     return replace(outcome, message="; ".join(notes))
+
+
+def of_options(solver: SolverEntry) -> set[str]:
+    return {OPTION + name for name in solver.voiding}
+
+
+def under_options(solver: SolverEntry, previous: Outcome | None) -> Outcome | None:
+    """Only the solutions of a checkpoint, if other options have voided its proofs, or will."""
+    if previous is None or previous.checkpoint is None:
+        return previous
+    stored = previous.checkpoint.get("evidence")
+    voiding = (
+        {x for x in map(str, stored) if x.startswith(OPTION)} if type(stored) is list else set()
+    )
+    if voiding == of_options(solver):
+        return previous
+    points = tuple(replace(point, proven=False) for point in previous.points)
+    return replace(previous, points=points, checkpoint={"proofs": [], "evidence": []})
 
 
 def resumable(problem: MipProblem, previous: Outcome | None) -> tuple[Outcome | None, set[str]]:
@@ -96,6 +116,8 @@ def _badly_scaled(problem: MipProblem) -> str:
 
 
 def _doubt(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) -> str | None:
+    if options := sorted(each.removeprefix(OPTION) for each in evidence if each.startswith(OPTION)):
+        return f"a solver may miss solutions under {', '.join(options)}. Leave that out for a proof"
     if DOUBT in evidence:
         return (
             f"large coefficients in {_badly_scaled(problem)} let tolerances decide, and no second "

@@ -1,8 +1,9 @@
 """The methods that compute the whole front of a MIP."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from matheur.core.checks import check_choice, check_count, check_number
 from matheur.core.errors import InputError
@@ -14,14 +15,15 @@ from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import ObjectiveSpace
-from matheur.models.mip.claims import qualified, resumable
+from matheur.models.mip.claims import qualified, resumable, under_options
 from matheur.models.mip.engine import Engine
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.reordering import Reordered, ReorderedSource
 from matheur.models.mip.representing import represent
 from matheur.models.mip.sampling import sample_front
 from matheur.models.mip.ties import without_near_ties
-from matheur.solvers.registry import find_solver
+from matheur.solvers.options import configured, plain_value
+from matheur.solvers.registry import SolverEntry, find_solver
 
 _GENERATIONS = 100
 _MAX_GAP = 0.5
@@ -30,9 +32,17 @@ _MAX_GAP = 0.5
 @dataclass(frozen=True, kw_only=True)
 class MipMethod:
     solver: str = "auto"
+    solver_options: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         find_solver(self.solver)
+        if self.solver_options is not None:
+            self._solver()
+            plain = {name: plain_value(value) for name, value in self.solver_options.items()}
+            object.__setattr__(self, "solver_options", plain)  # as results store them
+
+    def _solver(self) -> SolverEntry:
+        return configured(self.solver, self.solver_options)
 
     def misfit(self, problem: Problem) -> str | None:
         return None if isinstance(problem, MipProblem) else "it is written for mip"
@@ -75,15 +85,18 @@ class MipSearchRegion(MipMethod):
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, MipProblem)
+        solver = self._solver()
+        run = replace(run, previous=under_options(solver, run.previous))
         is_discrete = [each.is_discrete for each in problem.criteria]
         view = Reordered(
             problem, tuple(sorted(range(len(is_discrete)), key=is_discrete.__getitem__))
         )
         if self.points or self.gap:
-            return represent(view, find_solver(self.solver), self.points, self.gap or 0.0, run)
+            return represent(view, solver, self.points, self.gap or 0.0, run)
         is_sampled = self.resolution is not None or is_discrete.count(False) > 1
+        is_sampled |= bool(solver.voiding)  # only a sample lets solutions contradict the solver
         self._check_view(view, is_sampled)
-        solver, (previous, evidence) = find_solver(self.solver), resumable(problem, run.previous)
+        previous, evidence = resumable(problem, run.previous)
         run = replace(run, previous=previous)
         if is_sampled:
             return sample_front(view, solver, self.resolution, self._source(view), run)

@@ -103,7 +103,7 @@ class Oracle:
         self, index: int, bounds: Sequence[float], budget: Budget, solved: SolveResult
     ) -> None:
         objective, queue, votes, failure = self.objectives[index], list(self._entries), 0, None
-        solved.evidence.add(claims.TOLERANCES)
+        solved.evidence |= {claims.TOLERANCES, *claims.of_options(self.solver)}
         while queue:
             entry, before = queue.pop(0), solved.best
             try:

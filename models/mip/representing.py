@@ -70,7 +70,8 @@ class _Engine:
         )
         if solver.name == "auto" and (is_linear or len(program.lower) >= _MIN_LARGE_COLUMNS):
             solver = find_solver("highs")
-        has_lp = is_linear and is_tame and solver.name == "highs" and not program.has_crossed_bounds
+        has_lp = is_linear and is_tame and solver == find_solver("highs")
+        has_lp &= not program.has_crossed_bounds
         self._lp = WarmLp(problem) if has_lp else None
         self._oracle = GapOracle(problem, solver, gap)
         self._is_linear, self._objectives = is_linear, view.arranged(objectives)

@@ -15,7 +15,7 @@ from matheur.exact.incumbents import IncumbentSource
 from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.zone import Box
-from matheur.models.mip.claims import TOLERANCES
+from matheur.models.mip.claims import TOLERANCES, of_options, qualified
 from matheur.models.mip.criteria import Criterion
 from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.picking import Picks, nondominated, payoff_rows
@@ -89,7 +89,7 @@ def sample_front(
         is_done = outcome.status == Status.COMPLETE
         points = [replace(each, proven=False) for each in (*picks.points, *outcome.points)]
         text = f"this is a sample at a resolution of {share:g} of each objective's range"
-        return replace(
+        outcome = replace(
             outcome,
             status=Status.APPROXIMATE,
             stop_reason=StopReason.FINISHED if is_done else outcome.stop_reason,
@@ -98,6 +98,7 @@ def sample_front(
             checkpoint={**(outcome.checkpoint or {}), "evidence": [TOLERANCES]},
             details={"resolution": share},
         )
+        return qualified(problem, outcome, of_options(solver)) if solver.voiding else outcome
 
     if picks.stop is not None:
         cut = picks.outcome("")

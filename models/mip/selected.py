@@ -35,7 +35,7 @@ class Lexicographic(MipMethod):
             check_choice("order", str(name).strip(), names)
         order = list(dict.fromkeys([*(str(name).strip() for name in given), *names]))
         with Picks(problem, run) as picks:
-            picks.lexicographic(picks.oracle(self.solver), list(map(names.index, order)))
+            picks.lexicographic(picks.oracle(self._solver()), list(map(names.index, order)))
         return picks.outcome(f"this is the lexicographic optimum for {', '.join(order)}")
 
 
@@ -52,7 +52,7 @@ class PayoffTable(MipMethod):
         assert isinstance(problem, MipProblem)
         table = []
         with Picks(problem, run) as picks:
-            for vector in payoff_rows(picks.oracle(self.solver), picks):
+            for vector in payoff_rows(picks.oracle(self._solver()), picks):
                 table.append([each.value(vector) for each in problem.criteria])
         details = {"table": table, "ideal": [row[index] for index, row in enumerate(table)]}
         return picks.outcome("these are the rows of the payoff table", details)
@@ -67,5 +67,5 @@ class WeightedSum(MipMethod):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, MipProblem)
         with Picks(problem, run) as picks:
-            pick_supported(picks.oracle(self.solver), picks)
+            pick_supported(picks.oracle(self._solver()), picks)
         return picks.outcome("these are all the extreme supported points, and no others")
