@@ -74,7 +74,7 @@ def _shared(solver: str, threads: Any, log: Any) -> dict[str, Any]:
         except (OSError, ValueError) as error:
             raise InputError(f"the log cannot be written ({error}). Name another file.") from error
     file = str(Path(log).resolve()) if is_file else ""
-    logs = {
+    logs: dict[str, dict[str, Any]] = {
         "scip": {"log": file or True},
         "highs": {"output_flag": True, "log_to_console": not file, "log_file": file},
         "gurobi": {"LogToConsole": int(not file), "LogFile": file, "OutputFlag": 1},
