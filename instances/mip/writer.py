@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
+from scipy.sparse import triu
+
 from matheur.core.errors import InputError
 from matheur.instances.mip.aliases import with_aliases
 from matheur.instances.mip.lp_sections import TITLE
@@ -46,6 +48,12 @@ def _lp(problem: MipProblem, stated: Statement) -> Iterator[str]:
         # The first objective names every variable, which keeps their order.
         terms = total((j, value) for j, value in enumerate(costs) if value or index == 0)
         yield f"   {terms} + {_text(constant)}" if constant else f"   {terms}"
+        if products := _products(problem, index):
+            yield "   + ["
+            for i, j, value in products:
+                size, factor = (2, "^ 2") if i == j else (4, f"* {names[j]}")
+                yield f"   {'-+'[value > 0]} {_text(size * abs(value))} {names[i]} {factor}"
+            yield "   ] / 2"
     yield "Subject To"
     rows = program.matrix.tolil()
     for row, name in enumerate(problem.row_names):
@@ -72,6 +80,14 @@ def _lp(problem: MipProblem, stated: Statement) -> Iterator[str]:
         yield f" {_set_name(each, number)}: S{each.order}::"
         yield from (f"   {names[column]}:{_text(weight)}" for column, weight in each.members)
     yield "End"
+
+
+def _products(problem: MipProblem, index: int) -> list[tuple[int, int, float]]:
+    """One triangle of an objective's matrix."""
+    tables = [
+        triu(each.matrix, format="coo") for each in problem.quadratic if each.objective == index
+    ]
+    return [x for t in tables for x in zip(*t.coords, t.data.tolist(), strict=True)]
 
 
 def _set_name(each: OrderedSet, number: int) -> str:
@@ -123,6 +139,10 @@ def _mps(problem: MipProblem, stated: Statement) -> Iterator[str]:
     for number, each in enumerate(stated.sets, start=1):
         yield f" S{each.order} {_set_name(each, number)}"
         yield from (f"    {variables[column]}  {_text(weight)}" for column, weight in each.members)
+    for index in (each.objective for each in problem.quadratic):
+        yield f"QSECTION  {goals[index].name}" if index else "QUADOBJ"
+        for i, j, value in _products(problem, index):
+            yield f"    {variables[i]}  {variables[j]}  {_text(2 * value)}"
     yield from ["INDICATORS"] if stated.indicators else []
     for row, (column, value) in stated.indicators.items():
         yield f" IF {names[row]}  {variables[column]}  {value:d}"

@@ -5,6 +5,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
@@ -84,6 +85,11 @@ class HighsMip:
 
     def set_row_upper(self, row: int, value: float) -> None:
         check(self._highs.changeRowBounds(row, self._program.row_lower[row], value))
+
+    def add_rows(self, matrix: csr_array, lower: Floats) -> None:
+        """Rows with no upper side."""
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        check(self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), *entries))
 
     def fix(self, columns: Ints, values: Floats) -> None:
         check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values))

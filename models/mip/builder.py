@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from matheur.core.errors import InputError
 from matheur.models.mip.logic import Logic, OrderedSet, Statement, table
-from matheur.models.mip.matrices import assemble
+from matheur.models.mip.matrices import assemble, with_products
 from matheur.models.mip.problem import MipProblem
 
 
@@ -66,8 +67,9 @@ class ModelBuilder:
 
     def problem(self) -> MipProblem:
         variables, rows, goals = self.variables, self.rows, self.objectives
-        if curved := [each.name for each in (*rows, *goals) if each.products]:
-            raise InputError(f"{curved[0]} is quadratic. State it in linear terms.")
+        if curved := [each.name for each in rows if each.products]:
+            cure = "State it in linear rows, or make it an objective."
+            raise InputError(f"the constraint {curved[0]} is quadratic. {cure}")
         problem = assemble(
             table([goal.terms for goal in goals], len(variables)),
             table([row.terms for row in rows], len(variables)),
@@ -82,12 +84,22 @@ class ModelBuilder:
             (_names(goals), _names(variables), _names(rows)),
             self.name,
         )
-        problem = replace(problem, notes=tuple(self.notes))
+        problem = self._with_logic(replace(problem, notes=tuple(self.notes)))
+        return with_products(problem, [self._matrix(goal.products) for goal in goals])
+
+    def _matrix(self, products: list[tuple[int, int, float]]) -> csr_array | None:
+        if not products:
+            return None
+        first, second, values = zip(*products, strict=True)
+        size = len(self.variables)
+        return csr_array((np.array(values, np.float64), (first, second)), shape=(size, size))
+
+    def _with_logic(self, problem: MipProblem) -> MipProblem:
         stated = self._statement(problem)
         if not (stated.indicators or stated.sets or stated.semi):
             return problem
         logic = Logic(stated, problem.variable_names)
-        costs = np.pad(problem.costs, ((0, 0), (0, len(logic.program.lower) - len(variables))))
+        costs = np.pad(problem.costs, ((0, 0), (0, len(logic.program.lower) - len(self.variables))))
         return replace(
             problem, program=logic.program, costs=costs, row_names=logic.row_names, logic=logic
         )

@@ -51,7 +51,8 @@ class VectorEncoding:
         violations = (np.maximum(excess, 0) / self._row_sizes).sum(axis=1)
         if (conditions := self._problem.open_conditions) is not None:
             rows = conditions.rows
-            excess = np.maximum((rows.program.matrix @ genomes.T).T - rows.program.row_upper, 0)
+            activity = (rows.program.matrix @ genomes.T[: len(rows.program.lower)]).T
+            excess = np.maximum(activity - rows.program.row_upper, 0)
             excess *= genomes[:, conditions.switches] == conditions.values
             violations += (excess / np.maximum(rows.magnitudes.sum(axis=1), 1)).sum(axis=1)
         violations += (program.lower > program.upper).any()
@@ -65,4 +66,6 @@ class VectorEncoding:
         legal: Array = np.clip(rounded, self._program.lower, self._program.upper)
         if self._problem.logic is not None:
             self._problem.logic.repair(legal)
+        for part in self._problem.quadratic:
+            legal[:, part.column] = part.height(legal)
         return legal + 0.0

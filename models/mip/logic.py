@@ -56,14 +56,16 @@ class Conditions:
 
     def broken(self, vector: Floats) -> int | None:
         """The first condition that a vector breaks."""
-        is_broken = (vector[self.switches] == self.values) & ~self.rows.hold(vector)
+        width = len(self.rows.program.lower)
+        is_broken = (vector[self.switches] == self.values) & ~self.rows.hold(vector[:width])
         return int(is_broken.argmax()) if is_broken.any() else None
 
     def added_to(
         self, program: Program, implied: Program, most: float = _MAX_BIG_M
     ) -> tuple[Program, Bools]:
         """The program with those conditions that `implied` bounds give a big-M, and which."""
-        matrix, sides = self.rows.program.matrix, self.rows.program.row_upper
+        matrix = widened(self.rows.program.matrix, len(program.lower))
+        sides = self.rows.program.row_upper
         columns = matrix.indices
         ends = np.where(matrix.data > 0, implied.upper[columns], implied.lower[columns])
         rows = np.repeat(np.arange(len(self)), np.diff(matrix.indptr))
@@ -78,7 +80,7 @@ class Conditions:
             (np.where(values, big_m, -big_m), places), shape=(len(values), matrix.shape[1])
         )
         lower, upper = np.full(len(values), -np.inf), sides[is_closed] + big_m * values
-        return _with_rows(program, added, lower, upper), is_closed
+        return with_rows(program, added, lower, upper), is_closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,17 +125,17 @@ class Logic:
             if side < math.inf
         ]
         names, terms, sides, switches, values = zip(*halves, strict=True) if halves else [()] * 5
-        rows = _with_rows(empty, table(terms, len(lower)), np.full(len(sides), -np.inf), sides)
+        rows = with_rows(empty, table(terms, len(lower)), np.full(len(sides), -np.inf), sides)
         self.conditions = Conditions(
             whole_rows(rows), np.array(switches, np.int64), np.array(values, bool), np.array(names)
         )
 
         plain = [row for row in range(len(stated.row_names)) if row not in stated.indicators]
         matrix = widened(program.matrix[plain], len(lower))
-        linear = _with_rows(empty, matrix, program.row_lower[plain], program.row_upper[plain])
+        linear = with_rows(empty, matrix, program.row_lower[plain], program.row_upper[plain])
         choices = list(self._choices())
         matrix = table([each[1] for each in choices], len(lower))
-        linear = _with_rows(linear, matrix, [x[2] for x in choices], [x[3] for x in choices])
+        linear = with_rows(linear, matrix, [x[2] for x in choices], [x[3] for x in choices])
         self.program, is_closed = self.conditions.added_to(linear, propagated(linear))
         self.open = self.conditions.only(~is_closed)
         self.row_names = (
@@ -212,7 +214,7 @@ def widened(matrix: csr_array, width: int) -> csr_array:
     return csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], width))
 
 
-def _with_rows(
+def with_rows(
     program: Program,
     matrix: csr_array,
     lower: Sequence[float] | Floats,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -11,8 +12,10 @@ from scipy.sparse import csr_array, issparse
 from matheur.core.arrays import Floats
 from matheur.core.errors import InputError
 from matheur.core.front import Objective
+from matheur.models.mip.logic import widened
 from matheur.models.mip.numbers import INFINITY
 from matheur.models.mip.problem import MipProblem
+from matheur.models.mip.quadratic import QuadraticPart, quadratic_part
 from matheur.solvers.program import Program
 
 _Names: TypeAlias = Sequence[str] | None
@@ -63,6 +66,36 @@ def assemble(
     )
     objectives = tuple(map(Objective, goals, senses))
     return MipProblem(program, costs, offsets, objectives, variables, row_names, name)
+
+
+def with_products(problem: MipProblem, matrices: Sequence[Any]) -> MipProblem:
+    """The problem with `x @ matrix @ x` added to each objective whose matrix is not None."""
+    if len(matrices) != len(problem.goals):
+        raise InputError("quadratic needs one entry an objective. Give a matrix or None for each.")
+    program, count = problem.program, len(problem.variable_names)
+    parts: list[QuadraticPart] = []
+    for index, (goal, given) in enumerate(zip(problem.goals, matrices, strict=True)):
+        if given is not None:
+            table: Any = given if issparse(given) else _floats("quadratic", given)
+            if table.shape != (count, count):
+                message = f"the matrix of {goal.name} has the shape {table.shape}."
+                raise InputError(f"{message} Give it a row and a column for each variable.")
+            matrix, column = csr_array(table, dtype=np.float64), len(program.lower) + len(parts)
+            parts += filter(None, [quadratic_part(index, goal, matrix, column, program)])
+    if not parts:
+        return problem
+    added = 0, len(parts)
+    costs = np.pad(problem.costs, ((0, 0), added))
+    for part in parts:
+        costs[part.objective, part.column] = part.cost
+    program = replace(
+        program,
+        matrix=widened(program.matrix, costs.shape[1]),
+        lower=np.pad(program.lower, added),
+        upper=np.pad(program.upper, added, constant_values=np.inf),
+        is_integer=np.pad(program.is_integer, added),
+    )
+    return replace(problem, program=program, costs=costs, quadratic=tuple(parts))
 
 
 def _floats(what: str, given: Any) -> Floats:

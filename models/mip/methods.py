@@ -17,6 +17,7 @@ from matheur.exact.sweep import Sweep
 from matheur.exact.zone import ObjectiveSpace
 from matheur.models.mip.claims import qualified, resumable, under_options
 from matheur.models.mip.engine import Engine
+from matheur.models.mip.outer_approximation import LEAST_GAP
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.reordering import Reordered, ReorderedSource
 from matheur.models.mip.representing import represent
@@ -27,6 +28,7 @@ from matheur.solvers.registry import SolverEntry, find_solver
 
 _GENERATIONS = 100
 _MAX_GAP = 0.5
+_QUADRATIC_POINTS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +47,10 @@ class MipMethod:
         return configured(self.solver, self.solver_options)
 
     def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, MipProblem) else "it is written for mip"
+        if not isinstance(problem, MipProblem):
+            return "it is written for mip"
+        is_refused = problem.quadratic and not isinstance(self, MipSearchRegion)
+        return "it needs linear objectives" if is_refused else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,9 +80,8 @@ class MipSearchRegion(MipMethod):
             check_count("points", self.points, 1)
         if self.gap is not None:
             check_number("gap", self.gap, 0, _MAX_GAP)
-        for name in ("resolution", "incumbents", "cutoff") if self.points or self.gap else ():
-            if getattr(self, name, None) not in (None, "none"):
-                raise InputError(f"{name} does not go with points or gap. Leave one out.")
+        if self.points or self.gap:
+            self._check_alone("points or gap")
         if self.resolution is not None:
             check_number("resolution", self.resolution, 1e-6, 1)
         if not (callable(self.incumbents) or isinstance(self.incumbents, Method | None)):
@@ -87,6 +91,8 @@ class MipSearchRegion(MipMethod):
         assert isinstance(problem, MipProblem)
         solver = self._solver()
         run = replace(run, previous=under_options(solver, run.previous))
+        if problem.quadratic:
+            return self._sample_quadratic(problem, solver, run)
         is_discrete = [each.is_discrete for each in problem.criteria]
         view = Reordered(
             problem, tuple(sorted(range(len(is_discrete)), key=is_discrete.__getitem__))
@@ -111,6 +117,24 @@ class MipSearchRegion(MipMethod):
         if isinstance(driver, Sweep):
             return finish(run_sweep(driver, inner))
         return finish(search_region(driver, inner))
+
+    def _check_alone(self, what: str) -> None:
+        for name in ("resolution", "incumbents", "cutoff"):
+            if getattr(self, name, None) not in (None, "none"):
+                raise InputError(f"{name} does not go with {what}. Leave it out.")
+
+    def _sample_quadratic(self, problem: MipProblem, solver: SolverEntry, run: Run) -> Outcome:
+        """The bounded objectives are the linear ones if they can be, as an LP keeps those best."""
+        curved = [each.objective for each in problem.quadratic]
+        order = sorted(
+            range(len(problem.goals)),
+            key=lambda k: (k not in curved, problem.criteria[k].is_discrete),
+        )
+        self._check_alone("a quadratic objective")
+        gap = max(self.gap or 0.0, LEAST_GAP)
+        return represent(
+            Reordered(problem, tuple(order)), solver, self.points or _QUADRATIC_POINTS, gap, run
+        )
 
     def _check_view(self, view: Reordered, is_sampled: bool) -> None:
         """Refuse parameters that mean nothing for this model."""

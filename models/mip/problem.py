@@ -15,6 +15,7 @@ from matheur.core.front import Objective, Point, Values
 from matheur.core.problem import Problem
 from matheur.models.mip.criteria import Criterion, criterion
 from matheur.models.mip.logic import Conditions, Logic, Statement
+from matheur.models.mip.quadratic import QuadraticPart
 from matheur.models.mip.rows import Rows, whole_rows
 from matheur.models.mip.scaling import with_least_big_m
 from matheur.solvers.program import USUAL_TOLERANCE, Program
@@ -49,6 +50,7 @@ class MipProblem(Problem):
     name: str = "unnamed"
     notes: tuple[str, ...] = ()
     logic: Logic | None = None
+    quadratic: tuple[QuadraticPart, ...] = ()
 
     @staticmethod
     def from_model(
@@ -83,14 +85,16 @@ class MipProblem(Problem):
         objective_names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
         name: str = "unnamed",
+        quadratic: Sequence[Any] | None = None,
     ) -> "MipProblem":
         """Optimise `costs @ x + constants`, with `row_lower <= matrix @ x <= row_upper`.
 
         `matrix` is dense or sparse. One value stands for all objectives, rows or variables.
+        `quadratic` has None or a matrix Q for each objective, to which it adds `x @ Q @ x`.
         """
-        from matheur.models.mip.matrices import assemble
+        from matheur.models.mip.matrices import assemble, with_products
 
-        return assemble(
+        problem = assemble(
             costs,
             matrix,
             senses,
@@ -100,6 +104,7 @@ class MipProblem(Problem):
             (objective_names, variable_names, None),
             name,
         )
+        return problem if quadratic is None else with_products(problem, quadratic)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
@@ -107,7 +112,15 @@ class MipProblem(Problem):
 
     @property
     def stated(self) -> Statement:
-        return Statement(self.program, self.row_names) if self.logic is None else self.logic.stated
+        if self.logic is not None:
+            return self.logic.stated
+        program, own = self.program, slice(len(self.variable_names))
+        if self.quadratic:
+            domains = program.lower[own], program.upper[own], program.is_integer[own]
+            program = Program(
+                program.matrix[:, own], program.row_lower, program.row_upper, *domains
+            )
+        return Statement(program, self.row_names)
 
     @property
     def open_conditions(self) -> Conditions | None:
@@ -152,6 +165,9 @@ class MipProblem(Problem):
             return f"it breaks the constraint {self.logic.conditions.names[row]}"
         if (row := self.rows.broken(vector)) is not None:
             return f"it breaks the constraint {self.row_names[row]}"
+        for part in self.quadratic:
+            if not np.isclose(vector[part.column], part.height(vector), 1e-12, 1e-9):
+                return f"it misstates the quadratic part of {self.goals[part.objective].name}"
         return None
 
     def vector(self, solution: MipSolution) -> Floats:
@@ -170,6 +186,8 @@ class MipProblem(Problem):
                 raise InvalidSolutionError(f"the variable {name} is too large") from error
         if self.logic is not None:
             self.logic.set_switches(vector)
+        for part in self.quadratic:
+            vector[part.column] = part.height(vector)
         return vector
 
     def solution(self, vector: Floats) -> MipSolution:
@@ -203,6 +221,9 @@ class MipProblem(Problem):
         if self.logic is not None:
             sets = [(each.order, [column for column, _ in each.members]) for each in stated.sets]
             digest.update(repr((sorted(stated.indicators.items()), sets, stated.semi)).encode())
+        for part in self.quadratic:
+            entries = [part.objective], part.matrix.indptr, part.matrix.indices, part.matrix.data
+            digest.update(np.concatenate(entries).astype("<f8").tobytes())
         return digest.hexdigest()
 
     def describe(self) -> list[str]:

@@ -18,6 +18,7 @@ from matheur.models.mip.checked import SolveResult
 from matheur.models.mip.claims import TOLERANCES, qualified
 from matheur.models.mip.early_stop import GapOracle
 from matheur.models.mip.linear import WarmLp
+from matheur.models.mip.outer_approximation import LEAST_GAP, QuadraticOracle
 from matheur.models.mip.reordering import Reordered
 from matheur.models.mip.scaling import has_big_costs, is_badly_scaled
 from matheur.models.mip.ties import without_near_ties
@@ -71,9 +72,9 @@ class _Engine:
         if solver.name == "auto" and (is_linear or len(program.lower) >= _MIN_LARGE_COLUMNS):
             solver = find_solver("highs")
         has_lp = is_linear and is_tame and solver == find_solver("highs")
-        has_lp &= not program.has_crossed_bounds
+        has_lp &= not (program.has_crossed_bounds or problem.quadratic)
         self._lp = WarmLp(problem) if has_lp else None
-        self._oracle = GapOracle(problem, solver, gap)
+        self._oracle = (QuadraticOracle if problem.quadratic else GapOracle)(problem, solver, gap)
         self._is_linear, self._objectives = is_linear, view.arranged(objectives)
 
     def minimise(self, probe: Probe, run: Run) -> None:
@@ -109,7 +110,7 @@ class _Engine:
             if least > request.limit + 1:
                 best, lowers[0] = None, least
         # Under a gap, only the ends are worth the solves that break ties.
-        has_ties = self._is_linear or not self._oracle.gap or min(bounds) == math.inf
+        has_ties = self._is_linear or self._oracle.gap <= LEAST_GAP or min(bounds) == math.inf
         others = [k for k in range(len(bounds)) if k != request.first and has_ties]
         try:
             for last, place in itertools.pairwise([request.first, *others]):
