@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from matheur.api.segment_checks import segment_faults
 from matheur.core.budget import StopReason
 from matheur.core.dominance import nondominated
 from matheur.core.errors import InvalidSolutionError
@@ -37,6 +38,7 @@ def faults(problem: Problem, result: Result) -> Iterator[str]:
         is_kept[nondominated(np.array(offsets, dtype=np.float64) * signs)] = True
         for index in np.flatnonzero(~is_kept):
             yield f"point {index + 1} {list(result.points[index].values)}: repeated or dominated"
+    yield from segment_faults(problem, result, point_fault)
     yield from _claim_faults(result)
 
 
@@ -57,12 +59,13 @@ def _agree(actual: float, stated: float) -> bool:
 
 
 def _claim_faults(result: Result) -> Iterator[str]:
-    if result.status == Status.INFEASIBLE and result.points:
+    if result.status == Status.INFEASIBLE and (result.points or result.segments):
         yield "the status is infeasible, but there are points"
     if result.status == Status.COMPLETE:
         if not result.points:
             yield "the status is complete, but there is no point"
-        if result.unexplored or not all(point.proven for point in result.points):
+        flags = [each.proven for each in result.points] + [x.proven for x in result.segments]
+        if result.unexplored or not all(flags):
             yield "the status is complete, but a part of the front is not proven"
     # Ctrl-C may come when the last proof is already made.
     is_searched = result.stop_reason in (StopReason.EXHAUSTED, StopReason.INTERRUPTED)

@@ -65,10 +65,7 @@ class CheckedSolver:
         self._problem, self._rows, self._objectives = problem, rows, objectives
         self._program, self._inequalities = program, _ = formulate(rows, objectives)
         carries = len(program.lower) - len(problem.program.lower)
-        self._costs = [np.pad(each.costs, (0, carries)) for each in objectives]
-        for index, costs in enumerate(self._costs):
-            if self._is_in_digits(index):
-                costs /= max(1.0, np.abs(costs).max() / _MAX_COST)
+        self._padded: dict[int, tuple[LinearObjective, Floats]] = {}
         # Presolving would put the digits of a row together again.
         with gateway.failing_as(solver.name):
             self._name, self._solver = solver.name, solver.open(program, carries == 0)
@@ -87,6 +84,16 @@ class CheckedSolver:
             assert solved.best is not None
             bounds[index] = self._objectives[index].level(solved.best) - 1
 
+    def _costs(self, index: int) -> Floats:
+        """The same array while the objective is the same. One with no bound may be replaced."""
+        objective = self._objectives[index]
+        if index not in self._padded or self._padded[index][0] is not objective:
+            costs = np.pad(objective.costs, (0, len(self._program.lower) - len(objective.costs)))
+            if self._is_in_digits(index):
+                costs /= max(1.0, np.abs(costs).max() / _MAX_COST)
+            self._padded[index] = objective, costs
+        return self._padded[index][1]
+
     def _is_in_digits(self, index: int) -> bool:
         return len(self._inequalities[index].rows) > 1
 
@@ -96,7 +103,7 @@ class CheckedSolver:
         """Solve until an answer stands the checks. Say whether a better one may still exist."""
         solver, cutoff = self._solver, self._restrict(index, bounds)
         while True:
-            answer = self._ask(self._costs[index], cutoff, budget)
+            answer = self._ask(self._costs(index), cutoff, budget)
             fault = self._take(answer, index, bounds, budget, solved)
             if answer.status == "stopped":
                 if self._objectives[index].whole is not None and not self._is_in_digits(index):
@@ -178,7 +185,7 @@ class CheckedSolver:
             lp.fix(np.flatnonzero(is_integer), vector[is_integer])
             # An incumbent is worth a moment more when the time is up.
             budget = Budget(_LAST_LP_SECONDS) if status == "stopped" else budget
-            answer = lp.minimise(self._costs[index], math.inf, budget)
+            answer = lp.minimise(self._costs(index), math.inf, budget)
             if answer.status == "stopped":
                 raise BudgetSpentError
             if answer.status != "optimal":
@@ -228,7 +235,7 @@ class CheckedSolver:
             return False
         if answer.status != "optimal" or index >= len(self._problem.objectives):
             raise SolverError("the solver cannot tell whether the model is unbounded or infeasible")
-        costs, program = self._costs[index], self._program
+        costs, program = self._costs(index), self._program
         if np.isfinite(np.append(program.lower[costs > 0], program.upper[costs < 0])).all():
             raise SolverError("the solver finds no bound for an objective that has one")
         goal = self._problem.objectives[index]

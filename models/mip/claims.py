@@ -34,6 +34,7 @@ def qualified(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) 
             outcome,
             status=Status.APPROXIMATE if outcome.status in SETTLED else outcome.status,
             points=tuple(replace(point, proven=False) for point in outcome.points),
+            segments=tuple(replace(each, proven=False) for each in outcome.segments),
             max_error=None,
             unexplored=(anywhere(problem),) if outcome.unexplored else (),
             message="; ".join([*notes, f"the front is not proven, since {doubt}"]),
@@ -42,6 +43,7 @@ def qualified(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) 
         outcome.status in SETTLED
         or outcome.max_error
         or any(point.proven for point in outcome.points)
+        or any(segment.proven for segment in outcome.segments)
     ):
         notes += _grounds(problem, evidence)
     return replace(outcome, message="; ".join(notes))

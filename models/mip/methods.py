@@ -16,6 +16,7 @@ from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import ObjectiveSpace
 from matheur.models.mip.claims import qualified, resumable, under_options
+from matheur.models.mip.continuous.fronts import exact_front, has_exact_front
 from matheur.models.mip.engine import Engine
 from matheur.models.mip.outer_approximation import LEAST_GAP
 from matheur.models.mip.problem import MipProblem
@@ -58,8 +59,9 @@ class MipSearchRegion(MipMethod):
     """Proves the front of any number of objectives, box by box.
 
     `resolution` asks for a sample whose grid is that share of each objective's range. A
-    continuous front is always sampled. `incumbents` is "nsga2", a heuristic method or an
-    `IncumbentSource`. `local_search` looks for further solutions around those of the solver.
+    mixed-integer front of three or more objectives, two of them continuous, is always sampled.
+    `incumbents` is "nsga2", a heuristic method or an `IncumbentSource`. `local_search` looks for
+    further solutions around those of the solver.
 
     `points` asks for at most so many well-spread points. `gap` lets each solve stop once it is
     within that share of its bound. The result's `max_error` says what either has cost.
@@ -104,6 +106,8 @@ class MipSearchRegion(MipMethod):
         self._check_view(view, is_sampled)
         previous, evidence = resumable(problem, run.previous)
         run = replace(run, previous=previous)
+        if is_sampled and self.resolution is None and has_exact_front(problem, solver, previous):
+            return exact_front(problem, solver, self._source(view), run)
         if is_sampled:
             return sample_front(view, solver, self.resolution, self._source(view), run)
         driver = self._driver(view, partial(Engine, view, solver, self.local_search))

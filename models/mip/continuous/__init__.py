@@ -1,0 +1,1 @@
+"""Exact fronts of models with two or more continuous objectives."""
