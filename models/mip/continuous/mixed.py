@@ -15,7 +15,7 @@ import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.core.budget import StopReason
-from matheur.core.errors import InvalidSolutionError, SolverError
+from matheur.core.errors import BudgetSpentError, InvalidSolutionError, SolverError
 from matheur.core.events import Notice, Progress
 from matheur.core.front import Point, Region, Segment
 from matheur.core.method import Outcome, Run
@@ -40,7 +40,7 @@ _PATIENCE_SHARE, _PATIENCE_SECONDS, _PATIENCE_GROWTH = 0.08, 20.0, 4
 _WIDE_GAP = 0.1
 _INCUMBENT_SHARE = 0.5
 # A solve that is repeated this often, and neither closes its zone nor changes it, is stuck.
-_MAX_REPEATS = 3
+_MAX_REPEATS, _MAX_ATTEMPTS = 3, 12
 
 
 class MixedSearch:
@@ -115,7 +115,7 @@ class MixedSearch:
         if budget.max_evaluations < math.inf:
             return math.inf  # a run that stops by count must not depend on the clock
         seconds = min(_PATIENCE_SECONDS, _PATIENCE_SHARE * budget.seconds_left)
-        return float(seconds * _PATIENCE_GROWTH ** min(self._attempts[wanted], 20))
+        return float(seconds * _PATIENCE_GROWTH ** self._attempts[wanted])
 
     def _enter(self, wanted: Proof, solved: SolveResult) -> None:
         bound_sets = self._bound_sets
@@ -135,6 +135,8 @@ class MixedSearch:
         self._answers[wanted] += solved.is_final
         if self._answers[wanted] > _MAX_REPEATS:
             raise SolverError("tolerances hide whether a solution is new: rescale the model")
+        if self._attempts[wanted] > _MAX_ATTEMPTS:
+            raise BudgetSpentError  # the solver stops for a reason of its own
 
     def _offer(self, vector: Floats) -> None:
         worse, envelope = shifted(self._chains.point_of(vector), 1), self._bound_sets.envelope
