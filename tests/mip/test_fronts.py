@@ -131,10 +131,12 @@ def test_an_infeasible_model_is_named(solver, constraints):
 @pytest.mark.parametrize("method", ["auto", "search-region", "payoff-table"])
 def test_an_unbounded_model_is_named(solver, method, integer):
     problem = build(np.eye(2), [1, -1], senses=["min", "max"], row_lower=0, integer=integer)
+    # The whole front of the linear program is a ray, but a sample needs its range.
+    options = {} if integer or method == "payoff-table" else {"resolution": 0.1}
     with pytest.raises(
         matheur.InputError, match="unbounded: its objective f2 can be made as large"
     ):
-        matheur.solve(problem, method, solver=solver)
+        matheur.solve(problem, method, solver=solver, **options)
 
 
 @pytest.mark.parametrize(

@@ -15,12 +15,12 @@ from matheur.models.mip.checked import SolveResult, without_noise
 from matheur.models.mip.criteria import GRAIN, LinearObjective
 from matheur.models.mip.oracle import Oracle
 from matheur.models.mip.problem import MipProblem
-from matheur.models.mip.tree_oracle import TreeOracle
+from matheur.models.mip.tree_oracle import TreeOracle, suits_tree
 from matheur.solvers.highs import HighsMip
 from matheur.solvers.presolve import propagated
 from matheur.solvers.program import TIGHTEST_TOLERANCE, MipAnswer, Program
 from matheur.solvers.registry import AUTO, SolverEntry
-from matheur.solvers.tree.solver import TreeSolver, fits
+from matheur.solvers.tree.solver import fits
 
 # HiGHS then takes the primal simplex method, as new costs leave a basis feasible.
 _LP_OPTIONS: dict[str, Any] = {
@@ -103,7 +103,7 @@ class SumOracle(Oracle):
     def __init__(self, problem: MipProblem, solver: SolverEntry) -> None:
         super().__init__(problem, solver, LinearObjective(np.zeros(len(problem.program.lower))))
         self._costs, self._own_tree = GRAIN * level_costs(problem), None
-        if solver == AUTO and problem.open_conditions is None and not is_linear(problem):
+        if solver == AUTO and suits_tree(problem) and not is_linear(problem):
             self._own_tree = _SumTree(problem, self.objectives)
 
     def minimise_sum(
@@ -137,7 +137,7 @@ class _SumTree(TreeOracle):
             return False
         return super().minimise(index, bounds, budget, solved, work)
 
-    def _open(self, bounds: Sequence[float]) -> TreeSolver | None:
+    def _open(self, bounds: Sequence[float]) -> Any:
         """What a bound on one sum implies does not hold for the next."""
         return super()._open([*bounds[:-1], math.inf])
 
