@@ -291,3 +291,20 @@ def test_senses_are_spelt_as_the_libraries_spell_them():
         model, a, b = make()
         with pytest.raises(matheur.InputError, match="Use 'min' or 'max'"):
             MipProblem.from_model(model, [("a", sense, a), ("b", "min", b)])
+
+
+@pytest.mark.parametrize("library", ["gurobi", "linopy", "pyomo"])
+def test_a_quadratic_objective_keeps_all_its_terms(library, request):
+    if library == "pyomo":
+        model, a, b = pyomo_model()
+    elif library == "gurobi":
+        model = request.getfixturevalue(library)
+        a, b = model.addVar(ub=2, name="a"), model.addMVar(1, ub=1, name=["b"])
+    else:
+        model = request.getfixturevalue(library).Model()
+        a, b = model.add_variables(0, 2, name="a"), model.add_variables(0, 1, name="b")
+    risk = 3 * a * a + a * b + 5 * b * b - 7 * a + 11
+    problem = MipProblem.from_model(model, [("risk", "min", risk), ("b", "max", b)])
+    for x, y in ((0, 0), (2, 0), (1, 1)):
+        values = problem.evaluate(MipSolution({"a": x, "b": y}))
+        assert values == (3 * x * x + x * y + 5 * y * y - 7 * x + 11, y)
