@@ -58,7 +58,11 @@ class HighsSession:
             event.interrupt(is_stopped or budget.stop_reason is not None)
 
         def solve() -> Any:
-            return gateway.watch(self._run, stop, budget, True) if in_thread else self._run()
+            return (
+                gateway.watch(self._run, stop, budget, True)
+                if in_thread and is_long
+                else self._run()
+            )
 
         # For an LP, the limit counts the time of all runs.
         seconds = min(budget.seconds_left, float(self._max_seconds))

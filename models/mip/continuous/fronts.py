@@ -13,7 +13,9 @@ from matheur.solvers.registry import SolverEntry
 def has_exact_front(problem: MipProblem, solver: SolverEntry, previous: Outcome | None) -> bool:
     """A checkpoint of a sample goes on as one, also if no resolution was asked for."""
     was_sample = previous is not None and "proofs" in (previous.checkpoint or {})
-    return not (was_sample or solver.voiding) and (len(problem.objectives) == 2 or is_linear(problem))
+    return not (was_sample or solver.voiding) and (
+        len(problem.objectives) == 2 or is_linear(problem)
+    )
 
 
 def exact_front(

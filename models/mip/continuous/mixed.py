@@ -34,8 +34,10 @@ from matheur.models.mip.picking import nondominated
 from matheur.models.mip.problem import MipProblem
 from matheur.solvers.registry import SolverEntry
 
-# A solve is put off after this share of the time left, or these seconds. It then gets more.
-_PATIENCE_SHARE, _PATIENCE_SECONDS, _PATIENCE_GROWTH = 0.08, 20.0, 4
+# A solve is put off after this share of the time limit, or these seconds. Its next attempt gets
+# many times as long, and all other solves a little longer.
+_PATIENCE_SHARE, _PATIENCE_SECONDS = 0.08, 20.0
+_OWN_GROWTH, _COMMON_GROWTH = 4, 1.1
 # A gap that is higher than this share of the envelope is first tried in the middle.
 _WIDE_GAP = 0.1
 _INCUMBENT_SHARE = 0.5
@@ -54,6 +56,7 @@ class MixedSearch:
         self._untraced: list[Floats] = []
         self._attempts: Counter[Proof] = Counter()
         self._answers: Counter[Proof] = Counter()
+        self._seconds = min(_PATIENCE_SECONDS, _PATIENCE_SHARE * run.budget.seconds_left)
         self._ends: dict[Piece, tuple[Point, Point]] = {}
         self._reporter = Reporter(run, self._outcome, self._progress)
 
@@ -111,16 +114,15 @@ class MixedSearch:
                 yield zone.wanted_proof()._replace(top=(top + bottom) / 2)
 
     def _patience(self, wanted: Proof) -> float:
-        budget = self._run.budget
-        if budget.max_evaluations < math.inf:
+        if self._run.budget.max_evaluations < math.inf:
             return math.inf  # a run that stops by count must not depend on the clock
-        seconds = min(_PATIENCE_SECONDS, _PATIENCE_SHARE * budget.seconds_left)
-        return float(seconds * _PATIENCE_GROWTH ** self._attempts[wanted])
+        return float(self._seconds * _OWN_GROWTH ** self._attempts[wanted])
 
     def _enter(self, wanted: Proof, solved: SolveResult) -> None:
         bound_sets = self._bound_sets
         self._evidence |= solved.evidence
         self._attempts[wanted] += 1
+        self._seconds *= 1 if solved.is_final else _COMMON_GROWTH
         limit = wanted.limit if solved.is_final else min(wanted.limit, solved.lower - MARGIN)
         if solved.best is not None:
             x, y = shifted(self._chains.point_of(solved.best), -1)

@@ -11,14 +11,15 @@ from scipy.sparse import vstack
 from matheur.core.arrays import Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
-from matheur.models.mip.checked import SolveResult, without_noise
+from matheur.models.mip.checked import CheckedSolver, SolveResult, without_noise
 from matheur.models.mip.criteria import GRAIN, LinearObjective
 from matheur.models.mip.oracle import Oracle
 from matheur.models.mip.problem import MipProblem
+from matheur.models.mip.rows import Rows
 from matheur.models.mip.tree_oracle import TreeOracle, suits_tree
 from matheur.solvers.highs import HighsMip
 from matheur.solvers.presolve import propagated
-from matheur.solvers.program import TIGHTEST_TOLERANCE, MipAnswer, Program
+from matheur.solvers.program import TIGHTEST_TOLERANCE, USUAL_TOLERANCE, MipAnswer, Program
 from matheur.solvers.registry import AUTO, SolverEntry
 from matheur.solvers.tree.solver import fits
 
@@ -126,6 +127,25 @@ class SumOracle(Oracle):
             self.objectives[index] = LinearObjective(weights @ self._costs)
         bounds[index] = min(bounds[index], limit)
         return self.minimise(index, bounds, budget)
+
+    def _open(self, rows: Rows, entry: SolverEntry) -> CheckedSolver:
+        return _BoundingSolver(self.problem, rows, self.objectives, entry)
+
+
+class _BoundingSolver(CheckedSolver):
+    """Also keeps the dual bound of a continuous objective when it is stopped."""
+
+    def _take(
+        self,
+        answer: MipAnswer,
+        index: int,
+        bounds: list[float],
+        budget: Budget,
+        solved: SolveResult,
+    ) -> str | None:
+        if answer.status == "stopped" and math.isfinite(answer.bound):
+            solved.lower = (answer.bound - USUAL_TOLERANCE * (1 + abs(answer.bound))) / GRAIN
+        return super()._take(answer, index, bounds, budget, solved)
 
 
 class _SumTree(TreeOracle):
