@@ -9,6 +9,7 @@ KIND = ProblemKind(
     read="matheur.instances.mip.files:read_mip",
     suffixes=(".mop", ".mps", ".lp"),
     recognise="matheur.instances.mip.files:is_mip",
+    options=(Option("bounds", str, "Worst allowed values: 'cost<=90,seats>=40'.", "LIST"),),
     generate="matheur.instances.mip.generator:generate_mip",
     write="matheur.instances.mip.files:write_mip",
     generator_options=(
@@ -21,6 +22,7 @@ KIND = ProblemKind(
         "search-region": "matheur.models.mip.methods:MipSearchRegion",
         "lexicographic": "matheur.models.mip.selected:Lexicographic",
         "payoff-table": "matheur.models.mip.selected:PayoffTable",
+        "nadir": "matheur.models.mip.selected:Nadir",
         "weighted-sum": "matheur.models.mip.selected:WeightedSum",
     },
     method_options=(
@@ -33,6 +35,9 @@ KIND = ProblemKind(
         ),
         Option("points", int, "Find at most this many well-spread points.", "N"),
         Option("gap", float, "Stop each solve at this relative gap, such as 0.01.", "SHARE"),
+        Option("weights", str, "For weighted-sum: one weight an objective, as 1,2.5.", "LIST"),
+        Option("order", str, "For lexicographic: the objectives, the first one first.", "LIST"),
+        Option("tolerances", str, "For lexicographic: what each may lose, as cost=2%.", "LIST"),
         Option("resolution", float, "Sample the front at this share of its range.", "SHARE"),
     ),
 )

@@ -1,6 +1,7 @@
 """Recognising, reading and writing MIPs: MPS and LP files."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from matheur.core.errors import InputError
@@ -26,7 +27,7 @@ def is_mip(path: Path) -> bool:
     return bool(_MPS.search(text) or _LP.search(text))
 
 
-def read_mip(path: Path) -> MipProblem:
+def read_mip(path: Path, bounds: Mapping[str, float] | str | None = None) -> MipProblem:
     text, suffix = read_text(path), suffix_of(path)
     check_lines(path, text)
     is_mps = suffix in (".mps", ".mop") or (suffix != ".lp" and _MPS.search(text))
@@ -43,9 +44,10 @@ def read_mip(path: Path) -> MipProblem:
         product_at(
             (), _MAX_COSTS, objectives=len(builder.objectives), variables=len(builder.variables)
         )
-        return builder.problem()
+        problem = builder.problem()
     except InputError as error:
         raise InputError.at(path, None, str(error)) from error
+    return problem if bounds is None else problem.with_bounds(bounds)
 
 
 def write_mip(problem: MipProblem, path: Path) -> None:

@@ -150,8 +150,6 @@ class MultiobjectiveBoundSets:
     def _floors(self, corners: Floats) -> Floats:
         """The best corner of each box. A proof that covers it in all other objectives raises it."""
         floors, empty = np.full(corners.shape, -np.inf), self.region.empty.rows()[:, :-1]
-        if not self.is_strict:
-            return floors
         if len(empty) > _MAX_PROOFS:  # those of the payoff table first, then some of all others
             order = np.argsort(-np.isinf(empty).sum(axis=1), kind="stable")
             size = len(self.scales)

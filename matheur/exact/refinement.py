@@ -48,11 +48,12 @@ class Refinement:
     make_engine: Callable[[], Any]
     size: float = math.inf
     gap: float = 0.0
+    is_strict: bool = True
     incumbents: IncumbentSource | None = None
     evidence: set[str] = field(default_factory=set)
 
     def new_bound_sets(self) -> RepresentationBoundSets:
-        return RepresentationBoundSets(self.scales, self.is_continuous, self.size)
+        return RepresentationBoundSets(self.scales, self.is_continuous, self.size, self.is_strict)
 
 
 def refine(search: Refinement, run: Run) -> Outcome:

@@ -54,15 +54,18 @@ class Probe(Box):
 
 
 class RepresentationBoundSets:
-    """Nondominated solutions, of which at most `size` are reported, and local lower bounds."""
+    """Nondominated solutions, of which at most `size` are reported, and local lower bounds.
+
+    Unless they are strict, they let a solution contradict a proof.
+    """
 
     cutoff = math.inf
 
     def __init__(
-        self, scales: tuple[Scale, ...], is_continuous: Sequence[bool], size: float = math.inf
+        self, scales: tuple[Scale, ...], is_continuous: Sequence[bool], size: float, is_strict: bool
     ) -> None:
         self.scales, self.is_continuous, self.size = scales, np.array(is_continuous), size
-        self.is_contradicted = False
+        self.is_strict, self.is_contradicted = is_strict, False
         self.entries: list[Entry] = []
         self.levels = np.empty((0, len(scales)))  # of the entries
         self.empty = np.empty((0, len(scales)))  # no solution is strictly below one of these
@@ -82,7 +85,7 @@ class RepresentationBoundSets:
             self.entries = [x for x, kept in zip(self.entries, is_kept, strict=True) if kept]
             self.entries.append(Entry(levels, values, solution, now))
             self.levels = np.vstack([self.levels[is_kept], row])
-            if (row + self.noise(row) < self.empty).all(axis=1).any():
+            if self.is_strict and (row + self.noise(row) < self.empty).all(axis=1).any():
                 self.distrust()
                 raise contradiction(values)
         return levels
@@ -154,7 +157,8 @@ class RepresentationBoundSets:
         is_cut = (self.corners < corner).all(axis=1)
         if self.is_contradicted or not is_cut.any():
             return
-        if (is_witness := (self.levels + self.noise(self.levels) < corner).all(axis=1)).any():
+        is_witness = (self.levels + self.noise(self.levels) < corner).all(axis=1)
+        if self.is_strict and is_witness.any():
             self.distrust()
             raise contradiction(self.entries[is_witness.argmax()].values)
         self.empty = np.vstack([self.empty[(self.empty > corner).any(axis=1)], corner])

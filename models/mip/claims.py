@@ -86,6 +86,11 @@ def resumable(problem: MipProblem, previous: Outcome | None) -> tuple[Outcome | 
     return previous, {TOLERANCES}
 
 
+def is_tame(problem: MipProblem) -> bool:
+    """Whether no row and no objective is badly scaled."""
+    return not _badly_scaled(problem)
+
+
 def _grounds(problem: MipProblem, evidence: Collection[str]) -> Iterator[str]:
     if TOLERANCES in evidence:
         yield "the proof rests on the solver's tolerances"

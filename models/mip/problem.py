@@ -51,6 +51,7 @@ class MipProblem(Problem):
     notes: tuple[str, ...] = ()
     logic: Logic | None = None
     quadratic: tuple[QuadraticPart, ...] = ()
+    bounds: tuple[str, ...] = ()  # on objectives, as text; the last stated rows hold them
 
     @staticmethod
     def from_model(
@@ -105,6 +106,15 @@ class MipProblem(Problem):
             name,
         )
         return problem if quadratic is None else with_products(problem, quadratic)
+
+    def with_bounds(self, bounds: Mapping[str, float] | str) -> "MipProblem":
+        """A copy with the worst allowed value of some objectives: `{"co2": 80}` or `"co2<=80"`."""
+        from matheur.models.mip.objective_bounds import with_bounds
+
+        return with_bounds(self, bounds)
+
+    def options(self) -> Mapping[str, Any]:
+        return {"bounds": ",".join(self.bounds)} if self.bounds else {}
 
     @property
     def objectives(self) -> tuple[Objective, ...]:

@@ -15,14 +15,13 @@ from matheur.core.method import Outcome, Run, Status
 from matheur.exact.refinement import Refinement, refine
 from matheur.exact.representation import Probe
 from matheur.models.mip.checked import SolveResult
-from matheur.models.mip.claims import TOLERANCES, qualified
+from matheur.models.mip.claims import TOLERANCES, is_tame, qualified
 from matheur.models.mip.early_stop import GapOracle
 from matheur.models.mip.linear import WarmLp
 from matheur.models.mip.outer_approximation import LEAST_GAP, QuadraticOracle
 from matheur.models.mip.reordering import Reordered
-from matheur.models.mip.scaling import has_big_costs, is_badly_scaled
 from matheur.models.mip.ties import without_near_ties
-from matheur.solvers.registry import SolverEntry, find_solver
+from matheur.solvers.registry import AUTO, SolverEntry, find_solver
 
 # From this many variables on, HiGHS is mostly the faster.
 _MIN_LARGE_COLUMNS = 500
@@ -39,6 +38,7 @@ def represent(
         partial(_Engine, view, solver, gap),
         size or math.inf,
         gap,
+        is_strict=not solver.voiding,
     )
     if (previous := run.previous) is not None:
         state = previous.checkpoint or {}
@@ -66,12 +66,9 @@ class _Engine:
         self._view, problem = view, view.problem
         program, objectives = problem.rows.program, [each.linear for each in problem.criteria]
         is_linear = not program.is_integer.any() and all(x.whole is None for x in objectives)
-        is_tame = not is_badly_scaled(program.matrix).any() and not any(
-            map(has_big_costs, objectives)
-        )
-        if solver.name == "auto" and (is_linear or len(program.lower) >= _MIN_LARGE_COLUMNS):
+        if solver == AUTO and (is_linear or len(program.lower) >= _MIN_LARGE_COLUMNS):
             solver = find_solver("highs")
-        has_lp = is_linear and is_tame and solver == find_solver("highs")
+        has_lp = is_linear and solver == find_solver("highs") and is_tame(problem)
         has_lp &= not (program.has_crossed_bounds or problem.quadratic)
         self._lp = WarmLp(problem) if has_lp else None
         self._oracle = (QuadraticOracle if problem.quadratic else GapOracle)(problem, solver, gap)

@@ -1,6 +1,7 @@
 """A sample of a front, on a grid over all objectives but the first."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -9,16 +10,19 @@ import numpy as np
 
 from matheur.core.budget import StopReason
 from matheur.core.errors import BudgetSpentError
-from matheur.core.front import Point, Scale
+from matheur.core.events import ignore
+from matheur.core.front import Point, Region, Scale
 from matheur.core.method import Outcome, Run, Status
+from matheur.exact.error_bound import max_error
 from matheur.exact.incumbents import IncumbentSource
 from matheur.exact.payoff_table import PayoffTable
 from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.zone import Box
-from matheur.models.mip.claims import TOLERANCES, of_options, qualified
+from matheur.models.mip.claims import DOUBT, TOLERANCES, is_tame, of_options, qualified
 from matheur.models.mip.criteria import Criterion
 from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.picking import Picks, nondominated, payoff_rows
+from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.reordering import Reordered
 from matheur.solvers.registry import SolverEntry
 
@@ -109,9 +113,31 @@ def sample_front(
     axes = [_axis(each, [each.linear.level(row) for row in rows], share) for each in criteria[1:]]
     scales = (criteria[0].scale, *map(_Axis.scale, axes, criteria[1:]))
     engine = partial(_Sampler, view, solver, axes, picks.points)
-    inner = replace(run, save=lambda outcome: run.save(finish(view.restored_outcome(outcome))))
-    outcome = search_region(RegionSearch(view, scales, engine, source, is_strict=False), inner)
-    return finish(view.restored_outcome(outcome))
+    cells = view.restored([0.0, *(float(each.step) for each in scales[1:])])
+    # No second solver confirms a sample.
+    evidence = {TOLERANCES, *of_options(solver)} | (set() if is_tame(problem) else {DOUBT})
+
+    def bounded(outcome: Outcome) -> Outcome:
+        outcome = _with_error(problem, finish(view.restored_outcome(outcome)), cells)
+        claims = qualified(problem, outcome, evidence)
+        return replace(outcome, unexplored=claims.unexplored, max_error=claims.max_error)
+
+    inner = run if run.save is ignore else replace(run, save=lambda x: run.save(bounded(x)))
+    search = RegionSearch(view, scales, engine, source, is_strict=False)
+    return bounded(search_region(search, inner))
+
+
+def _with_error(problem: MipProblem, outcome: Outcome, cells: Sequence[float]) -> Outcome:
+    """The search knows only the cell of a value, so a true point may be a cell from its place."""
+
+    def moved(values: Sequence[float | None], count: int) -> tuple[float | None, ...]:
+        return tuple(x if x is None else x + count * y for x, y in zip(values, cells, strict=True))
+
+    regions = tuple(Region(moved(x.best, -1), moved(x.worst, 1)) for x in outcome.unexplored)
+    covered = [Region(moved(x.values, -1), x.values) for x in outcome.points]
+    signs = [each.sign for each in problem.objectives]
+    error = max_error(outcome.points, [*regions, *covered], signs)
+    return replace(outcome, unexplored=regions, max_error=error)
 
 
 def _default_resolution(view: Reordered) -> float:
