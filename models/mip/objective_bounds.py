@@ -1,17 +1,17 @@
 """Bounds on objectives, and other values that a user gives for objectives by name."""
 
+import copy
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from matheur.core.checks import check_choice
 from matheur.core.errors import InputError
-from matheur.models.mip.logic import Logic
+from matheur.models.mip.logic import with_rows
 from matheur.models.mip.numbers import rational
 from matheur.models.mip.problem import MipProblem
 
@@ -48,29 +48,33 @@ def as_number(what: str, value: Any, least: float = -math.inf) -> float:
 
 
 def with_bounds(problem: MipProblem, bounds: Mapping[str, float] | str) -> MipProblem:
-    """Each bound is a row. One on the good side would put dominated points on the front."""
-    stated, first = problem.stated, problem.objectives[0]
+    """A bound on the good side is refused, as it would put dominated points on the front."""
+    first = problem.objectives[0]
     example = f"{first.name}{'<=' if first.sign > 0 else '>='}100"
     for index, relation, value in by_objective(problem, "bounds", bounds, example):
-        goal, limit, program = problem.goals[index], as_number("bounds", value), stated.program
+        goal = problem.goals[index]
         wanted = "<=" if goal.sign > 0 else ">="
         if isinstance(bounds, str) and relation != wanted:
             raise InputError(
                 f"bounds has {goal.name}{relation}{value}, but only the worst value of an "
                 f"objective can be limited. Write {goal.name}{wanted}{value}, or add a constraint."
             )
-        side = float(rational(limit) - rational(float(problem.constants[index])))
-        row = csr_array(problem.costs[[index], : len(problem.variable_names)])
-        program = replace(
-            program,
-            matrix=vstack([program.matrix, row], "csr"),
-            row_lower=np.append(program.row_lower, side if goal.sign < 0 else -np.inf),
-            row_upper=np.append(program.row_upper, side if goal.sign > 0 else np.inf),
-        )
-        names = (*stated.row_names, f"bound_{len(problem.bounds) + 1}_on_{goal.name}")
-        stated = replace(stated, program=program, row_names=names)
+        if any(each.objective == index for each in problem.quadratic):
+            raise InputError(f"bounds has {goal.name}, which is quadratic. Bound a linear one.")
+        limit = as_number("bounds", value)
         text = f"{goal.name}{wanted}{int(limit) if limit.is_integer() else limit}"
-        problem = replace(problem, bounds=(*problem.bounds, text))
-    logic = problem.logic and Logic(stated, problem.variable_names)
-    model = logic or stated
-    return replace(problem, program=model.program, row_names=model.row_names, logic=logic)
+        problem = replace(_with_row(problem, index, limit), bounds=(*problem.bounds, text))
+    return problem
+
+
+def _with_row(problem: MipProblem, index: int, limit: float) -> MipProblem:
+    goal, row = problem.goals[index], csr_array(problem.costs[[index]])
+    side = float(rational(limit) - rational(float(problem.constants[index])))
+    sides = ([-math.inf], [side]) if goal.sign > 0 else ([side], [math.inf])
+    name = f"bound_{len(problem.bounds) + 1}_on_{goal.name}"
+    if (logic := copy.copy(problem.logic)) is not None:
+        stated = logic.stated
+        program = with_rows(stated.program, row[:, : len(problem.variable_names)], *sides)
+        logic.stated = replace(stated, program=program, row_names=(*stated.row_names, name))
+    program = with_rows(problem.program, row, *sides)
+    return replace(problem, program=program, row_names=(*problem.row_names, name), logic=logic)

@@ -51,7 +51,7 @@ class MipProblem(Problem):
     notes: tuple[str, ...] = ()
     logic: Logic | None = None
     quadratic: tuple[QuadraticPart, ...] = ()
-    bounds: tuple[str, ...] = ()  # on objectives, as text; the last stated rows hold them
+    bounds: tuple[str, ...] = ()  # on objectives, as text. Rows hold them.
 
     @staticmethod
     def from_model(
