@@ -53,8 +53,7 @@ class Display:
             self.say(event.text)
             return
         self._progress = event
-        # An error bound needs a bound on every objective, so each end has had its solve.
-        if event.max_error and len(set(event.ends)) > 1:
+        if len(set(event.ends)) > 1:
             self._show_ends(event)
         if not self._live.is_started and time.monotonic() >= self._logged + _LOG_EVERY_SECONDS:
             self._logged = time.monotonic()

@@ -17,8 +17,9 @@ def print_result(result: Result, output: Path | None = None) -> None:
 
 
 def _table(result: Result, output: Path | None) -> list[str]:
-    # The ends of segments are seldom round numbers, and twelve digits of them are hard to read.
-    texts = numbers if result.segments else lambda column: list(map(number, column))
+    # Twelve digits of a continuous front, or of its sample, are hard to read.
+    is_rounded = result.segments or (result.max_error and result.status == "approximate")
+    texts = numbers if is_rounded else lambda column: list(map(number, column))
     rows, note = sampled_table(result, _MAX_ROWS, 1, texts)
     if not rows:
         return []

@@ -12,7 +12,7 @@ class Progress:
     An exact sweep also gives its `bound` on the second objective, and the relative `gap` between
     the best known and the best possible first objective under that bound. `max_error` is
     that of the result, if the run were to stop now. `ends` holds the values of the best point so
-    far for each objective.
+    far for each objective, once each has had its own solve and so has a bound.
     """
 
     points: int

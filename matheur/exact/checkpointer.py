@@ -36,9 +36,10 @@ class Checkpointer:
         best, possible = first.limit(zone.limit + 1), first.limit(zone.lower)
         gap = abs((best - possible) / best) if best and possible is not None else None
         proven = sum(point.proven for point in points)
-        error = max_error(points, self._bound_sets.unexplored(), self._signs)
+        error = max_error(points, regions := self._bound_sets.unexplored(), self._signs)
         bound = second.limit(zone.bounds[0])
-        ends = ends_of([point.values for point in points], self._signs)
+        has_ends = all(None not in region.best for region in regions)
+        ends = ends_of([point.values for point in points], self._signs) if has_ends else ()
         self._run.emit(Progress(len(points), proven, bound, gap, max_error=error, ends=ends))
         took = time.monotonic() - began
         self._next_show = began + max(_SHOW_EVERY_SECONDS, _PAUSE_FACTOR * took)

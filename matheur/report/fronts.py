@@ -62,7 +62,8 @@ def _scatter(result: Result, groups: list[tuple[Bools, str, str]], axes: Axes) -
         handles += _draw_segments(result, size, axes) + _shade_unexplored(result, axes)
     for axis, column in zip((axes.xaxis, axes.yaxis), values.T, strict=False):
         is_whole = bool((column == np.rint(column)).all())
-        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=is_whole))
+        ticks = 7 if axis is axes.yaxis or np.abs(column).max() < 1e5 else 5
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=is_whole))
     axes.set(xlabel=axis_label(first), ylabel=axis_label(second))
     axes.grid()
     axes.legend(handles=handles, loc="best", frameon=True, edgecolor="0.85")
@@ -100,6 +101,10 @@ def _shade_unexplored(result: Result, axes: Axes) -> list[Artist]:
     boxes = np.clip(np.where(np.isnan(boxes), np.outer([-np.inf, np.inf], signs), boxes), low, high)
     outlines = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, y0), (x1, y1) in boxes]
     axes.add_collection(PolyCollection(outlines, color=UNEXPLORED, linewidth=0.5, zorder=0))
+    # A box may reach into what the points dominate, where no further one can lie.
+    border, (right, top) = stairs(result), np.where(signs > 0, high, low)
+    outline = [(border[0][0], top), *border, (right, border[-1][1]), (right, top)]
+    axes.fill(*zip(*outline, strict=True), color=axes.get_facecolor(), linewidth=0, zorder=0.1)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     return [Patch(color=UNEXPLORED, label="may hold further points")]
 

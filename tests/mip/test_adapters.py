@@ -1,6 +1,7 @@
 """Each library's model against that library's own optimum, and solutions loaded back."""
 
 import itertools
+import re
 from dataclasses import replace
 
 import highspy
@@ -11,6 +12,7 @@ from pyomo import environ as pyomo
 
 import matheur
 from matheur import MipProblem, MipSolution
+from tests.manual import blocks
 from tests.mip.test_models import (
     FRONT,
     highs_model,
@@ -308,3 +310,18 @@ def test_a_quadratic_objective_keeps_all_its_terms(library, request):
     for x, y in ((0, 0), (2, 0), (1, 1)):
         values = problem.evaluate(MipSolution({"a": x, "b": y}))
         assert values == (3 * x * x + x * y + 5 * y * y - 7 * x + 11, y)
+
+
+@pytest.mark.filterwarnings("ignore:pandas infers")
+def test_the_manual_runs_and_its_choice_is_pypsas_optimum_under_that_cap(capsys):
+    pytest.importorskip("pypsa")
+    first, second = blocks("models.md", "python")
+    exec(first, names := {})
+    n, model, cheapest = names["n"], names["model"], names["cheapest"]
+    n.optimize.post_processing()
+    assert n.generators_t.p.sum(axis=1).tolist() == pytest.approx([60, 100, 80, 40])
+    model.add_constraints(names["co2"] <= 50)
+    exec(second, names)
+    assert capsys.readouterr().out.splitlines() == re.findall(r"\)  # (.*)", first + second)
+    model.solve("highs", output_flag=False)
+    assert cheapest.values == pytest.approx((model.objective.value, 50))

@@ -73,6 +73,9 @@ def test_the_plot_has_segments_open_ends_and_what_is_unexplored():
     front = broken_front(status=matheur.Status.PARTIAL, unexplored=regions)
     (axes,) = matheur.plot(front).axes
     lines, shades = axes.collections[-2:]
+    (dominated,) = axes.patches
+    assert dominated.get_path().contains_point((5, 4))
+    assert not dominated.get_path().contains_point((5, 2))
     assert [x.tolist() for x in lines.get_segments()][1] == [[1, 7], [4, 5]]
     assert axes.lines[-1].get_xydata().tolist() == [[4, 5], [6, 3]]
     boxes = [path.get_extents().extents.tolist() for path in shades.get_paths()]
@@ -92,13 +95,24 @@ def test_a_long_run_shows_its_ends_once(monkeypatch, capsys):
     problem = matheur.MipProblem.from_matrices([[1], [2]], senses=["min", "max"], upper=3)
     with Display(quiet=False) as display:
         display.introduce(problem)
-        display.show(matheur.Progress(2, ends=((0, 0), (1, 2))))
+        display.show(matheur.Progress(1, ends=((0, 0), (0, 0))))
         for _ in range(2):
             display.show(matheur.Progress(2, max_error=0.5, ends=((0, 0), (3, 6))))
     lines = capsys.readouterr().err.splitlines()
     ends = ["The best f1 so far: f1 0, f2 0.", "The best f2 so far: f1 3, f2 6."]
     assert [line for line in lines if line.startswith("The best")] == ends
     assert lines[-1].endswith("max error 50%")
+
+
+@pytest.mark.parametrize("integer", [[True, True], [True, False], [False, False]])
+def test_progress_gives_the_ends_only_once_they_are_known(integer, monkeypatch):
+    for module in ("exact.checkpointer", "models.mip.continuous.reports"):
+        monkeypatch.setattr(f"matheur.{module}._SHOW_EVERY_SECONDS", 0)
+        monkeypatch.setattr(f"matheur.{module}._PAUSE_FACTOR", 0)
+    problem = matheur.MipProblem.from_matrices(
+        [[1, 3], [2, 1]], senses=["min", "max"], upper=3, integer=integer
+    )
     events = []
-    matheur.solve(problem, on_event=events.append, incumbents=lambda _: [{}, {"x1": 3}])
-    assert ((0, 0), (3, 6)) in [getattr(each, "ends", None) for each in events]
+    matheur.solve(problem, on_event=events.append)
+    first = next(each.ends for each in events if getattr(each, "ends", ()))
+    assert sum(first, ()) == pytest.approx((0, 0, 12, 9))

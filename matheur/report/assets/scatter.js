@@ -3,7 +3,7 @@
 const UNEXPLORED = content.colours.unexplored;
 
 function scatterView(points, [across, up, depth]) {
-  const isFlat = depth === undefined, size = points.length <= 100 ? 10 : points.length <= 1000 ? 7 : 4;
+  const isFlat = depth === undefined, size = points.length > 1000 ? 4 : points.length > 100 || SEGMENTS.length ? 7 : 10;
   const column = (members, k) => members.map((point) => point.values[k]);
   const places = (members) => ({ x: column(members, across), y: column(members, up) });
   const title = (k) => `${content.objectives[k].name} (${content.objectives[k].aim})`;
@@ -47,7 +47,7 @@ function scatterView(points, [across, up, depth]) {
       yaxis: axis(title(up), { range: [...ranges[1]] }),
       ...(isFlat ? {} : { coloraxis: colourAxis() }),
     }),
-    marks: (point) => [...regions, ...(point ? [ring(point.values[across], point.values[up])] : [])],
+    marks: (point) => [...regions, ...(regions.length ? [dominatedShape(border, ranges)] : []), ...(point ? [ring(point.values[across], point.values[up])] : [])],
     legend: () => [
       ...proofGroups(points).map(({ name, isProven, colour }) => (
         legendEntry(isProven ? "●" : isFlat ? "○" : "▲", isFlat ? colour : INK, name)
@@ -57,6 +57,13 @@ function scatterView(points, [across, up, depth]) {
       ...(regions.length ? [legendEntry("■", UNEXPLORED, "may hold further points")] : []),
     ],
   };
+}
+
+/** Covers what the front dominates, since an unexplored box may reach into it. */
+function dominatedShape(border, ranges) {
+  const { x1, y1 } = regionShape([[], []], ranges), [first] = border[0].values;
+  const steps = border.map(({ values: [x, y] }) => (content.stairs ? `L${x},${y}` : `H${x}V${y}`));
+  return { type: "path", path: `M${first},${y1}${steps.join("")}H${x1}V${y1}Z`, layer: "below", fillcolor: "white", line: { width: 0 } };
 }
 
 /** An unexplored box. A side with no limit reaches well past the chart. */

@@ -18,7 +18,7 @@ from matheur.core.arrays import Floats
 from matheur.core.budget import StopReason
 from matheur.core.errors import InputError, SolverError
 from matheur.core.events import Progress
-from matheur.core.front import Point, Segment
+from matheur.core.front import Point, Segment, ends_of
 from matheur.core.method import Outcome, Run
 from matheur.exact.bound_sets import outcome_of, run_until_stopped
 from matheur.exact.cone import Cone, Edge
@@ -160,7 +160,10 @@ class LinearSearch:
     def _progress(self) -> Progress:
         proven = sum(point.proven for point in self._points.values())
         error = self._max_error([]) if len(self._costs) == 2 else None
-        return Progress(len(self._points), proven, max_error=error)
+        has_ends = math.inf not in self._errors().values()
+        rows = [point.values for point in self._points.values() if has_ends]
+        ends = ends_of(rows, [each.sign for each in self._problem.objectives])
+        return Progress(len(self._points), proven, max_error=error, ends=ends)
 
     def _restore(self, previous: Outcome) -> None:
         """The same points give the same edges, whose gaps then still hold."""

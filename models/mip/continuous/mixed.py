@@ -17,7 +17,7 @@ from matheur.core.arrays import Floats
 from matheur.core.budget import StopReason
 from matheur.core.errors import BudgetSpentError, InvalidSolutionError, SolverError
 from matheur.core.events import Notice, Progress
-from matheur.core.front import Point, Region, Segment
+from matheur.core.front import Point, Region, Segment, Values
 from matheur.core.method import Outcome, Run
 from matheur.exact.bound_sets import outcome_of, run_until_stopped
 from matheur.exact.envelope import MARGIN, Piece, noise, shifted, touch
@@ -176,7 +176,10 @@ class MixedSearch:
     def _progress(self) -> Progress:
         ends = list(self._closed_ends())
         proven = sum(is_proven for _, _, is_proven in ends)
-        return Progress(len(ends), proven, max_error=self._bound_sets.max_error())
+        pieces, outer = self._bound_sets.envelope.pieces, tuple[Values, ...]()
+        if pieces and all(-math.inf not in best for best, _ in self._bound_sets.unexplored()):
+            outer = self._ends_of(pieces[0])[0].values, self._ends_of(pieces[-1])[1].values
+        return Progress(len(ends), proven, max_error=self._bound_sets.max_error(), ends=outer)
 
     def _closed_ends(self) -> Iterator[tuple[Piece, int, bool]]:
         """Each point of the result: a piece, which of its ends, and whether it is proven."""
