@@ -109,6 +109,7 @@ from .models.portfolio.enumeration import EnumeratePortfolios as EnumeratePortfo
 from .models.portfolio.problem import PortfolioProblem as PortfolioProblem
 from .models.portfolio.staffing import Staffing as Staffing
 from .models.routing.anytime import Anytime as Anytime
+from .models.routing.builder import RoutingBuilder as RoutingBuilder
 from .models.routing.data import RoutingPlan as RoutingPlan
 from .models.routing.data import VehicleType as VehicleType
 from .models.routing.heuristic import RoutingHeuristic as RoutingHeuristic

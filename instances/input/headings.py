@@ -24,6 +24,7 @@ class Layout:
     `aliases` are patterns of a column's other headings, the best first, with words joined by _.
     An `is_open` table keeps all further columns. `texts` are the columns in which a cell such as
     1,2 says nothing about the decimal mark. `shares` are those in which 80% is 0.8.
+    `other_sheets` may stand beside the table in a workbook.
     """
 
     columns: tuple[str, ...]
@@ -33,6 +34,7 @@ class Layout:
     is_open: bool = False
     texts: tuple[str, ...] = ()
     shares: tuple[str, ...] = ()
+    other_sheets: tuple[str, ...] = ()
 
     def match(self, heading: object) -> tuple[tuple[int, int], str] | None:
         """How far a heading is from the closest column's name, and that column."""

@@ -41,7 +41,9 @@ def has_columns(path: Path, layout: Layout) -> bool:
 def read_grid(path: Path, layout: Layout | None = None, is_sample: bool = False) -> Grid:
     """The filled cells. The layout, if there is one, helps to tell the delimiter."""
     if is_workbook(path):
-        grids = [x for title, x in grids_of(path).items() if key_of(title) not in NOTES and x.lines]
+        sheets = {x: y for x, y in grids_of(path).items() if key_of(x) not in NOTES and y.lines}
+        skipped = layout.other_sheets if layout and len(sheets) > 1 else ()
+        grids = [grid for title, grid in sheets.items() if key_of(title) not in skipped]
         if len(grids) != 1:
             cure = "Keep one, or name the others 'notes' or 'remarks'."
             raise InputError.at(path, None, f"has {len(grids)} filled sheets. {cure}")

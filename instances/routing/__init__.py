@@ -21,7 +21,9 @@ KIND = ProblemKind(
         Option("capacity", float, "What a vehicle holds. A table of stops needs it.", "LOAD"),
         Option("length_limit", float, "The longest route allowed.", "LENGTH"),
         Option("matrix", str, "A table of the distances between the stops.", "FILE"),
-        Option("depot", str, "The stop where routes begin, if it is not the first.", "NAME"),
+        Option("depot", str, "The stops where routes begin, if not the first.", "NAME,..."),
+        Option("travel_times", str, "A table of the travel times between the stops.", "FILE"),
+        Option("vehicle_types", str, "A table of the vehicles, in place of --capacity.", "FILE"),
         Option(
             "objectives",
             str,

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from matheur.core.checks import check_count, check_flag
+from matheur.core.checks import check_count, check_flag, check_number
 from matheur.core.errors import InputError
 from matheur.instances.input import TABLE_SUFFIXES
 from matheur.instances.input.writing import write_by_suffix
 from matheur.instances.routing.classic import classic_reader
-from matheur.instances.routing.stops import has_stops, read_stops
+from matheur.instances.routing.stops import SIDE_TABLES, has_stops, read_stops
 from matheur.instances.routing.tsplib import is_tsplib
 from matheur.instances.routing.vrp import read_vrp
 from matheur.instances.routing.writer import vrp_text
@@ -21,7 +21,7 @@ from matheur.models.routing.problem import RoutingProblem
 from matheur.models.routing.validation import checked_objectives
 
 # The options that a problem cannot tell from its own fields.
-_RECORDED = ("capacity", "length_limit", "rounding", "speed", "customers")
+_RECORDED = ("capacity", "length_limit", "rounding", "speed", "customers", "depot")
 
 
 def is_routing(path: Path) -> bool:
@@ -38,14 +38,18 @@ def read_routing(
     capacity: float | None = None,
     length_limit: float | None = None,
     matrix: PathLike | None = None,
-    depot: str | None = None,
+    depot: str | Sequence[str] | None = None,
     objectives: str | Sequence[str] = DEFAULT_OBJECTIVES,
     rounding: Rounding | None = None,
     speed: float | None = None,
     customers: int | None = None,
+    travel_times: PathLike | None = None,
+    vehicle_types: PathLike | None = None,
 ) -> RoutingProblem:
     """Read a routing file of any format. Options count before what the file says."""
     check_flag("metric_closure", metric_closure)
+    if speed is not None:
+        check_number("speed", speed, 1e-9, 1e15)
     options = {
         "vehicles": vehicles,
         "fleet": fleet,
@@ -57,16 +61,22 @@ def read_routing(
         "rounding": rounding,
         "speed": speed,
         "customers": customers,
+        "depot": depot,
+        "matrix": matrix,
+        "travel_times": travel_times,
+        "vehicle_types": vehicle_types,
     }
     given = {name: value for name, value in options.items() if value is not None}
     recorded = {name: given[name] for name in _RECORDED if name in given}
     reader = None if is_tsplib(path) else classic_reader(path)
     if reader is None and _is_table(path):
-        given.pop("precision", None)
-        return read_stops(path, matrix, depot, precision, given)
-    if matrix is not None or depot is not None:
-        message = "has its own distances and depot. Use --matrix and --depot with a table of stops."
-        raise InputError.at(path, None, message)
+        if customers is not None:
+            raise InputError.at(path, None, "is a table. Remove rows instead of using --customers.")
+        problem = read_stops(path, given)
+        return problem._read_with(vars(problem)["_reading"] | recorded)
+    for name in sorted(given.keys() & {"depot", *SIDE_TABLES}):
+        cure = f"Use --{name.replace('_', '-')} with a table of stops."
+        raise InputError.at(path, None, f"has its own distances, depots and vehicles. {cure}")
     stated = read_vrp(path, given) if reader is None else reader(path)
     type_of_vehicle = stated.pop("type_of_vehicle", None)
     try:

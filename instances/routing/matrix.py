@@ -1,4 +1,4 @@
-"""The distances between named stops, from a table."""
+"""The distances or times between named stops, from a table."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,34 +17,47 @@ from matheur.io.faults import Faults
 from matheur.io.numerals import number_in
 from matheur.io.units import LENGTHS, TIMES, split_heading, unit_named
 
+_LENGTH = (
+    "((road|travel|driving|drive)_)?(dist|distance|length)|km|kilomet(re|er)s|met(re|er)s|miles"
+)
+_TIME = "((road|travel|driving|drive)_)?(time|duration)|seconds|min|minutes|hours"
+_ENDS = {
+    "from": ("(from|origin|source|start)(_(id|name|stop|location|node))?",),
+    "to": ("(to|destination|dest|target|end)(_(id|name|stop|location|node))?",),
+}
 _PAIRS = Layout(
-    ("from", "to", "distance"),
-    aliases={
-        "from": ("(from|origin|source|start)(_(id|name|stop|location|node))?",),
-        "to": ("(to|destination|dest|target|end)(_(id|name|stop|location|node))?",),
-        "distance": (
-            "((road|travel|driving|drive)_)?(dist|distance|length|time|duration)"
-            "|km|kilomet(re|er)s|met(re|er)s|miles|seconds|min|minutes|hours",
-        ),
-    },
-    texts=("from", "to"),
+    (*_ENDS, "distance"), aliases=_ENDS | {"distance": (f"{_LENGTH}|{_TIME}",)}, texts=(*_ENDS,)
+)
+_BOTH = Layout(
+    (*_ENDS, "distance", "time"),
+    aliases=_ENDS | {"distance": (_LENGTH,), "time": (_TIME,)},
+    texts=(*_ENDS,),
 )
 
 _Entry = tuple[str, int, int, Any]  # a place in the file, two stops and a cell
 
 
-def read_matrix(path: Path, names: Sequence[str], faults: Faults) -> tuple[Floats, Column]:
+def has_both(path: Path) -> bool:
+    """Whether a table of pairs has distances and times, as route planners export them."""
+    lines = read_grid(path, _BOTH, is_sample=True).lines
+    return any(_BOTH.matches(cells) == len(_BOTH.columns) for _, cells in lines[:5])
+
+
+def read_matrix(
+    path: Path, names: Sequence[str], faults: Faults, quantity: str = "distance"
+) -> tuple[Floats, Column]:
     """Rows are origins. The diagonal is ignored, and so are places that are no stops."""
     index = {name: node for node, name in enumerate(names)}
-    if _is_pairs(path, len(names)):
-        table = read_table(path, _PAIRS, faults)
+    if (is_both := has_both(path)) or _is_pairs(path, len(names)):
+        table = read_table(path, _BOTH if is_both else _PAIRS, faults)
+        key = quantity if is_both else "distance"
         if not table.columns.keys() >= set(_PAIRS.columns):
             faults.stop_if_any()
-        column = table.columns["distance"]
+        column = table.columns[key]
         column = column._replace(unit=column.unit or unit_named(column.heading) or "")
         ends = ((row, row.text("from"), row.text("to")) for row in table.rows)
         entries: Iterator[_Entry] = (
-            (row.place, index[tail], index[head], row.cells.get("distance", ""))
+            (row.place, index[tail], index[head], row.cells.get(key, ""))
             for row, tail, head in ends
             if tail in index and head in index
         )
@@ -62,12 +75,14 @@ def read_matrix(path: Path, names: Sequence[str], faults: Faults) -> tuple[Float
                 if matrix[tail, head] >= 0:
                     raise CellError("given twice. Keep one.")
             except CellError as error:
-                faults.add(InputError(f"{place}: {_arc(names, tail, head)} is {error}"))
+                faults.add(InputError(f"{place}: {_arc(quantity, names, tail, head)} is {error}"))
                 distance = 0
             matrix[tail, head] = distance
     np.fill_diagonal(matrix, 0)
     for arc in np.flatnonzero(np.isnan(matrix)):
-        fault = f"lacks {_arc(names, *divmod(int(arc), len(names)))}. Give both directions."
+        fault = (
+            f"lacks {_arc(quantity, names, *divmod(int(arc), len(names)))}. Give both directions."
+        )
         faults.add(InputError.at(path, None, fault))
     return matrix, column
 
@@ -90,8 +105,8 @@ def _caption(grid: Grid, index: dict[str, int]) -> str:
     return ""
 
 
-def _arc(names: Sequence[str], tail: int, head: int) -> str:
-    return f"the distance from {names[tail]!r} to {names[head]!r}"
+def _arc(quantity: str, names: Sequence[str], tail: int, head: int) -> str:
+    return f"the {quantity} from {names[tail]!r} to {names[head]!r}"
 
 
 def _square(path: Path, grid: Grid, index: dict[str, int]) -> Iterator[_Entry]:

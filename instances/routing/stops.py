@@ -1,28 +1,30 @@
-"""A table of stops: names, places and demands."""
+"""A table of stops: names, places, demands and times."""
 
 import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from matheur.core.arrays import Floats
-from matheur.core.checks import check_path, suggest
+from matheur.core.checks import check_path
 from matheur.core.errors import InputError
-from matheur.instances.input.headings import ROW_NUMBER, Layout
+from matheur.instances.input.headings import ROW_NUMBER, Layout, text_of
 from matheur.instances.input.rows import Row, Table
 from matheur.instances.input.tables import has_columns, read_table
-from matheur.instances.routing import MAX_NUMBER, unmodelled
-from matheur.instances.routing.matrix import read_matrix
+from matheur.instances.routing import MAX_NUMBER, times, unmodelled, vehicles
+from matheur.instances.routing.depots import find_depots
+from matheur.instances.routing.matrix import has_both, read_matrix
 from matheur.io.faults import Faults
 from matheur.io.files import PathLike
-from matheur.io.names import tidy
 from matheur.io.text import stem_of
+from matheur.models.routing.builder import FINE_DIGITS, RoutingBuilder
 from matheur.models.routing.problem import MAX_NODES, RoutingProblem
-from matheur.models.routing.units import digits_of, euclidean, great_circle
+from matheur.models.routing.units import digits_of
 
 _PLANE, _GLOBE = ("x", "y"), ("latitude", "longitude")
 _STOP = "(stop|customer|cust|client|location|site|store|shop|place|node|company|destination)"
@@ -52,92 +54,147 @@ _ALIASES = {
         "(service|stop|unload(ing)?|handling|dwell|visit)_?(time|duration)|duration|unloading",
     ),
 }
+_AMOUNTS = ("demand", "service_time")
 _LAYOUT = Layout(
-    ("name", "demand"), (*_PLANE, *_GLOBE, "service_time"), aliases=_ALIASES, is_open=True
+    ("name", "demand"),
+    (*_PLANE, *_GLOBE, "service_time"),
+    aliases=_ALIASES,
+    is_open=True,
+    other_sheets=vehicles.SHEETS,
 )
-# Kilometres are kept to the metre, and so is a matrix that has more decimals.
-_FINE_DIGITS = 3
+# The options that name further tables.
+SIDE_TABLES = ("matrix", "travel_times", "vehicle_types")
+# Nobody gives a speed in metres an hour.
+_SPEEDS = {"m": ("km", 1000), "ft": ("miles", 5280)}
 
 
 def has_stops(path: Path) -> bool:
     # A project's activities have names too, and may have a weight.
     links = r"(\w+_)?(pred(ecessor)?s?|preced\w+|depend\w+|prerequisites?|vorgänger)(_\w+)?"
-    project = Layout(("predecessors",), aliases={"predecessors": (links,)})
+    project = Layout(
+        ("predecessors",), aliases={"predecessors": (links,)}, other_sheets=vehicles.SHEETS
+    )
     signs = (("name", "demand", "x"), _PLANE, _GLOBE)
-    is_similar = any(has_columns(path, Layout(each, aliases=_ALIASES)) for each in signs)
+    is_similar = any(
+        has_columns(path, replace(_LAYOUT, columns=each, optional=())) for each in signs
+    )
     return is_similar and not has_columns(path, project)
 
 
-def read_stops(
-    path: Path,
-    matrix: PathLike | None,
-    depot: str | None,
-    precision: int | None,
-    options: Mapping[str, Any],
-) -> RoutingProblem:
-    """The depot becomes node 0, and the customers keep their order."""
-    reading = {key: options[key] for key in ("capacity", "length_limit") if key in options}
+def read_stops(path: Path, options: Mapping[str, Any]) -> RoutingProblem:
+    """The depots come first, and the customers keep their order."""
+    options = dict(options)
+    files = {x: _located(x, options.pop(x), path) for x in SIDE_TABLES if x in options}
+    depot, speed = options.pop("depot", None), options.get("speed")
     with Faults() as faults:
         table = read_table(path, _LAYOUT, faults)
-        for fault in unmodelled.column_faults(table, _LAYOUT):
+        windows = times.window_columns(table)
+        for fault in unmodelled.column_faults(table, _LAYOUT, windows.values()):
             faults.add(table.header.error(fault))
-        if "capacity" not in options:
-            fault = "does not say what a vehicle holds. Add --capacity."
-            faults.add(InputError.at(path, None, fault))
-        axes = faults.attempt(_axes, table, matrix is not None) or ()
+        fleet = vehicles.vehicle_table(path, files.get("vehicle_types"), faults)
+        if ("capacity" in options) == (fleet is not None):
+            fault = "does not say what a vehicle holds. Add --capacity, or --vehicle-types FILE."
+            both = "has a table of vehicles. Leave out --capacity."
+            faults.add(InputError.at(path, None, fault if fleet is None else both))
+        axes = faults.attempt(_axes, table, "matrix" in files) or ()
         if not table.columns.keys() >= set(_LAYOUT.columns):
             faults.stop_if_any()
         names = _names(table, faults)
-        first = faults.attempt(_depot, table, names, depot, faults)
+        homes = [] if fleet is None else list(map(text_of, fleet.cells("depot")))
+        depots = faults.attempt(find_depots, table, names, depot, homes, faults) or []
         places = [[faults.attempt(_coordinate, row, x) or 0 for x in axes] for row in table.rows]
-        demands, service_times = (
-            _amounts(table.rows, first, column, faults) for column in ("demand", "service_time")
-        )
-        travel = None
-        if matrix is not None:
-            check_path("matrix", matrix)
-            matrix = _located(Path(matrix), path)
-            reading["matrix"] = _seen_from(matrix, path)
-            if len(set(names)) < len(names):
-                faults.stop_if_any()
-            distances, travel = read_matrix(matrix, names, faults)
-        elif axes == _PLANE:
+        demands, service = (_amounts(table.rows, depots, x, faults) for x in _AMOUNTS)
+        if files.keys() & {"matrix", "travel_times"} and len(set(names)) < len(names):
+            faults.stop_if_any()
+        if "matrix" not in files and axes == _PLANE:
             faults.attempt(unmodelled.check_plane, table, np.array(places, float))
-        if service_times.any():
-            faults.attempt(unmodelled.check_service_unit, table, travel)
-    assert first is not None
-    order = [first, *(index for index in range(len(names)) if index != first)]
-    coordinates = np.array(places, float)[order] if axes else None
-    if matrix is not None:
-        distances = distances[np.ix_(order, order)]
-        digits = min(digits_of(distances), _FINE_DIGITS)
-    else:
-        assert coordinates is not None
-        distances = (great_circle if axes == _GLOBE else euclidean)(coordinates)
-        digits = _FINE_DIGITS if axes == _GLOBE else 0
+        matrices, travel = _travel(table, names, files, speed is not None, faults)
+        in_minutes = faults.attempt(times.is_in_minutes, table, travel, bool(service.any()))
+        ends = times.read_windows(table, in_minutes is not False, faults)
+        units = {"distance": travel.distance, "load": table.unit("demand")}
+        units = {x: unit for x, unit in units.items() if unit not in ("", *times.NO_UNITS)}
+        if in_minutes:
+            service = service * (faults.attempt(_in_minutes, table, travel, service, matrices) or 1)
+            units["time"] = "min"
+        types = [] if fleet is None else vehicles.read_vehicles(fleet, units, faults)
+    if fleet is not None and (currency := vehicles.cost_unit(fleet)):
+        units["cost"] = currency
+    notes = _notes(names, depots, demands)
+    if "matrix" not in files and axes == _GLOBE:
+        notes.append("Distances are kilometres along great circles. For roads, add --matrix.")
+    if in_minutes:
+        unit, factor = _SPEEDS.get(travel.distance, (travel.distance or "units", 1))
+        options |= {} if speed is None else {"speed": speed * factor}
+        notes.append("Times are in minutes" + (f", at {speed:g} {unit} an hour." if speed else "."))
+    roles = {x: x.replace("_", " ") for x in _LAYOUT.columns + _LAYOUT.optional}
+    notes += table.describe(roles | {heading: role for role, heading in windows.items()})
+    notes += [] if fleet is None else vehicles.describe_vehicles(fleet)
+    is_fine = bool(speed and in_minutes) or (axes == _GLOBE and "matrix" not in files)
+    digits = FINE_DIGITS if is_fine else max(map(digits_of, (service, *matrices.values())))
+    options = {"precision": min(digits, FINE_DIGITS), "name": stem_of(path, "stops")} | options
+    builder = RoutingBuilder(geographic=axes == _GLOBE)
+    builder._is_in_minutes = bool(in_minutes)
     try:
-        problem = RoutingProblem(
-            distances,
-            demands[order],
-            service_times=service_times[order],
-            coordinates=coordinates,
-            geographic=axes == _GLOBE,
-            names=[names[index] for index in order],
-            precision=max(digits, min(digits_of(service_times), _FINE_DIGITS))
-            if precision is None
-            else precision,
-            name=stem_of(path, "stops"),
-            **options,
-        )
+        for node, (name, window) in enumerate(zip(names, ends, strict=True)):
+            if node in depots:
+                builder.add_depot(name, places[node] or None, window=window)
+            else:
+                amounts = {"demand": demands[node], "service_time": service[node]}
+                builder.add_stop(name, places[node] or None, window=window, **amounts)
+        for each in types:
+            builder.add_vehicles(**each)
+        problem = builder.build(**matrices, units=units, **options)  # type: ignore[arg-type]
     except InputError as error:
         raise InputError.at(path, None, str(error)) from error
-    notes = [f"The depot is {names[first]!r}."]
-    if idle := [repr(names[index]) for index in order[1:] if not demands[index]]:
+    return problem._read_with({x: _seen_from(file, path) for x, file in files.items()}, notes)
+
+
+def _travel(
+    table: Table, names: list[str], files: Mapping[str, Path], has_speed: bool, faults: Faults
+) -> tuple[dict[str, Floats], times.Travel]:
+    """The matrices that there are, and their units."""
+    matrices, time_unit = {}, None
+    has_unit = bool(times.service_unit(table))
+    unit = "km" if "latitude" in table.columns else table.unit("x") or "x and y" * has_unit
+    source = files.get("travel_times")
+    if "matrix" in files:
+        matrices["distances"], column = read_matrix(files["matrix"], names, faults)
+        unit = column.unit or "distances" * (has_unit and "dist" in column.heading.lower())
+        if source is None and not has_speed and has_both(files["matrix"]):
+            source = files["matrix"]
+    if source is not None:
+        matrices["travel_times"], column = read_matrix(source, names, faults, "time")
+        if (time_unit := column.unit) not in ("", *times.MINUTES_IN):
+            fault = f"is in {time_unit}. Give travel times in seconds, minutes or hours."
+            faults.add(InputError.at(source, None, fault))
+    if has_speed and unit in times.MINUTES_IN:
+        faults.add(table.header.error(f"the matrix is in {unit}. Leave out --speed."))
+    return matrices, times.Travel(unit, time_unit, has_speed)
+
+
+def _in_minutes(
+    table: Table, travel: times.Travel, service: Floats, matrices: dict[str, Floats]
+) -> float:
+    """Turn the travel times into minutes, and give the factor that does so for service."""
+    unit = travel.distance if travel.time is None else travel.time
+    if (factor := times.MINUTES_IN.get(unit, 1)) != 1:
+        given = matrices["distances" if travel.time is None else "travel_times"]
+        matrices["travel_times"] = given * factor
+    own = times.service_unit(table) or "minutes" * (factor == 1)
+    if own not in times.MINUTES_IN and service.any():
+        cure = "Give them in seconds, minutes or hours, with a heading such as 'service (min)'."
+        raise table.header.error(f"the unit of the service times is unclear. {cure}")
+    return times.MINUTES_IN.get(own, 1)
+
+
+def _notes(names: list[str], depots: list[int], demands: Floats) -> list[str]:
+    called = " and ".join(repr(names[x]) for x in depots)
+    notes = [f"The depot is {called}." if len(depots) == 1 else f"The depots are {called}."]
+    if idle := [
+        repr(x) for node, x in enumerate(names) if not demands[node] and node not in depots
+    ]:
         notes.append(f"These have no demand, and are visited as customers: {', '.join(idle)}.")
-    if matrix is None and axes == _GLOBE:
-        notes.append("Distances are kilometres along great circles. For roads, add --matrix.")
-    notes += table.describe({x: x.replace("_", " ") for x in _LAYOUT.columns + _LAYOUT.optional})
-    return problem._read_with(reading | ({} if depot is None else {"depot": depot}), notes)
+    return notes
 
 
 def _names(table: Table, faults: Faults) -> list[str]:
@@ -151,35 +208,6 @@ def _names(table: Table, faults: Faults) -> list[str]:
             earlier = seen[name].place.rpartition(", ")[2]
             faults.add(row.error(f"{name!r} already stands on {earlier}. Rename or remove one."))
     return names
-
-
-def _depot(table: Table, names: list[str], given: str | None, faults: Faults) -> int:
-    idle = [index for index, row in enumerate(table.rows) if _is_idle(row)]
-    rows, is_idle = enumerate(table.rows), set(idle).__contains__
-    marked = [i for i, row in rows if unmodelled.is_marked_depot(table, row, is_idle(i))]
-    if given is not None:
-        if (name := tidy(str(given))) not in names:
-            raise table.header.error(f"--depot {name!r} is no stop. {suggest(name, names)}")
-        found = [names.index(name)]
-    else:
-        called = [index for index, name in enumerate(names) if name.lower() == "depot"]
-        found = called or marked[:1] or ([0] if 0 in idle else idle)
-    for index in sorted({*idle, *marked} - set(found[:1])):
-        if index in marked or unmodelled.is_depot_name(names[index], names[found[0]]):
-            fault = f"{names[index]!r} looks like a second depot, beside {names[found[0]]!r}."
-            cure = "Remove one, or give it a demand or another name if it is a customer."
-            faults.add(table.rows[index].error(f"{fault} Only one depot is modelled. {cure}"))
-    if len(found) != 1:
-        cure = "Put it first with a demand of 0, or name it with --depot."
-        raise table.header.error(f"it is not clear which stop is the depot. {cure}")
-    return found[0]
-
-
-def _is_idle(row: Row) -> bool:
-    try:
-        return row.is_blank("demand") or not row.number("demand")
-    except InputError:  # reported with the demands
-        return False
 
 
 def _axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
@@ -203,24 +231,26 @@ def _coordinate(row: Row, axis: str) -> float:
     return value
 
 
-def _amounts(rows: Sequence[Row], depot: int | None, column: str, faults: Faults) -> Floats:
-    """The depot's cell may be empty, and so may a service time."""
+def _amounts(rows: Sequence[Row], depots: list[int], column: str, faults: Faults) -> Floats:
+    """A depot's cell may be empty, and so may a service time."""
     amounts = np.zeros(len(rows))
+    read = times.service_time if column == "service_time" else lambda row: row.number(column)
     for node, row in enumerate(rows):
-        if not row.is_blank(column) or (depot not in (node, None) and column == "demand"):
-            amounts[node] = amount = faults.attempt(row.number, column) or 0
-            if not 0 <= amount <= (0 if node == depot else MAX_NUMBER):
+        if not row.is_blank(column) or (depots and node not in depots and column == "demand"):
+            amounts[node] = amount = faults.attempt(read, row) or 0
+            if not 0 <= amount <= (0 if node in depots else MAX_NUMBER):
                 span = f"Give from 0 to {MAX_NUMBER:g}."
-                cure = "Give the depot 0, or name it with --depot." if node == depot else span
+                cure = "Give the depot 0, or name it with --depot." if node in depots else span
                 name = row.cells.get("name", "")
                 faults.add(row.error(f"{name!r} has the {column} {amount:g}. {cure}"))
     return amounts
 
 
-def _located(matrix: Path, stops: Path) -> Path:
-    """A result names the matrix as seen from the stops, so that the two can move together."""
-    beside = stops.parent / matrix
-    return beside if os.path.lexists(beside) and not os.path.lexists(matrix) else matrix
+def _located(option: str, given: PathLike, stops: Path) -> Path:
+    """A result names a table as seen from the stops, so that the two can move together."""
+    check_path(option, given)
+    beside = stops.parent / given
+    return beside if os.path.lexists(beside) and not os.path.lexists(given) else Path(given)
 
 
 def _seen_from(matrix: Path, stops: Path) -> str:

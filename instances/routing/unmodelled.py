@@ -1,15 +1,15 @@
 """Signs that a table of stops means another problem than the one that we would solve."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 
 import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.instances.input.headings import Layout
-from matheur.instances.input.rows import Row, Table
-from matheur.io.columns import Column
+from matheur.instances.input.rows import Table
+from matheur.instances.routing.depots import KINDS, is_depot_flag
 from matheur.io.names import key_of
 from matheur.io.units import LENGTHS, TIMES, has_clock_time, is_date, split_heading, words_of
 
@@ -26,15 +26,14 @@ _PART_OF_DAY = re.compile(
     r"(?i)morning|afternoon|evening|[ap]m|[01]?\d ?(-|\u2013|to) ?[012]?\d ?h?"
 )
 _TIMESTAMP = re.compile(r"creat|updat|modif|order(ed|_date)|stamp|last")
-_DEPOT = re.compile(r"depot|dépôt|warehouse|hub|dc|wh|distribution|garage|yard|base|plant|\w*lager")
-_KINDS = {"type", "kind", "role", "category", "typ"}
+_WINDOW_CURE = "A stop has one: head it 'window', 'earliest' or 'latest', or else 'notes'."
 _TO_SOLVE = "Head it 'notes' to solve without."
 
 
-def column_faults(table: Table, layout: Layout) -> Iterator[str]:
+def column_faults(table: Table, layout: Layout, used: Collection[str]) -> Iterator[str]:
     """The columns that would change the problem, and so must not be passed over."""
     missing = [each for each in layout.optional if each not in table.columns]
-    for heading in table.others:
+    for heading in (x for x in table.others if x not in used and not is_depot_flag(table, x)):
         key, cells, (bare, unit) = key_of(heading), table.cells(heading), split_heading(heading)
         words, column = set(words_of(heading)), f"the column {heading!r}"
         has_digits = any(re.search(r"\d", str(cell)) for cell in cells)
@@ -46,8 +45,8 @@ def column_faults(table: Table, layout: Layout) -> Iterator[str]:
             or (has_digits and words & _WINDOW_WORDS)
             or (_has_clock_times(cells) and not _TIMESTAMP.search(key))
         ):
-            yield f"{column} is not modelled: routes have no time windows. {_TO_SOLVE}"
-        elif _OTHER.search(key) or (words & _KINDS and _has_pickups(cells)):
+            yield f"{column} may hold time windows. {_WINDOW_CURE}"
+        elif _OTHER.search(key) or (words & KINDS and _has_pickups(cells)):
             yield f"{column} is not modelled. {_TO_SOLVE}"
         elif _DAY.fullmatch(bare) and len(set(cells)) > 1:
             yield f"{column} has several days. Give one day's stops, or head it 'notes'."
@@ -73,20 +72,6 @@ def _has_pickups(cells: list[object]) -> bool:
     return any(is_pickup) and not all(is_pickup)
 
 
-def is_marked_depot(table: Table, row: Row, is_idle: bool) -> bool:
-    """Whether a column such as Type calls the stop a depot. A warehouse may be a customer."""
-    kinds = (row.cells.get(x, "") for x in table.others if _KINDS.intersection(words_of(x)))
-    return any(x == "depot" or (is_idle and _DEPOT.fullmatch(x)) for x in map(key_of, kinds))
-
-
-def is_depot_name(name: str, depot: str) -> bool:
-    """Whether a stop without demand is called like a depot, or like the depot."""
-    words = [word.rstrip("0123456789") for word in words_of(name)]
-    stem = re.sub(r"(?i)[\W_]*(\d+|north|south|east|west)$", "", name)
-    is_twin = stem.upper() == "D" and re.fullmatch(r"(?i)d\W?\d*", depot) is not None
-    return is_twin or any(map(_DEPOT.fullmatch, words))
-
-
 def check_plane(table: Table, places: Floats) -> None:
     """Refuse degrees that are headed x and y. A unit of length shows that they are none."""
     units = {table.unit("x"), table.unit("y")} - {""}
@@ -110,21 +95,3 @@ def _are_degrees(places: Floats) -> bool:
     is_mapped = (places != places.round(3)).mean() > 0.5 and (places == places.round(7)).all()
     is_continent = is_mapped and offset > max(spread, 30)
     return bool(is_continent or is_country or (fractional and spread < 2 and offset > 5 * spread))
-
-
-def check_service_unit(table: Table, matrix: Column | None) -> None:
-    """A route's length adds service to travel, so both need one unit."""
-    service = table.unit("service_time")
-    if matrix is not None:
-        is_distance = service in TIMES and "dist" in matrix.heading.lower()
-        travel = matrix.unit or "distances" * is_distance
-    else:
-        travel = (
-            "km" if "latitude" in table.columns else table.unit("x") or "x and y" * bool(service)
-        )
-    if travel in ("", service) or (not service and travel not in LENGTHS):
-        return
-    given = f"service times in {service}" if service else "service times"
-    cure = "Give travel times in their unit with --matrix, or head the column 'notes'."
-    fault = f"{given} cannot be added to travel in {travel}, and a speed is not modelled."
-    raise table.header.error(f"{fault} {cure}")

@@ -37,6 +37,7 @@ from matheur.core.hooks import ProblemHooks
 from matheur.core.problem import Problem
 from matheur.core.result import to_data
 from matheur.cuts.network import Network, build_network, shortest_paths
+from matheur.io.clock import clock_text
 from matheur.models.routing import maps, referee
 from matheur.models.routing.arrays import RoutingArrays, build_arrays
 from matheur.models.routing.data import (
@@ -106,7 +107,7 @@ class RoutingProblem(Problem, ProblemHooks):
     "vehicles", "max_load" and "max_stops".
 
     `geographic` coordinates are latitude and longitude, in degrees. `units` label the "distance",
-    "time", "load" and "cost". Times in "min" are shown on the clock, from midnight.
+    "time", "load" and "cost". Windows in "min" count from midnight, and are shown on the clock.
     """
 
     kind = "routing"
@@ -387,10 +388,11 @@ class RoutingProblem(Problem, ProblemHooks):
         return "the depot" if self.depots == 1 else f"depot {node}"
 
     def _clock(self, time: float) -> str:
-        if self.units.get("time") != "min":
-            return f"{time:.12g}"
-        minutes, seconds = divmod(round(time * 60), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+        return clock_text(time) if self._has_clock else f"{time:.12g}"
+
+    @property
+    def _has_clock(self) -> bool:
+        return self.units.get("time") == "min" and self.time_windows is not None
 
     @property
     def _has_own_types(self) -> bool:

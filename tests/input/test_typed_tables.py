@@ -200,17 +200,17 @@ def test_every_way_to_type_stops_gives_one_problem(text, read):
     ("text", "message"),
     [
         (with_column(with_column(STOPS, "From", "08:00"), "To", "12:00"), "(?s)'From'.*'To'"),
-        (with_column(STOPS, "Wann", "8am-12pm"), "'Wann' is not modelled: .* time windows"),
+        (with_column(STOPS, "Wann", "8am-12pm"), "'Wann' may hold time windows"),
         (with_column(PLANE, "Delivery", "", "morning", "9-17"), "time windows"),
         (with_column(PLANE, "Delivery", "any", "any", "by 10:00"), "time windows"),
-        (with_column(PLANE + "E,5,5,0", "Type", "Hub", "a", "a", "Hub"), "'E' looks like a second"),
+        (PLANE + "Garage Smith,5,5,0", "line 5: 'Garage Smith' looks like a second depot"),
         ("name,x,y,demand\nNY,-74.0061,40.7128,0\nLA,-118.2437,34.0522,5", "lat and lon"),
         (with_column(STOPS, "Start", 480), "time windows"),
         (with_column(STOPS, "Day", "Mon", "Tue"), "several days"),
-        (STOPS + "Depot North,,48.27,11.41,0", "line 10: 'Depot North' looks like a second depot"),
-        (STOPS.replace("Warehouse", "Depot South") + "Depot North,,48.27,11.41,0", "'Depot North'"),
-        (with_column(PLANE, "Type", "depot", "shop", "depot"), "'Mill' looks like a second depot"),
-        (with_column(STOPS, "service_time", 0, *[15] * 7), "travel in km.*speed.*--matrix"),
+        (with_column(PLANE, "Depot", "", "Yard", "Yard"), "'Depot' is not modelled"),
+        (with_column(PLANE, "Lunch break", "12:00-13:00"), "'Lunch break' may hold time windows"),
+        (with_column(PLANE, "Type", "depot", "shop", "depot"), "'Mill' has the demand 5"),
+        (with_column(STOPS, "service_time", 0, *[15] * 7), "travel in km.*--speed.*--travel-times"),
         (with_column(PLANE, "Unloading time (min)", 0, 5, 5), "service times in minutes"),
         (STOPS.replace("Lat,Lng", "y,x"), "Head them lat and lon"),
         (with_column(PLANE.replace("demand", "Weight"), "Volume", 1), "'Weight' and 'Volume'"),
@@ -232,7 +232,7 @@ def test_service_and_a_matrix_need_one_unit(read, tmp_path):
     with pytest.raises(matheur.InputError, match="minutes cannot be added to travel in km"):
         read(text, capacity=9, matrix=saved(tmp_path, "m.csv", square.format("km")))
     pairs = "Origin,Destination,Travel time (h)\nYard,Café,1\nCafé,Yard,1\n"
-    with pytest.raises(matheur.InputError, match=r"(?s)lacks.*lacks.*travel in hours"):
+    with pytest.raises(matheur.InputError, match=r"(?s)lacks.*lacks"):
         read(text, capacity=9, matrix=saved(tmp_path, "m.csv", pairs))
 
 

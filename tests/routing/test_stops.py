@@ -62,7 +62,7 @@ def test_a_table_as_people_save_it_gives_the_same_problem(text, encoding, read):
         ("Mill", '"Mill', "line 4: is not valid CSV"),
         ("0,0,0", "0,0,1", "not clear which stop is the depot"),
         (",y,", ",height,", "line 1: the columns x do not give one place"),
-        ("demand", "demand,time window", "'time window' is not modelled"),
+        ("demand", "demand,pickup", "'pickup' is not modelled"),
         ("demand", "demand,servce time", "Head it 'service_time'"),
         ("demand", "colour", "no column is headed 'demand'"),
     ],
