@@ -16,6 +16,8 @@ MAX_CUT_COST = 10**8
 
 
 def objective_space(problem: RoutingProblem) -> ObjectiveSpace:
+    if problem._features:  # branch-and-price has a ceiling of its own for these
+        return ObjectiveSpace((problem._scales[0], problem._scales[1]), floor=0)
     network, scale = problem._network, problem._scale
     return ObjectiveSpace((scale, scale), network.min_longest, partial(_cost_ceiling, network))
 

@@ -1,9 +1,9 @@
-"""The exact methods for routing: two engines under the epsilon-constraint driver."""
+"""The exact methods for routing: two engines, under the drivers that prove a front."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, TypeAlias, cast
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from matheur.cuts.families import FAMILIES
 from matheur.cuts.network import light_customers
 from matheur.exact.epsilon import check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
+from matheur.exact.region_search import RegionSearch, search_region
 from matheur.exact.sweep import Sweep
 from matheur.exact.zone import Subproblem, Zone
 from matheur.models.routing.bounds import MAX_CUT_COST, objective_space, plainly_infeasible
@@ -53,8 +54,9 @@ class BranchAndCut:
             check_choice("a family of cuts", family, FAMILIES)
 
     def misfit(self, problem: Problem) -> str | None:
-        is_plain = isinstance(problem, RoutingProblem) and not problem._features
-        if is_plain and not cast(RoutingProblem, problem)._network.is_symmetric:
+        if isinstance(problem, RoutingProblem) and problem._features:
+            return problem._misfit_of_plain
+        if isinstance(problem, RoutingProblem) and not problem._network.is_symmetric:
             return "its edges have no direction, and the matrix is asymmetric"
         return _misfit(problem, _MAX_CUT_CUSTOMERS)
 
@@ -62,7 +64,7 @@ class BranchAndCut:
         assert isinstance(problem, RoutingProblem)
         # This engine is slow to find a plan that the heuristic missed, so it searches for longer.
         effort = min(1 + problem.num_customers // 5, _MAX_CUT_EFFORT)
-        return _sweep(problem, self._engine(problem), self.incumbents, self.cutoff, run, effort)
+        return _prove(problem, self._engine(problem), self.incumbents, self.cutoff, run, effort)
 
     def _engine(self, problem: RoutingProblem) -> Callable[[], Subproblem]:
         from matheur.models.routing.two_index import TwoIndexEngine
@@ -74,7 +76,8 @@ class BranchAndCut:
 class BranchAndPrice:
     """Proves the front by branch-cut-and-price, with routes as columns.
 
-    `cutoff` and `incumbents` are those of `BranchAndCut`.
+    It takes time windows, depots, vehicle types and any objectives. `cutoff`, which needs two
+    objectives, and `incumbents` are those of `BranchAndCut`.
     """
 
     name: ClassVar[str] = "branch-and-price"
@@ -87,16 +90,21 @@ class BranchAndPrice:
         _check_driver(self.cutoff, self.incumbents)
 
     def misfit(self, problem: Problem) -> str | None:
+        if self.cutoff is not None and len(problem.objectives) > 2:
+            return "a cutoff needs exactly two objectives"
+        is_genetic = self.incumbents in ("ga", "nsga2")
+        if is_genetic and isinstance(problem, RoutingProblem) and problem._features:
+            return f"with incumbents={self.incumbents}, {problem._misfit_of_plain}"
         return _misfit(problem, _MAX_PRICED_CUSTOMERS)
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, RoutingProblem)
-        return _sweep(problem, self._engine(problem), self.incumbents, self.cutoff, run)
+        return _prove(problem, self._engine(problem), self.incumbents, self.cutoff, run)
 
     def _engine(self, problem: RoutingProblem) -> Callable[[], Subproblem]:
         from matheur.models.routing.price.engine import PricingEngine
 
-        return partial(PricingEngine, problem._network, self.incumbents == "anneal")
+        return partial(PricingEngine, problem, self.incumbents == "anneal")
 
 
 class _NoPlan:
@@ -119,7 +127,8 @@ def engine_for(
 ) -> BranchAndCut | BranchAndPrice | None:
     """Routes as columns, unless a route can be so long that pricing would take most of the time."""
     if problem._features:
-        return None
+        method = BranchAndPrice(cutoff=cutoff)
+        return None if method.misfit(problem) else method
     network = problem._network
     most_stops = (np.sort(network.demand[1:]).cumsum() <= network.capacity).sum()
     # Pricing meets half way by load, which does not halve the light stops.
@@ -138,9 +147,7 @@ def engine_for(
 def _misfit(problem: Problem, most: int) -> str | None:
     if not isinstance(problem, RoutingProblem):
         return "it is written for routing"
-    if problem.num_customers > most:
-        return f"it takes at most {most} customers"
-    return problem._misfit_of_plain
+    return f"it takes at most {most} customers" if problem.num_customers > most else None
 
 
 def _check_driver(cutoff: float | None, incumbents: Incumbents) -> None:
@@ -149,9 +156,9 @@ def _check_driver(cutoff: float | None, incumbents: Incumbents) -> None:
         check_choice("incumbents", incumbents, ("anneal", "ga", "nsga2", "none"))
 
 
-def _sweep(
+def _prove(
     problem: RoutingProblem,
-    engine: Callable[[], Subproblem],
+    engine: Callable[[], Any],
     incumbents: Incumbents,
     cutoff: float | None,
     run: Run,
@@ -164,4 +171,6 @@ def _sweep(
         if isinstance(incumbents, str)
         else as_source(incumbents)
     )
+    if len(problem.objectives) > 2:
+        return search_region(RegionSearch(problem, problem._scales, engine, source), run)
     return run_sweep(Sweep(problem, objective_space(problem), engine, source, cutoff), run)

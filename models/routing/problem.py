@@ -378,7 +378,7 @@ class RoutingProblem(Problem, ProblemHooks):
         return cls(**record) if "distances" in record else cls.from_coordinates(**record)
 
     def _lacks(self, offer: str) -> str | None:
-        return self._misfit_of_plain
+        return self._misfit_of_plain if offer == "encoding" else None
 
     def _called(self, node: int) -> str:
         if self.names is not None:

@@ -1,4 +1,4 @@
-"""Strong branching on an edge, a cluster's edges, or the routes that two customers share."""
+"""Strong branching on an edge, a cluster's edges, a pair's routes, or a vehicle type's visits."""
 
 import math
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.cuts.clusters import merges
 from matheur.cuts.network import Network
-from matheur.models.routing.price.columns import Row, visit_counts
+from matheur.models.routing.price.columns import ANY_KIND, Row, visit_counts
 from matheur.models.routing.price.duals import MAX_TRACKED
 from matheur.models.routing.price.master import Master, Solution
 from matheur.models.routing.price.tuning import Tuning
@@ -25,16 +25,18 @@ class _Candidate(NamedTuple):
     """The arcs from the nodes `tails` to the nodes `heads`, and their flow.
 
     For a pair it is instead the weight of the routes that visit both (Ryan and Foster, 1981).
+    With a `kind` it is the visits of that vehicle type to one node. The depot's count vehicles.
     """
 
     tails: Bools
     heads: Bools
     value: float
     is_pair: bool = False
+    kind: int = ANY_KIND
 
     @property
     def key(self) -> bytes:
-        return self.tails.tobytes() + self.heads.tobytes() + bytes([self.is_pair])
+        return self.tails.tobytes() + self.heads.tobytes() + f"{self.is_pair} {self.kind}".encode()
 
     @property
     def fraction(self) -> float:
@@ -101,14 +103,15 @@ class Brancher:
             for tail, head in zip(*np.divmod(_fractional(arcs.ravel()), len(flow)), strict=True)
         ]
         pairs = self._pairs(solution) if has_room else []
-        tried = [each for each in sums + edges + pairs if each.key in self._history]
+        fleets, visits = _by_kind(solution)
+        tried = [each for each in sums + edges + pairs + visits if each.key in self._history]
         tried.sort(key=lambda each: -self._history[each.key])
         new = [
             [each for each in kind if each.key not in self._history and each.fraction > 0.1]
-            for kind in (sums, pairs, edges)
+            for kind in (sums, pairs, edges, visits)
         ]
         in_turn = [each for row in zip_longest(*new) for each in row if each is not None]
-        ranked = [*tried[: count // 3], *in_turn, *tried, *edges]
+        ranked = [*fleets[: count // 3], *tried[: count // 3], *in_turn, *tried, *edges, *visits]
         return list({each.key: each for each in ranked}.values())[:count]
 
     def _pairs(self, solution: Solution) -> list[_Candidate]:
@@ -133,10 +136,29 @@ class Brancher:
             everywhere = np.ones((len(candidate.tails),) * 2, dtype=np.int8)
             apart = Row(everywhere, 0, candidate.tails | candidate.heads, is_branch=True)
             return [apart, replace(apart, is_parity=True)]
+        below = math.floor(candidate.value)
+        if candidate.kind != ANY_KIND:
+            node, nodes = int(candidate.heads.argmax()), len(candidate.heads)
+            sides = (1, below), (-1, -below - 1)
+            return [Row.on_visits(node, candidate.kind, *side, nodes) for side in sides]
         arcs = np.outer(candidate.tails, candidate.heads)
         weights: Array = (arcs | arcs.T if self._network.is_symmetric else arcs).astype(np.int8)
-        below = math.floor(candidate.value)
         return [Row(weights, below, is_branch=True), Row(-weights, -below - 1, is_branch=True)]
+
+
+def _by_kind(solution: Solution) -> tuple[list[_Candidate], list[_Candidate]]:
+    """The fractional numbers of vehicles of a type, and of their visits to a customer."""
+    kinds, nodes, _ = solution.duals.arcs.shape
+    if kinds == 1:
+        return [], []
+    counts, single = visit_counts(solution.routes, nodes), np.eye(nodes, dtype=bool)
+    counts[0] = 1
+    visits = (counts * solution.weights) @ np.eye(kinds)[solution.routes[:, 0]]
+    found = [
+        _Candidate(single[node], single[node], visits[node, kind], kind=int(kind))
+        for node, kind in zip(*np.divmod(_fractional(visits.ravel()), kinds), strict=True)
+    ]
+    return [each for each in found if each.heads[0]], [each for each in found if not each.heads[0]]
 
 
 def _fractional(values: Floats) -> Array:

@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from matheur.cuts.integral import read_flow
-from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.price.branching import WHOLE
 from matheur.models.routing.price.columns import Row, as_tuples, is_elementary
 from matheur.models.routing.price.duals import MAX_TRACKED
-from matheur.models.routing.price.graph import forbid_cycles, is_ng_route
+from matheur.models.routing.price.graph import SLOTS, forbid_cycles, is_ng_route
 from matheur.models.routing.price.labelling import BY_RESOURCES
 from matheur.models.routing.price.master import Solution
 from matheur.models.routing.price.relaxation import Relaxation
@@ -40,7 +38,7 @@ def tighten(relaxation: Relaxation, solution: Solution) -> bool:
     master.drop_slack_rows(solution)
     rows, has_grown = _edge_cuts(relaxation, solution), False
     if is_pooled or context.pricer.label_count < tuning.hard_pricing:
-        has_grown = not is_pooled and _forbid_cycles(relaxation, solution)
+        has_grown = not is_pooled and _forbid_cycles(relaxation, solution, tuning.max_memory)
         most = tuning.max_pool_cuts if is_pooled else min(tuning.max_subset_cuts, MAX_TRACKED)
         room = most - sum(row.members is not None for row in master.rows)
         if (count := min(room, tuning.subset_cuts_per_round)) > 0:
@@ -51,7 +49,7 @@ def tighten(relaxation: Relaxation, solution: Solution) -> bool:
 
 
 def cut_whole_flow(relaxation: Relaxation, solution: Solution) -> bool:
-    """Offer the plan of a flow in whole numbers. If it is no plan, cut it off and say so.
+    """Offer a solution that is a plan. Cut off one that no edge can branch on, and say so.
 
     Routes that turn back on an edge can add up to whole edges that no feasible routes follow.
     """
@@ -66,26 +64,23 @@ def cut_whole_flow(relaxation: Relaxation, solution: Solution) -> bool:
     edges = flow + flow.T
     if not context.network.is_symmetric or np.abs(edges - edges.round()).max() > WHOLE:
         return False
-    if (decoded := read_flow(context.network, edges, context.bound)) is None:
-        return False
-    if not decoded.cuts:
-        context.zone.offer(RoutingPlan(decoded.routes))
-    relaxation.master.add_rows([Row.from_inequality(cut, len(flow)) for cut in decoded.cuts])
-    return bool(decoded.cuts)
+    return _forbid_cycles(relaxation, solution, SLOTS)
 
 
 def _edge_cuts(relaxation: Relaxation, solution: Solution) -> list[Row]:
     if solution.is_artificial:  # the separators count on two edges at each customer
         return []
     flow, context = solution.flow, relaxation.context
-    cuts = context.separator.separate(flow + flow.T, context.bound)
+    cuts = context.separator.separate(flow + flow.T, context.formulation.max_length)
     return [Row.from_inequality(cut, len(flow)) for cut in cuts]
 
 
-def _forbid_cycles(relaxation: Relaxation, solution: Solution) -> bool:
+def _forbid_cycles(relaxation: Relaxation, solution: Solution, most: int) -> bool:
+    """Let neighbourhoods grow to `most` customers. Say whether that cuts off the solution."""
     master, memory = relaxation.master, relaxation.context.pricer.memory
     cyclic = as_tuples(solution.routes[~is_elementary(solution.routes)])
-    if not forbid_cycles(memory, cyclic, relaxation.context.tuning.max_memory):
+    forbid_cycles(memory, cyclic, most)
+    if all(is_ng_route(memory, route) for route in cyclic):
         return False
     is_kept = is_elementary(master.routes)
     is_kept[~is_kept] = [is_ng_route(memory, route) for route in as_tuples(master.routes[~is_kept])]

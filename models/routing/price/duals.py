@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.models.routing.price.columns import RowTable
+from matheur.models.routing.price.columns import ANY_KIND, RowTable
 from matheur.runtime.jit import as_int, kernel, step
 
 WORD = 64
@@ -15,7 +15,7 @@ MAX_TRACKED = 2 * WORD
 
 
 class Duals(NamedTuple):
-    """A route's reduced cost is the sum of `arcs` along it, plus the subset cuts' penalties.
+    """A route's reduced cost is the sum of its type's `arcs`, plus the subset cuts' penalties.
 
     Bit k of `members[node]` and `remembered[tail, head]` belongs to `penalties[k]`. It is due at
     every second visit, or if it is set in `at_end`, once for a route that ends odd. Every plan
@@ -30,6 +30,10 @@ class Duals(NamedTuple):
     penalties: Floats
     base: float
 
+    def of_kind(self, kind: int) -> "Duals":
+        """As labels take them: with the arcs of one vehicle type."""
+        return self._replace(arcs=self.arcs[kind])
+
     def reversed(self) -> "Duals":
         return self._replace(
             arcs=np.ascontiguousarray(self.arcs.T),
@@ -38,21 +42,24 @@ class Duals(NamedTuple):
 
 
 def make_duals(
-    distance: Ints, node_duals: Floats, weights: Floats, table: RowTable, base: float
+    costs: Floats, node_duals: Floats, weights: Floats, table: RowTable, base: float
 ) -> Duals:
     """`weights` are the rows' duals, negated. Nodes' duals are shared by the arcs in and out."""
-    nodes = len(distance)
+    nodes = len(node_duals)
     subsets = np.flatnonzero(table.is_subset & (weights > 0))
     words = max(2, -(-len(subsets) // WORD))
     duals = Duals(
-        distance - (node_duals[:, None] + node_duals[None, :]) / 2,
+        costs - (node_duals[:, None] + node_duals[None, :]) / 2,
         np.zeros((nodes, words), dtype=np.int64),
         np.zeros((nodes, nodes, words), dtype=np.int64),
         np.zeros(words, dtype=np.int64),
         np.append(weights[subsets], 0.0),
         base,
     )
-    _spread(table, weights, np.flatnonzero(~table.is_subset & (weights > 0)), subsets, duals)
+    applies = (table.kinds == ANY_KIND) | (table.kinds == np.arange(len(costs))[:, None])
+    _spread(
+        table, weights * applies, np.flatnonzero(~table.is_subset & (weights > 0)), subsets, duals
+    )
     return duals
 
 
@@ -90,14 +97,15 @@ def at_risk(duals: Duals, word: int, mine: int, theirs: int) -> int:
 def _spread(table: RowTable, weights: Floats, sums: Ints, subsets: Ints, duals: Duals) -> None:
     for bit in range(len(subsets)):
         duals.at_end[bit >> 6] |= as_int(table.is_parity[subsets[bit]]) << (bit & 63)
-    for tail in range(len(duals.arcs)):
+    for tail in range(len(duals.members)):
         for bit in range(len(subsets)):
             is_member = as_int(table.members[tail, subsets[bit]])
             duals.members[tail, bit // WORD] |= is_member << bit % WORD
-        for head in range(len(duals.arcs)):
+        for head in range(len(duals.members)):
             on_arc = table.arcs[tail, head]
-            for row in sums:
-                duals.arcs[tail, head] += weights[row] * on_arc[row]
+            for kind in range(len(weights)):
+                for row in sums:
+                    duals.arcs[kind, tail, head] += weights[kind, row] * on_arc[row]
             for bit in range(len(subsets)):
                 is_kept = as_int(on_arc[subsets[bit]])
                 duals.remembered[tail, head, bit >> 6] |= is_kept << (bit & 63)
@@ -110,9 +118,9 @@ def _price_routes(routes: Array, duals: Duals, costs: Floats) -> None:
         cost = 0.0
         for word in range(max(words, 1)):
             tail = odd = 0
-            for head in routes[index]:
+            for head in routes[index, 1:]:
                 if word == 0:
-                    cost += duals.arcs[tail, head]
+                    cost += duals.arcs[routes[index, 0], tail, head]
                 if head == 0:
                     break
                 odd &= duals.remembered[tail, head, word]

@@ -1,10 +1,11 @@
-"""Branch-cut-and-price (Pecin et al., 2017), for a length bound D.
+"""Branch-cut-and-price (Pecin et al., 2017), within bounds on all objectives but the cost.
 
-y[r] chooses route r, among all that keep the capacity and D.
+y[r] chooses route r, among those of all vehicle types that keep the limits on their resources.
 
-    minimise    sum of travel[r] y[r]
+    minimise    sum of cost[r] y[r]
     subject to  sum of visits[i, r] y[r] = 1 for each customer i
                 min_routes <= sum of y[r] <= max_routes
+                sum of y[r] over the routes of type k <= number[k]
 
 A node prices ng-routes by labelling, adds capacity, distance and subset-row cuts, and fixes arcs
 by reduced cost. It enumerates the routes within the gap if they are few, and else it branches.
@@ -16,24 +17,22 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
 from numpy.random import Generator
 
-from matheur.core.arrays import Array
 from matheur.core.errors import SolverError
 from matheur.core.method import Run
-from matheur.cuts.network import Network, usable_arcs
 from matheur.cuts.separator import Separator
-from matheur.exact.zone import Zone
-from matheur.models.routing.bounds import length_bound
+from matheur.exact.zone import Box, Zone
 from matheur.models.routing.incumbents import annealed
 from matheur.models.routing.price.bounding import Stalled, bound_node, seek_plans
 from matheur.models.routing.price.branching import Brancher, score
-from matheur.models.routing.price.columns import STOP, Row, as_routes, lengths, stacked
+from matheur.models.routing.price.columns import Row, as_routes, stacked
+from matheur.models.routing.price.formulation import Formulation, arrays_of
 from matheur.models.routing.price.node import Context, Node
 from matheur.models.routing.price.pricer import Pricer
 from matheur.models.routing.price.relaxation import Relaxation
 from matheur.models.routing.price.tuning import Tuning
+from matheur.models.routing.problem import RoutingProblem
 
 DEFAULT_TUNING = Tuning()
 # Routes that keep the length bound already satisfy the path cuts and the multistars.
@@ -48,25 +47,32 @@ _OPEN_ROW_BYTES = 2**30 // 200
 class PricingEngine:
     """Keeps the root's routes and cuts, the ng-neighbourhoods and the branching history."""
 
-    def __init__(self, network: Network, is_annealing: bool) -> None:
-        self._network, self._tuning, self._is_annealing = network, DEFAULT_TUNING, is_annealing
-        self._pricer = Pricer(network, self._tuning)
-        self._brancher = Brancher(network, self._tuning)
+    def __init__(self, problem: RoutingProblem, is_annealing: bool) -> None:
+        self._problem, self._tuning = problem, DEFAULT_TUNING
+        self._is_annealing = is_annealing and not problem._features
+        arrays = problem._arrays if problem._features else arrays_of(problem._network)
+        self._formulation = Formulation.from_arrays(arrays)
+        self._pricer = Pricer(self._formulation, self._tuning)
+        self._brancher = Brancher(self._formulation.network, self._tuning)
         self._separator: Separator | None = None
-        self._routes: Array = np.zeros((0, 1), STOP)
+        self._capacity = 0  # that of the separator, and of the cuts in `_rows`
+        self._routes = as_routes([])
         self._rows: list[Row] = []
 
-    def minimise(self, zone: Zone, run: Run) -> None:
-        network, bound = self._network, length_bound(self._network, zone.bound)
-        if zone.limit > _MAX_COST:
+    def minimise(self, zone: Zone | Box, run: Run) -> None:
+        bounds = dict(zip(self._problem.objective_names[1:], zone.bounds, strict=True))
+        formulation = self._formulation.within(bounds)
+        if not formulation.is_plainly_infeasible:
+            self._pricer.restrict(formulation)
+            parts = self._pricer, self._separator_for(formulation, run), self._tuning, run.budget
+            self._search(Context(formulation, formulation.cost_ceiling(), zone, *parts), run)
+        zone.close()
+
+    def _search(self, context: Context, run: Run) -> None:
+        if context.max_cost > _MAX_COST:
             raise SolverError("costs are too large for branch-and-price. Lower the precision")
-        if self._separator is None:
-            self._separator = Separator(network, _FAMILIES, run.rng, run.budget)
-        context = Context(
-            network, bound, zone, self._pricer, self._separator, self._tuning, run.budget
-        )
-        most = min(self._tuning.max_open_nodes, _OPEN_ROW_BYTES // network.distance.size)
-        tree = _Tree(self._root(zone, bound), most)
+        most = min(self._tuning.max_open_nodes, _OPEN_ROW_BYTES // context.network.distance.size)
+        tree = _Tree(self._root(context), most)
         branchings = 0
         while (node := tree.pop(context.limit)) is not None:
             first = Relaxation(context, node)
@@ -79,15 +85,31 @@ class PricingEngine:
                     self._seek_plans(stalled, run.rng)
                 for child in [] if stalled.relaxation.is_closed else self._branch(stalled):
                     tree.push(child)
-        zone.close()
 
-    def _root(self, zone: Zone, bound: int) -> Node:
-        routes = self._routes
-        if zone.start is not None:
-            routes = stacked(as_routes(list(zone.start.routes)), routes)
-        routes = routes[lengths(self._network, routes) <= bound]
-        rows = [row for row in self._rows if row.bound >= bound and row.members is None]
-        return Node(max(zone.lower, 0), usable_arcs(self._network, bound), routes, rows)
+    def _separator_for(self, formulation: Formulation, run: Run) -> Separator:
+        network = formulation.network
+        if self._separator is None or network.capacity != self._capacity:
+            if network.capacity > self._capacity:
+                self._rows = []
+            families = _FAMILIES[:1] if formulation.has_windows else _FAMILIES
+            self._separator = Separator(network, families, run.rng, run.budget)
+            self._capacity = network.capacity
+        return self._separator
+
+    def _root(self, context: Context) -> Node:
+        formulation, routes, start = context.formulation, self._routes, context.zone.start
+        arrays, nodes = formulation.arrays, len(context.network.demand)
+        if start is not None:
+            stops = [tuple(x - arrays.num_depots + 1 for x in route) for route in start.routes]
+            routes = stacked(as_routes(stops, start.vehicle_types or 0), routes)
+        rows = [
+            row
+            for row in self._rows
+            if row.bound >= formulation.max_length and row.members is None and not row.is_branch
+        ]
+        rows += [Row.on_visits(0, k, 1, arrays.number[k], nodes) for k in formulation.scarce_kinds]
+        lower = max(context.zone.lower, 0)
+        return Node(lower, formulation.usable_arcs, self._pricer.feasible(routes), rows)
 
     def _seek_plans(self, stalled: Stalled, rng: Generator) -> None:
         """A better plan narrows the gap, which pays back many times in a tree."""
@@ -95,14 +117,15 @@ class PricingEngine:
         seek_plans(stalled)
         if self._is_annealing:
             budget = context.budget.part(evaluations=_ANNEALING_ITERATIONS)
-            for plan in annealed(self._network, context.bound, context.zone.start, budget, rng):
+            network, bound = self._problem._network, context.formulation.max_length
+            for plan in annealed(network, bound, context.zone.start, budget, rng):
                 context.zone.offer(plan)
 
     def _branch(self, stalled: Stalled) -> list[Node]:
         relaxation = stalled.relaxation
         context = relaxation.context
         master = relaxation.master
-        limit = relaxation.context.zone.limit
+        limit = context.max_cost
         if stalled.solution.is_artificial:  # a branch might leave such a solution as it is
             raise SolverError("a node has no feasible relaxation, and its labels overflow")
         solution = master.solve(context.budget)

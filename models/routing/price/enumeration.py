@@ -1,15 +1,16 @@
 """All elementary routes below a reduced cost (Baldacci, Christofides and Mingozzi, 2008).
 
-Of two paths through the same customers to the same end, the longer is dropped: a plan that uses it
-is not optimal. Equal lengths are decided by fixed random weights on the arcs. That order is the
-same at every node of the tree, so one optimal plan survives whichever branch it lies in.
+Of two paths through the same customers to the same end, the dearer is dropped unless it takes less
+of some resource: a plan that uses it is not optimal. Equal costs are decided by fixed random
+weights on the arcs. That order is the same at every node of the tree, so one optimal plan survives
+whichever branch it lies in.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Array, Ints
+from matheur.core.arrays import Array, Floats, Ints
 from matheur.models.routing.price.duals import WORD, Duals
 from matheur.models.routing.price.graph import Graph
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
@@ -21,15 +22,16 @@ from matheur.models.routing.price.labels import (
     first_completion,
     fits,
 )
+from matheur.models.routing.price.resources import is_within, used_by
 from matheur.runtime.jit import as_int, kernel, step
 
-_TRAVEL, _TIE, _HASH, _FIRST_STOP, _VISITED = range(5)
+_COST, _TIE, _HASH, _FIRST_STOP, _VISITED = range(5)
 
 
 class Paths(NamedTuple):
     """Labels in the order of their number of stops. One at the depot is a whole route.
 
-    `records` has for each its travel, its tie-breaking weight, the hash of its customers, its first
+    `records` has for each its cost, its tie-breaking weight, the hash of its customers, its first
     stop, and its customers as bits. `slots` is a hash table by customers and end. `counts` are
     the number of labels, and the next to extend.
     """
@@ -41,18 +43,19 @@ class Paths(NamedTuple):
 
 
 class Weights(NamedTuple):
-    distance: Ints
+    costs: Ints
     ties: Ints
     node_hashes: Ints
     is_symmetric: bool
 
 
-def make_weights(distance: Ints, is_symmetric: bool) -> Weights:
+def make_weights(costs: Floats, is_symmetric: bool) -> Weights:
     # No draw of a run is involved: these only order ties, and must be the same throughout.
     rng = np.random.default_rng(0)
-    ties = rng.integers(2**46, size=distance.shape)
-    hashes = rng.integers(2**62, size=len(distance))
-    return Weights(distance, ties + ties.T if is_symmetric else ties, hashes, is_symmetric)
+    ties = rng.integers(2**46, size=costs.shape)
+    hashes = rng.integers(2**62, size=len(costs))
+    halves = (2 * costs).astype(np.int64)
+    return Weights(halves, ties + ties.T if is_symmetric else ties, hashes, is_symmetric)
 
 
 def new_paths(nodes: int, capacity: int) -> Paths:
@@ -125,32 +128,32 @@ def _enter(
     record, tail = paths.records[number], label.node
     for column in range(len(record)):
         record[column] = paths.records[parent, column]
-    record[_TRAVEL] += weights.distance[tail, head]
+    record[_COST] += weights.costs[tail, head]
     record[_TIE] += weights.ties[tail, head]
     if parent == 0:
         record[_FIRST_STOP] = head
     if head > 0:
         record[_HASH] ^= weights.node_hashes[head]
         record[_VISITED + (head >> 6)] |= 1 << (head & 63)
-    mask = len(paths.slots) - 1
+    child, mask = paths.labels[number], len(paths.slots) - 1
+    extend(graph, duals, label, head, child)
     slot = (record[_HASH] + (weights.node_hashes[head] >> 20)) & mask
     while paths.slots[slot] > 0:
         rival = as_int(paths.slots[slot])
-        theirs = paths.records[rival]
-        if _has_same_customers(record, theirs) and paths.labels[rival].node == head:
-            if (theirs[_TRAVEL], theirs[_TIE]) < (record[_TRAVEL], record[_TIE]):
+        theirs, other = paths.records[rival], paths.labels[rival]
+        if _has_same_customers(record, theirs) and other.node == head:
+            my_rank, their_rank = (record[_COST], record[_TIE]), (theirs[_COST], theirs[_TIE])
+            if their_rank < my_rank and (head == 0 or is_within(other, used_by(child))):
                 return
-            if (record[_TRAVEL], record[_TIE]) < (theirs[_TRAVEL], theirs[_TIE]):
+            if my_rank < their_rank and (head == 0 or is_within(child, used_by(other))):
                 for column in range(_VISITED):
                     theirs[column] = record[column]
-                number = rival
-                break
+                child.number = rival
+                paths.labels[rival] = child
+                return
         slot = (slot + 1) & mask
-    if number == paths.counts[0]:
-        paths.slots[slot] = number
-        paths.counts[0] += 1
-    extend(graph, duals, label, head, paths.labels[number])
-    paths.labels[number].number = number
+    paths.slots[slot] = child.number = number
+    paths.counts[0] += 1
 
 
 @step

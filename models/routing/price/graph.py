@@ -1,17 +1,27 @@
-"""The graph on which labels run: arcs, two resources, and ng-neighbourhoods."""
+"""The graph on which labels run: arcs, resources, and ng-neighbourhoods."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from matheur.core.arrays import Bools, Floats, Ints
-from matheur.cuts.network import Network, light_customers
+from matheur.core.arrays import Array, Bools, Ints
+from matheur.cuts.network import light_customers
+from matheur.models.routing.price.formulation import Formulation, Schedule
 from matheur.models.routing.price.prefilter import LEVELS
-from matheur.runtime.jit import step
+from matheur.models.routing.price.resources import (
+    LENGTH,
+    LOAD,
+    STOPS,
+    TIME,
+    VISIT,
+    Resources,
+    extended,
+    is_feasible,
+)
+from matheur.runtime.jit import as_int, kernel, step
 
-LOAD, LENGTH = 0, 1
-_SLOTS = 32
+SLOTS = 32
 
 
 class Neighbourhoods(NamedTuple):
@@ -29,31 +39,28 @@ class Neighbourhoods(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """One direction of travel.
-
-    `use[tail, head]` is what an arc and its head take of the two resources, `own[node]` what the
-    node alone takes, and `room[node]` the most with which a label there can still get home.
-    """
+    """One vehicle type in one direction of travel."""
 
     degree: Ints
     heads: Ints
-    use: Ints
-    own: Ints
-    room: Ints
-    limits: Ints
-    scales: Floats
+    resources: Resources
     memory: Neighbourhoods
 
 
-def nearest_neighbourhoods(network: Network, size: int) -> Neighbourhoods:
+def nearest_neighbourhoods(formulation: Formulation, size: int) -> Neighbourhoods:
+    network = formulation.network
     count = len(network.demand)
     memory = Neighbourhoods(
         np.zeros(count, np.int64),
-        np.zeros((count, _SLOTS), np.int64),
+        np.zeros((count, SLOTS), np.int64),
         np.zeros((count, count), np.int64),
         np.zeros((count, count), np.int64),
     )
-    both_ways = network.distance + network.distance.T
+    costs, is_usable = formulation.costs.max(axis=0), formulation.usable_arcs.any(axis=0)
+    both_ways = costs + costs.T
+    if formulation.has_windows:  # which leave no cycle through most pairs
+        both_ways[~(is_usable & is_usable.T)] += both_ways.max()
+        np.fill_diagonal(both_ways, 0)
     for customer in range(1, count):
         nearest = 1 + np.argsort(both_ways[customer, 1:], kind="stable")[:size]
         for other in [customer, *nearest]:
@@ -66,9 +73,8 @@ def nearest_neighbourhoods(network: Network, size: int) -> Neighbourhoods:
     return memory
 
 
-def forbid_cycles(memory: Neighbourhoods, routes: list[tuple[int, ...]], most: int) -> bool:
-    """Enlarge neighbourhoods so that they exclude the routes' cycles. Say whether any grew."""
-    before = memory.size.sum()
+def forbid_cycles(memory: Neighbourhoods, routes: list[tuple[int, ...]], most: int) -> None:
+    """Enlarge neighbourhoods so that they exclude the routes' cycles."""
     for route in routes:
         last_seen: dict[int, int] = {}
         for end, customer in enumerate(route):
@@ -78,7 +84,6 @@ def forbid_cycles(memory: Neighbourhoods, routes: list[tuple[int, ...]], most: i
                 if all(memory.bit[stop, customer] or memory.size[stop] < most for stop in between):
                     for stop in between:
                         _remember(memory, stop, customer, most)
-    return bool(memory.size.sum() > before)
 
 
 def is_ng_route(memory: Neighbourhoods, route: tuple[int, ...]) -> bool:
@@ -90,39 +95,60 @@ def is_ng_route(memory: Neighbourhoods, route: tuple[int, ...]) -> bool:
     return True
 
 
-def build_graph(network: Network, bound: int, is_usable: Bools, memory: Neighbourhoods) -> Graph:
-    """A graph for forward labels. For backward ones, pass the reversed network and arcs."""
-    # Every stop must take some load, or labels could circle for ever. The unit is made so small
-    # that all stops without demand together weigh less than any demand.
-    is_weightless = network.demand == 0
-    is_weightless[0] = False
+def build_resources(formulation: Formulation, kind: int, schedule: Schedule) -> Resources:
+    """For forward labels of a vehicle type. For backward ones, pass the mirrored schedule."""
+    network, has_windows = formulation.network, formulation.has_windows
+    visits, travel = np.zeros(len(network.demand), VISIT), schedule.travel
+    is_customer, capacity = np.arange(len(visits)) > 0, int(formulation.arrays.capacity[kind])
+    # Every stop must take some time or load, or labels could circle for ever. The unit of load is
+    # made so small that all stops without demand together weigh less than any demand.
+    takes_time = has_windows and (travel + schedule.service + np.eye(len(travel)))[1:, 1:].all()
+    is_weightless = (network.demand == 0) & is_customer
     factor = int(is_weightless.sum()) + 1
-    load, capacity = network.demand * factor + is_weightless, (network.capacity + 1) * factor - 1
-    own = np.column_stack([load, network.service])
-    use = np.stack([np.broadcast_to(load, is_usable.shape), network.distance + network.service], 2)
-    room = np.column_stack([np.full(len(load), capacity), bound - network.homeward])
-    if bound >= network.max_length and not network.has_length_limit:
-        use[:, :, LENGTH] = own[:, LENGTH] = 0  # no route can exceed it, so labels need not differ
-    limits = np.array([capacity, bound])
-    return Graph(*_successors(is_usable), use, own, room, limits, LEVELS / (limits + 1.0), memory)
-
-
-def with_arcs(graph: Graph, is_usable: Bools) -> Graph:
-    degree, heads = _successors(is_usable)
-    return graph._replace(degree=degree, heads=heads)
-
-
-def _successors(is_usable: Bools) -> tuple[Ints, Ints]:
-    heads = np.argsort(~is_usable, axis=1, kind="stable")
-    return is_usable.sum(axis=1), np.ascontiguousarray(heads)
-
-
-def reversed_network(network: Network) -> Network:
-    return network._replace(
-        distance=np.ascontiguousarray(network.distance.T),
-        outward=network.homeward,
-        homeward=network.outward,
+    if capacity < network.demand.sum() or not takes_time:
+        visits["load"] = network.demand * factor + is_weightless
+    if formulation.max_stops < len(visits) - 1:
+        visits["stops"] = is_customer
+    horizon, longest = schedule.horizon * has_windows, schedule.longest
+    visits["room"] = longest - schedule.homeward
+    if has_windows:
+        visits["ready"], visits["due"] = schedule.ready, schedule.due
+    has_length = longest < (horizon if has_windows else formulation.networks[kind].max_length)
+    if has_windows or has_length:
+        visits["service"] = schedule.service
+    else:
+        travel = np.zeros_like(travel)
+    limits = (
+        (capacity + 1) * factor - 1,
+        longest,
+        horizon,
+        max(horizon - longest, 0),
+        formulation.max_stops,
     )
+    second = LENGTH if has_length else STOPS if visits["stops"].any() else LOAD
+    first = TIME if has_windows else LOAD
+    scales = LEVELS / (max(limits[first], 0) + 1), LEVELS / (max(limits[second], 0) + 1)
+    return Resources(np.ascontiguousarray(travel), visits, limits, scales, second, has_windows)
+
+
+def build_graph(resources: Resources, is_usable: Bools, memory: Neighbourhoods) -> Graph:
+    heads = np.argsort(~is_usable, axis=1, kind="stable")
+    return Graph(is_usable.sum(axis=1), np.ascontiguousarray(heads), resources, memory)
+
+
+@kernel
+def mark_feasible(resources: Resources, kind: int, routes: Array, is_kept: Bools) -> None:
+    """Say for each route of a vehicle type whether it keeps all limits."""
+    for index in range(len(routes)):
+        tail = as_int(0)
+        used = tail, tail, tail, tail, tail
+        is_kept[index] |= routes[index, 0] == kind
+        for place in range(1, routes.shape[1] if routes[index, 0] == kind else 0):
+            head = as_int(routes[index, place])
+            used, tail = extended(resources, used, tail, head), head
+            is_kept[index] &= is_feasible(resources, used, head)
+            if head == 0:
+                break
 
 
 @step
@@ -136,7 +162,7 @@ def carry(memory: Neighbourhoods, remembered: int, tail: int, head: int) -> int:
 
 
 def _remember(memory: Neighbourhoods, node: int, other: int, most: int) -> None:
-    if not memory.bit[node, other] and memory.size[node] < min(max(most, 1), _SLOTS):
+    if not memory.bit[node, other] and memory.size[node] < min(max(most, 1), SLOTS):
         memory.nodes[node, memory.size[node]] = other
         memory.bit[node, other] = 1 << int(memory.size[node])
         memory.size[node] += 1

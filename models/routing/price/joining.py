@@ -11,6 +11,7 @@ from matheur.models.routing.price.labels import (
     find_completion,
     first_completion,
 )
+from matheur.models.routing.price.resources import critical, used_by
 from matheur.runtime.jit import as_int, kernel
 
 
@@ -36,7 +37,8 @@ def join(
             return index
         label = starts.labels[index]
         tail = as_int(label.node)
-        for slot in range(graph.degree[tail] if label.load > half else min(graph.degree[tail], 1)):
+        is_long = critical(graph.resources, used_by(label)) > half
+        for slot in range(graph.degree[tail] if is_long else min(graph.degree[tail], 1)):
             head = graph.heads[tail, slot]
             so_far = label.cost + duals.arcs[tail, head]
             place = first_completion(graph, ends, label, head, costs[index] - so_far)
@@ -83,17 +85,17 @@ def mark_arcs(
 
 @kernel
 def trace(forward: Array, backward: Array, starts: Ints, ends: Ints, routes: Array) -> int:
-    """Write the routes of pairs of labels, if they fit. Return the width that they need."""
+    """Write the stops of pairs of labels, if they fit. Return the width that they need."""
     width = 0
     for index in range(len(starts)):
         number, depth = starts[index], depth_of(forward, starts[index])
-        width = max(width, depth + depth_of(backward, ends[index]) + 1)
+        width = max(width, depth + depth_of(backward, ends[index]) + 2)
         if width > routes.shape[1]:
             continue
-        for place in range(depth - 1, -1, -1):
+        for place in range(depth, 0, -1):
             routes[index, place], number = forward[number].node, as_int(forward[number].parent)
         number = ends[index]
         while number > 0:
-            routes[index, depth], number = backward[number].node, as_int(backward[number].parent)
             depth += 1
+            routes[index, depth], number = backward[number].node, as_int(backward[number].parent)
     return width

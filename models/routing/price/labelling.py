@@ -1,7 +1,8 @@
-"""Labelling over load and length, for routes with ng-memories and subset cuts.
+"""Labelling, for routes with ng-memories and subset cuts.
 
-Each node in turn pulls in the extensions that reach it with up to a rising load. So a label meets
-its rivals before it is stored, and needs no priority queue. Only speed depends on that order.
+Each node in turn pulls in the extensions that reach it with up to a rising amount of the critical
+resource. So a label meets its rivals before it is stored, and needs no priority queue. Only speed
+depends on that order.
 """
 
 from typing import NamedTuple
@@ -11,18 +12,18 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.models.routing.price.duals import WORD, Duals, at_risk, penalty_of
-from matheur.models.routing.price.graph import LENGTH, LOAD, Graph, carry
+from matheur.models.routing.price.graph import Graph, carry
 from matheur.models.routing.price.labels import (
     CHOSEN,
     COUNT,
     LABEL,
     REACHED,
     Completions,
-    Label,
     Store,
     can_complete,
     extend,
     fits,
+    used_at,
 )
 from matheur.models.routing.price.prefilter import (
     LANES,
@@ -31,6 +32,14 @@ from matheur.models.routing.price.prefilter import (
     passing,
     query,
     signature,
+)
+from matheur.models.routing.price.resources import (
+    Label,
+    coarse,
+    critical,
+    critical_alone,
+    is_within,
+    used_by,
 )
 from matheur.runtime.jit import as_int, kernel, step
 
@@ -41,10 +50,12 @@ WORK = 20_000_000
 BY_COST, BY_RESOURCES, EXACT = 0, 1, 2
 _BATCH = 512
 _RIVALS = 3
+# Each sweep over the nodes looks again at the extensions that are not yet due, so these are fewer.
+_TIME_SWEEPS = 48
 
 
 class Rules(NamedTuple):
-    """Labels with a load of at most `half` are extended freely.
+    """Labels with at most `half` of the critical resource are extended freely.
 
     Those beyond are extended only towards a completion that keeps the route below `most`, which
     is never if that is minus infinity.
@@ -87,14 +98,15 @@ def extend_labels(
     graph: Graph, duals: Duals, store: Store, rules: Rules, ends: Completions, batch: Batch
 ) -> int:
     """Extend labels until none is left, the work is done, or the store is full."""
-    work, is_waiting = 0, True
+    work, is_waiting, resources = 0, True, graph.resources
+    sweeps = _TIME_SWEEPS if resources.has_windows else LEVELS
     # A start has the depot's label to take up. A second half has those that the first left alone.
     while store.progress[CHOSEN] < store.progress[COUNT]:
         if work > WORK:
             return PAUSED
         label = store.labels[store.progress[CHOSEN]]
         store.wanted[:, label.number] = 0
-        if rules.most == -np.inf or label.load > rules.half:
+        if rules.most == -np.inf or critical(resources, used_by(label)) > rules.half:
             _choose_heads(graph, duals, store, rules, ends, batch, label)
         store.progress[CHOSEN] += 1
         work += 20 * len(store.size) + store.progress[COUNT] // 32
@@ -122,7 +134,7 @@ def extend_labels(
                     break
             is_waiting |= store.cursor[head] < store.progress[COUNT]
         is_waiting |= store.progress[COUNT] > count
-        store.progress[REACHED] += graph.limits[LOAD] // LEVELS + 1
+        store.progress[REACHED] += max(critical(resources, resources.limits), 0) // sweeps + 1
     return DONE
 
 
@@ -132,13 +144,19 @@ def _pull(
 ) -> tuple[int, int]:
     """Collect the extensions to a node that no stored label dominates. Count them, and all."""
     wanted, bit = store.wanted[head >> 6], 1 << (head & 63)
-    heaviest = store.progress[REACHED] - graph.own[head, LOAD]
-    number, size, tried = store.cursor[head], 0, 0
+    resources, reached = graph.resources, store.progress[REACHED]
+    number, size, tried, deferred = store.cursor[head], 0, 0, store.progress[COUNT]
+    if resources.visits[head].ready > reached:
+        return size, tried
     while number < store.progress[COUNT] and size < room and tried < 50 * _BATCH:
         if wanted[number] & bit:
             label, child = store.labels[number], batch.labels[size]
-            if label.load > heaviest:
-                break
+            if critical(resources, used_at(graph, label, head)) > reached:
+                if not resources.has_windows:  # then the labels after it are heavier
+                    break
+                deferred, number = min(deferred, number), number + 1
+                continue
+            wanted[number] ^= bit
             extend(graph, duals, label, head, child)
             child.memory = (
                 carry(graph.memory, label.memory, as_int(label.node), head)
@@ -150,7 +168,7 @@ def _pull(
                 open_gap(batch.order, place, size)
                 batch.order[place], size = size, size + 1
         number += 1
-    store.cursor[head] = number
+    store.cursor[head] = min(deferred, number)
     return size, tried
 
 
@@ -165,7 +183,7 @@ def _choose_heads(
     label: Label,
 ) -> None:
     """Mark the nodes that a stored label is worth extending to."""
-    is_long, tail = label.load > rules.half, as_int(label.node)
+    is_long, tail = critical(graph.resources, used_by(label)) > rules.half, as_int(label.node)
     if is_long and rules.most == -np.inf:
         return
     rivals = (
@@ -192,8 +210,8 @@ def _find_rivals(graph: Graph, duals: Duals, store: Store, label: Label, rivals:
 
     Each row gets those obstacles. Along an arc that forgets them all, the rival does dominate.
     """
-    node, count = label.node, 0
-    minuend, mask = query(graph.scales, label.load, label.length, as_int(0))
+    node, used, count = label.node, used_by(label), 0
+    minuend, mask = query(coarse(graph.resources, used), as_int(0))
     for index in range(0, store.size[node], LANES):
         hits = passing(store.signatures[node], index, minuend, mask)
         while hits:
@@ -201,7 +219,7 @@ def _find_rivals(graph: Graph, duals: Duals, store: Store, label: Label, rivals:
             if place >= store.size[node] or store.costs[node, place] >= label.cost:
                 return count
             other = store.labels[store.numbers[node, place]]
-            if other.load <= label.load and other.length <= label.length:
+            if is_within(other, used):
                 rivals[count, 0] = other.memory & ~label.memory
                 rivals[count, 1] = at_risk(duals, 0, other.odd_low, label.odd_low)
                 rivals[count, 2] = at_risk(duals, 1, other.odd_high, label.odd_high)
@@ -214,10 +232,11 @@ def _find_rivals(graph: Graph, duals: Duals, store: Store, label: Label, rivals:
 @step
 def _is_dominated(graph: Graph, duals: Duals, store: Store, label: Label, dominance: int) -> bool:
     """Whether a settled label can do all that this one can, at no greater cost."""
-    node, cost, load = label.node, label.cost, label.load
-    length = label.length if dominance > BY_COST else graph.limits[LENGTH]
+    node, cost, used = label.node, label.cost, used_by(label)
+    if dominance == BY_COST:
+        used = critical_alone(graph.resources, used)
     forgotten = ~label.memory if dominance == EXACT else 0
-    minuend, mask = query(graph.scales, load, length, forgotten)
+    minuend, mask = query(coarse(graph.resources, used), forgotten)
     costs, index = store.costs[node], 0
     while index < store.size[node] and costs[index] <= cost:
         hits = passing(store.signatures[node], index, minuend, mask)
@@ -226,7 +245,7 @@ def _is_dominated(graph: Graph, duals: Duals, store: Store, label: Label, domina
             if place >= store.size[node] or costs[place] > cost:
                 return False
             other = store.labels[store.numbers[node, place]]
-            if other.load <= load and other.length <= length and not other.memory & forgotten:
+            if is_within(other, used) and not other.memory & forgotten:
                 if dominance != EXACT:
                     return True
                 low = at_risk(duals, 0, other.odd_low, label.odd_low)
@@ -248,7 +267,7 @@ def _insert(graph: Graph, store: Store, label: Label) -> None:
     open_gap(store.signatures[node], place, size)
     open_gap(store.numbers[node], place, size)
     store.numbers[node, place] = label.number
-    store.signatures[node, place] = signature(graph.scales, label.load, label.length, label.memory)
+    store.signatures[node, place] = signature(coarse(graph.resources, used_by(label)), label.memory)
     store.size[node] += 1
     store.progress[COUNT] += 1
     store.progress[CHOSEN] += 1

@@ -1,6 +1,6 @@
 """Labels, the partial routes of the pricing, and the stores that hold them."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -8,28 +8,38 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from matheur.core.arrays import Array, Floats, Ints
 from matheur.models.routing.price.duals import WORD, Duals, due_at_join, penalty_of
 from matheur.models.routing.price.graph import Graph, carry
-from matheur.models.routing.price.prefilter import LANES, LEVELS, coarse, passing, query
-from matheur.runtime.jit import as_int, kernel, step
+from matheur.models.routing.price.prefilter import LANES, LEVELS, passing, query
+from matheur.models.routing.price.resources import (
+    FIELDS,
+    Amounts,
+    Label,
+    assign,
+    coarse,
+    extended,
+    is_feasible,
+    is_within,
+    left_to_join,
+    used_by,
+)
+from matheur.runtime.jit import as_int, inlined, kernel, step
 
 # `memory` holds the remembered customers, and the two words
 # `odd_low` and `odd_high` the subset cuts whose count of visits is odd.
 LABEL = np.dtype(
     [
         ("cost", np.float64),
-        *((name, np.int64) for name in ("load", "length", "memory", "odd_low", "odd_high")),
-        ("node", np.int32),
-        ("parent", np.int32),
-        ("number", np.int64),
+        *((name, np.int64) for name in ("memory", "odd_low", "odd_high")),
+        *FIELDS,
+        *((name, np.int32) for name in ("node", "parent", "number")),
     ]
 )
-Label: TypeAlias = Any  # one record of that type
 # The grid of completions has one cell for this many levels of a signature.
 _CELL = 4
 _GRID = LEVELS // _CELL
 
 
 class Store(NamedTuple):
-    """The undominated labels of one direction, by number in the order of their load, roughly.
+    """The undominated labels of one direction, numbered in rough order of the critical resource.
 
     Each node lists its own, cheapest first, by their `costs`, `signatures` and `numbers`.
     `wanted[word, number]` has a bit for each node that a label is to be extended to, and each node
@@ -50,7 +60,7 @@ class Completions(NamedTuple):
     """A frozen copy of a store's settled labels, as the completions for the other direction.
 
     A node's labels end at `end[node]`. `cheapest[node, a, b]` is the first of them that takes at
-    most a and b cells of the two resources, so a search can skip those before it.
+    most a and b cells of a signature, so a search can skip those before it.
     """
 
     labels: Array
@@ -60,7 +70,7 @@ class Completions(NamedTuple):
     cheapest: Array
 
 
-# How many labels there are, the load reached, and how many labels have had their heads chosen.
+# How many labels there are, the critical amount reached, and how many have their heads chosen.
 COUNT, REACHED, CHOSEN = range(3)
 
 
@@ -126,10 +136,10 @@ def first_completion(
     graph: Graph, completions: Completions, label: Label, head: int, most: float
 ) -> int:
     """Where to look for a completion from `head` that costs less than `most`, or -1 if nowhere."""
-    load, length = _left_for_completion(graph, label, head)
-    if load < 0 or length < 0:
+    left = left_to_join(graph.resources, label, head)
+    if min(left) < 0:
         return -1
-    across, down = coarse(graph.scales, load, length)
+    across, down = coarse(graph.resources, left)
     index = int(completions.cheapest[head, across // _CELL, down // _CELL])
     return index if index < completions.end[head] and completions.costs[index] < most else -1
 
@@ -150,10 +160,10 @@ def find_completion(
     Return its index and its cost with the penalties of joining, or -1. `remembered` is what the
     label has visited, as bits of `head`.
     """
-    load, length = _left_for_completion(graph, label, head)
+    left = left_to_join(graph.resources, label, head)
     odd_low = label.odd_low & duals.remembered[label.node, head, 0]
     odd_high = label.odd_high & duals.remembered[label.node, head, 1]
-    minuend, mask = query(graph.scales, load, length, remembered)
+    minuend, mask = query(coarse(graph.resources, left), remembered)
     end = completions.end[head]
     while index < end and completions.costs[index] < most:
         hits = passing(completions.signatures, index, minuend, mask)
@@ -162,22 +172,13 @@ def find_completion(
             if place >= end or completions.costs[place] >= most:
                 return -1, most
             other = completions.labels[place]
-            if other.load <= load and other.length <= length and not other.memory & remembered:
+            if is_within(other, left) and not other.memory & remembered:
                 cost = other.cost + due_at_join(duals, 0, odd_low, other.odd_low)
                 cost += due_at_join(duals, 1, odd_high, other.odd_high)
                 if cost < most:
                     return place, cost
         index += LANES
     return -1, most
-
-
-@step
-def _left_for_completion(graph: Graph, label: Label, head: int) -> tuple[int, int]:
-    """A completion counts its own node, so the arc's share of that is given back."""
-    tail = label.node
-    load = graph.limits[0] - label.load - graph.use[tail, head, 0] + graph.own[head, 0]
-    length = graph.limits[1] - label.length - graph.use[tail, head, 1] + graph.own[head, 1]
-    return load, length
 
 
 @step
@@ -192,19 +193,20 @@ def extend(graph: Graph, duals: Duals, label: Label, head: int, child: Label) ->
         + penalty_of(duals.penalties, odd_low & duals.members[head, 0] & ~duals.at_end[0], 0)
         + penalty_of(duals.penalties, odd_high & duals.members[head, 1] & ~duals.at_end[1], WORD)
     )
-    child.load = label.load + graph.use[tail, head, 0]
-    child.length = label.length + graph.use[tail, head, 1]
+    assign(child, used_at(graph, label, head))
     child.odd_low = odd_low ^ duals.members[head, 0]
     child.odd_high = odd_high ^ duals.members[head, 1]
     child.node, child.parent = head, label.number
 
 
-@step
+@inlined
+def used_at(graph: Graph, label: Label, head: int) -> Amounts:
+    return extended(graph.resources, used_by(label), as_int(label.node), head)
+
+
+@inlined
 def fits(graph: Graph, label: Label, head: int) -> bool:
-    return bool(
-        (label.load + graph.use[label.node, head, 0] <= graph.room[head, 0])
-        & (label.length + graph.use[label.node, head, 1] <= graph.room[head, 1])
-    )
+    return is_feasible(graph.resources, used_at(graph, label, head), head)
 
 
 @step

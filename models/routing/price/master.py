@@ -1,24 +1,24 @@
 """The restricted master: a set-partitioning LP over the routes at hand."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
 from matheur.core.errors import SolverError
-from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import (
-    STOP,
     Row,
     arc_flow,
     arc_sums,
+    as_routes,
     as_tuples,
     coefficients,
     stacked,
     table_of,
 )
 from matheur.models.routing.price.duals import Duals, make_duals, reduced_costs
+from matheur.models.routing.price.formulation import Formulation
 from matheur.solvers.lp import LinearProgram
 
 # Values of the LP below this count as zero.
@@ -26,6 +26,8 @@ ZERO = 1e-6
 _MAX_COST_RISES = 8
 # Large duals bring large rounding errors, which each bound gives away in advance.
 _ROUNDING = 1e-15
+
+_Key: TypeAlias = tuple[int, tuple[int, ...]]
 
 
 class Solution(NamedTuple):
@@ -39,7 +41,7 @@ class Solution(NamedTuple):
 
     @property
     def flow(self) -> Floats:
-        return arc_flow(self.routes, self.weights, len(self.duals.arcs))
+        return arc_flow(self.routes, self.weights, len(self.duals.members))
 
 
 class Master:
@@ -49,15 +51,16 @@ class Master:
     """
 
     def __init__(
-        self, network: Network, routes: Array, rows: list[Row], artificial_cost: float
+        self, formulation: Formulation, routes: Array, rows: list[Row], artificial_cost: float
     ) -> None:
+        network, self._costs = formulation.network, formulation.costs
         self._network, self._nodes = network, len(network.demand)
         self._artificial_cost, self._cost_rises = artificial_cost, 0
         self._artificials = self._nodes + 1
-        self.routes: Array = np.zeros((0, 1), STOP)
+        self.routes = as_routes([])
         self.rows: list[Row] = []
         self._table = table_of([], self._nodes)
-        self._known: set[tuple[int, ...]] = set()
+        self._known: set[_Key] = set()
         self._lp = LinearProgram()
         lower, upper = np.ones((2, self._nodes))
         lower[0], upper[0] = network.min_routes, network.max_routes
@@ -78,13 +81,13 @@ class Master:
     def add_routes(self, routes: Array, most: int | None = None) -> int:
         """Add up to `most` of the routes that are new, in order, and count them."""
         fresh: list[int] = []
-        for index, route in enumerate(as_tuples(routes)):
-            if (key := self._key(route)) not in self._known and len(fresh) != most:
+        for index, key in enumerate(self._keys(routes)):
+            if key not in self._known and len(fresh) != most:
                 self._known.add(key)
                 fresh.append(index)
         if fresh:
             routes = routes[fresh]
-            costs = arc_sums(routes, self._network.distance)
+            costs = arc_sums(routes, self._costs)
             self._lp.add_columns(costs, coefficients(routes, self._table))
             self.routes = stacked(self.routes, routes)
         return len(fresh)
@@ -92,7 +95,7 @@ class Master:
     def keep_routes(self, is_kept: Bools) -> None:
         if not is_kept.all():
             self._lp.delete_columns(self._artificials + np.flatnonzero(~is_kept))
-            self._known.difference_update(map(self._key, as_tuples(self.routes[~is_kept])))
+            self._known.difference_update(self._keys(self.routes[~is_kept]))
             self.routes = self.routes[is_kept]
 
     def add_rows(self, rows: list[Row]) -> None:
@@ -162,7 +165,7 @@ class Master:
         uppers = np.array([row.upper for row in self.rows])
         base = float(fleet * node_duals[0] + node_duals[1:].sum() - weights @ uppers)
         base -= _ROUNDING * self._nodes * float(np.abs(row_duals).sum())
-        return make_duals(network.distance, node_duals, weights, self._table, base)
+        return make_duals(self._costs, node_duals, weights, self._table, base)
 
     def _add_to_lp(self, rows: list[Row]) -> None:
         upper = np.array([row.upper for row in rows])
@@ -175,5 +178,8 @@ class Master:
     def _set_rows(self, rows: list[Row]) -> None:
         self.rows, self._table = rows, table_of(rows, self._nodes)
 
-    def _key(self, route: tuple[int, ...]) -> tuple[int, ...]:
-        return min(route, route[::-1]) if self._network.is_symmetric else route
+    def _keys(self, routes: Array) -> list[_Key]:
+        stops = as_tuples(routes)
+        if self._network.is_symmetric:
+            stops = [min(route, route[::-1]) for route in stops]
+        return list(zip(routes[:, 0].tolist(), stops, strict=True))

@@ -4,13 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from matheur.core.arrays import Array, Bools
 from matheur.core.budget import Budget
 from matheur.cuts.network import Network
 from matheur.cuts.separator import Separator
-from matheur.exact.zone import Zone
-from matheur.models.routing.data import RoutingPlan
+from matheur.exact.zone import Box, Zone
+from matheur.models.routing.arrays import plan_of
 from matheur.models.routing.price.columns import Row, as_tuples
+from matheur.models.routing.price.formulation import Formulation
 from matheur.models.routing.price.pricer import Pricer
 from matheur.models.routing.price.tuning import Tuning
 
@@ -19,7 +22,7 @@ from matheur.models.routing.price.tuning import Tuning
 class Node:
     """No plan at this node costs less than `lower`.
 
-    The plans of interest use only `arcs`, and only routes of the `pool` once there is one.
+    The plans of interest use only `arcs[kind]`, and only routes of the `pool` once there is one.
     `routes`, `rows` and `basis` start its master. The gaps are those at which arcs were last
     fixed, and at which the search for a partition last gave up.
     """
@@ -37,25 +40,36 @@ class Node:
 
 @dataclass(frozen=True)
 class Context:
-    """`bound` is the zone's bound on the length of a route."""
+    """The `formulation` is restricted to the zone's bounds. No plan costs more than `ceiling`."""
 
-    network: Network
-    bound: int
-    zone: Zone
+    formulation: Formulation
+    ceiling: int
+    zone: Zone | Box
     pricer: Pricer
     separator: Separator
     tuning: Tuning
     budget: Budget
 
     @property
+    def network(self) -> Network:
+        return self.formulation.network
+
+    @property
+    def max_cost(self) -> float:
+        """The highest cost of interest."""
+        return min(self.zone.limit, self.ceiling)
+
+    @property
     def noise(self) -> float:
         """Far more than the rounding error in any bound, and far less than a step in cost."""
-        return 1e-6 + 1e-12 * abs(self.zone.limit)
+        return 1e-6 + 1e-12 * abs(self.max_cost)
 
     @property
     def limit(self) -> float:
         """A node whose bound is above this holds nothing of interest."""
-        return self.zone.limit + self.noise
+        return self.max_cost + self.noise
 
     def offer(self, routes: Array) -> None:
-        self.zone.offer(RoutingPlan(tuple(as_tuples(routes))))
+        arrays = self.formulation.arrays
+        nodes = (np.add(route, arrays.num_depots - 1) for route in as_tuples(routes))
+        self.zone.offer(plan_of(arrays, zip(routes[:, 0], nodes, strict=True)))

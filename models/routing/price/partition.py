@@ -14,6 +14,7 @@ from matheur.core.budget import Budget
 from matheur.cuts.network import Network
 from matheur.models.routing.price.columns import arc_sums
 from matheur.models.routing.price.duals import WORD
+from matheur.models.routing.price.formulation import Formulation
 from matheur.models.routing.price.labelling import DONE, FULL, PAUSED, WORK
 from matheur.runtime.jit import as_int, kernel, step
 
@@ -24,7 +25,11 @@ _ROUNDING = 1e-10
 
 
 class _Pool(NamedTuple):
+    """A route draws on one of the `stocks` of scarce vehicles, unless its `stock` is -1."""
+
     customers: Ints
+    stock: Ints
+    stocks: Ints
     reduced_cost: Floats
     cost: Floats
     load: Floats
@@ -34,7 +39,8 @@ class _Search(NamedTuple):
     """One entry a level: its list of routes in `listed`, and the state when it was made.
 
     The level tries each listed route that visits `customer`, and has got as far as `cursor`.
-    `spent` is the bound, the cost and the load so far. `seen` caches searched states by hash.
+    `spent` is the bound, the cost and the load so far. `covered` has the customers as bits, and
+    then the vehicles taken from each stock. `seen` caches searched states by hash.
     """
 
     listed: Array
@@ -60,7 +66,7 @@ class Partition(NamedTuple):
 
 
 def cheapest_partition(
-    network: Network,
+    formulation: Formulation,
     routes: Array,
     costs: Floats,
     base: float,
@@ -72,14 +78,20 @@ def cheapest_partition(
 
     The costs must not be negative. The search ends early when it has done about `work` steps.
     """
+    network, scarce = formulation.network, formulation.scarce_kinds
     nodes, levels = len(network.demand), network.max_routes + 2
+    stock = np.full(len(formulation.costs), -1)
+    stock[scarce] = np.arange(len(scarce))
+    width = 1 + nodes // WORD + len(scarce)
     order = np.argsort(costs, kind="stable")
     routes = routes[order]
     pool = _Pool(
         np.zeros((len(routes), 1 + nodes // WORD), np.int64),
+        stock[routes[:, 0]],
+        formulation.arrays.number[scarce],
         costs[order],
-        arc_sums(routes, network.distance),
-        network.demand[routes].sum(axis=1).astype(np.float64),
+        arc_sums(routes, formulation.costs),
+        network.demand[routes[:, 1:]].sum(axis=1).astype(np.float64),
     )
     _set_bits(routes, pool.customers)
     begin, cursor, customer, chosen, best = np.zeros((5, levels), np.int64)
@@ -88,14 +100,14 @@ def cheapest_partition(
         begin,
         cursor,
         customer,
-        np.zeros((levels, pool.customers.shape[1]), np.int64),
+        np.zeros((levels, width), np.int64),
         np.zeros((levels, 3)),
         chosen,
         np.zeros(nodes, np.int64),
         best - 1,
         np.array([limit]),
         np.zeros(2, np.int64),
-        np.zeros((_SEEN_SLOTS, 1 + pool.customers.shape[1]), np.int64),
+        np.zeros((_SEEN_SLOTS, 1 + width), np.int64),
         np.empty((_SEEN_SLOTS, 2)),
     )
     search.listed[: len(routes)], begin[1] = np.arange(len(routes)), len(routes)
@@ -108,13 +120,13 @@ def cheapest_partition(
 @kernel
 def _set_bits(routes: Array, customers: Ints) -> None:
     for index in range(len(routes)):
-        for stop in routes[index]:
+        for stop in routes[index, 1:]:
             customers[index, stop >> 6] |= as_int(stop > 0) << (stop & 63)
 
 
 @kernel
 def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
-    level, total_load = search.progress[0], 0
+    level, words, total_load = search.progress[0], pool.customers.shape[1], 0
     for demand in network.demand:
         total_load += demand
     pause_at = min(search.progress[1] + WORK, work)
@@ -133,9 +145,11 @@ def _descend(network: Network, pool: _Pool, search: _Search, work: int) -> int:
         spent[0] = search.spent[level, 0] + pool.reduced_cost[route]
         spent[1] = search.spent[level, 1] + pool.cost[route]
         spent[2] = search.spent[level, 2] + pool.load[route]
-        for word in range(len(covered)):
+        for word in range(words):
             covered[word] = search.covered[level, word] | pool.customers[route, word]
-        if _is_all(covered, len(network.demand)):
+        for word in range(words, len(covered)):
+            covered[word] = search.covered[level, word] + (pool.stock[route] == word - words)
+        if _is_all(covered[:words], len(network.demand)):
             if level + 1 >= network.min_routes and spent[1] <= search.limit[0]:
                 search.limit[0] -= np.floor(search.limit[0] - spent[1]) + 1
                 for depth in range(len(search.best)):
@@ -207,13 +221,14 @@ def _next_route(pool: _Pool, search: _Search, level: int) -> int:
 def _filter(pool: _Pool, search: _Search, level: int, least_load: float) -> None:
     """List for the next level the routes that still fit."""
     covered, left = search.covered[level + 1], search.limit[0] - search.spent[level + 1, 0]
-    end = search.begin[level + 1]
+    end, words = search.begin[level + 1], pool.customers.shape[1]
     for place in range(search.begin[level], search.begin[level + 1]):
         route = search.listed[place]
         if pool.reduced_cost[route] > left:
             break
-        shared = 0
-        for word in range(len(covered)):
+        stock = pool.stock[route] if len(pool.stocks) else -1
+        shared = as_int(stock >= 0 and covered[words + stock] == pool.stocks[stock])
+        for word in range(words):
             shared |= covered[word] & pool.customers[route, word]
         search.listed[end] = route
         end += (shared == 0) & (pool.load[route] >= least_load)

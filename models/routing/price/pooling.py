@@ -30,7 +30,7 @@ def fix_arcs(relaxation: Relaxation, duals: Duals) -> bool:
         node.arcs = context.pricer.needed_arcs(duals, relaxation.gap(duals), context.budget)
     except LabelOverflowError:
         return False
-    context.pricer.set_graph(context.bound, node.arcs)
+    context.pricer.set_arcs(node.arcs)
     master.keep_routes(arc_sums(master.routes, ~node.arcs) == 0)
     return True
 
@@ -88,12 +88,12 @@ def search_pool(relaxation: Relaxation, duals: Duals) -> None:
     for share in (0.25, 0.5, 1.0):
         cost = min(
             math.floor(base + share * (context.limit - base)) if share < 1 else math.inf,
-            context.zone.limit,
+            context.max_cost,
         )
         if cost + context.noise < node.lower:
             continue
         chosen, is_complete = cheapest_partition(
-            context.network,
+            context.formulation,
             node.pool,
             costs,
             base,
@@ -105,4 +105,4 @@ def search_pool(relaxation: Relaxation, duals: Duals) -> None:
             context.offer(node.pool[chosen])
         if not is_complete:
             return
-        node.lower = max(node.lower, min(cost, context.zone.limit) + 1)
+        node.lower = max(node.lower, min(cost, context.max_cost) + 1)

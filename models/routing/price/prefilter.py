@@ -1,6 +1,6 @@
 """A dominance prefilter: a test of many labels at once that passes all that may fit, and few more.
 
-A label's signature packs its two resources, coarsened to 7 bits, and 16 bits of its memory. A query
+A label's signature packs two resources, coarsened to 7 bits, and 16 bits of its memory. A query
 has a guard bit above each resource. Subtracting a signature clears the guard where the label takes
 too much, and clears the bits that it remembers. Whatever passes is then checked exactly.
 """
@@ -12,7 +12,6 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from matheur.core.arrays import Floats
 from matheur.runtime.jit import step
 
 # An array of signatures needs this many spare entries at its end.
@@ -23,20 +22,14 @@ _GUARDS = 0x80800000
 
 
 @step
-def coarse(scales: Floats, load: int, length: int) -> tuple[int, int]:
-    return min(int(load * scales[0]), LEVELS - 1), min(int(length * scales[1]), LEVELS - 1)
+def signature(levels: tuple[int, int], memory: int) -> int:
+    return levels[0] << 24 | levels[1] << 16 | memory & _MEMORY
 
 
 @step
-def signature(scales: Floats, load: int, length: int, memory: int) -> int:
-    high, low = coarse(scales, load, length)
-    return high << 24 | low << 16 | memory & _MEMORY
-
-
-@step
-def query(scales: Floats, load: int, length: int, forbidden: int) -> tuple[int, int]:
-    """For labels that take at most these resources, and remember nothing forbidden."""
-    return signature(scales, load, length, _MEMORY) | _GUARDS, _GUARDS | forbidden & _MEMORY
+def query(levels: tuple[int, int], forbidden: int) -> tuple[int, int]:
+    """For labels that take at most these levels, and remember nothing forbidden."""
+    return signature(levels, _MEMORY) | _GUARDS, _GUARDS | forbidden & _MEMORY
 
 
 @intrinsic  # type: ignore[untyped-decorator]

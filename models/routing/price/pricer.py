@@ -5,25 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matheur.core.arrays import Array, Bools, Ints
+from matheur.core.arrays import Array, Bools, Floats, Ints
 from matheur.core.budget import Budget
-from matheur.cuts.network import Network
 from matheur.models.routing.price import enumeration, joining, labelling
-from matheur.models.routing.price.columns import STOP
+from matheur.models.routing.price.columns import STOP, stacked
 from matheur.models.routing.price.duals import MAX_TRACKED, WORD, Duals
+from matheur.models.routing.price.formulation import Formulation
 from matheur.models.routing.price.graph import (
     Graph,
+    Neighbourhoods,
     build_graph,
+    build_resources,
+    mark_feasible,
     nearest_neighbourhoods,
-    reversed_network,
-    with_arcs,
 )
 from matheur.models.routing.price.labelling import BY_COST, EXACT, FULL, PAUSED, Rules
 from matheur.models.routing.price.labels import Completions, enlarged, freeze, new_store
+from matheur.models.routing.price.resources import LOAD, TIME
 from matheur.models.routing.price.tuning import Tuning
 
 _FIRST_CAPACITY = 2**14
 _HEURISTIC_ARCS = 8
+# The meeting point moves by this share of the critical resource, if one direction has more labels.
+_SHIFT, _IMBALANCE = 0.02, 1.25
 
 
 class LabelOverflowError(Exception):
@@ -38,61 +42,124 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    """Holds the buffers and neighbourhoods for all zones. `set_graph` sets the graph to work on.
+    """One pricing problem a vehicle type, with buffers and neighbourhoods that serve all zones.
 
-    With symmetric distances a backward label is a forward one, so one direction serves as both.
+    `restrict` sets the limits of a zone, and then `set_arcs` the graph of a node.
     """
 
-    def __init__(self, network: Network, tuning: Tuning) -> None:
-        self._tuning, self._nodes = tuning, len(network.demand)
-        self._networks = [network] if network.is_symmetric else [network, reversed_network(network)]
-        capacity = min(_FIRST_CAPACITY, tuning.max_labels)
-        self._stores = [new_store(self._nodes, capacity) for _ in self._networks]
-        self._weights = enumeration.make_weights(network.distance, network.is_symmetric)
-        self._no_ends = freeze(new_store(self._nodes, 0))
-        self.memory = nearest_neighbourhoods(network, tuning.first_memory)
-        self.label_count = 0  # of the last exact pricing
-        self._batch = labelling.new_batch()
-
-    def set_graph(self, bound: int, is_usable: Bools) -> None:
-        self._is_usable = is_usable
-        self._graphs = [
-            build_graph(network, bound, arcs, self.memory)
-            for network, arcs in zip(self._networks, [is_usable, is_usable.T], strict=False)
+    def __init__(self, formulation: Formulation, tuning: Tuning) -> None:
+        self.memory = nearest_neighbourhoods(formulation, tuning.first_memory)
+        self._kinds = [
+            _TypePricer(formulation, kind, self.memory, tuning)
+            for kind in range(len(formulation.costs))
         ]
-        self._half = int(self._graphs[0].limits[0]) // 2
+
+    @property
+    def label_count(self) -> int:
+        """Of the last exact pricing."""
+        return sum(each.label_count for each in self._kinds)
+
+    def restrict(self, formulation: Formulation) -> None:
+        for each in self._kinds:
+            each.restrict(formulation)
+
+    def set_arcs(self, is_usable: Bools) -> None:
+        for each in self._kinds:
+            each.set_arcs(is_usable[each.kind])
+
+    def feasible(self, routes: Array) -> Array:
+        """The routes that keep the limits."""
+        is_kept = np.zeros(len(routes), bool)
+        for each in self._kinds:
+            mark_feasible(each.resources[0], each.kind, routes, is_kept)
+        kept: Array = routes[is_kept]
+        return kept
 
     def price(self, duals: Duals, dominance: int, tolerance: float, budget: Budget) -> Priced:
         """`least` is minus infinity unless the dominance is exact."""
         if duals.members.shape[1] * WORD > MAX_TRACKED:
             raise LabelOverflowError
+        found = [x.price(duals.of_kind(x.kind), dominance, tolerance, budget) for x in self._kinds]
+        routes, costs = stacked(*(x[0] for x in found)), np.concatenate([x[1] for x in found])
+        least = float(costs.min(initial=-tolerance)) if dominance == EXACT else -np.inf
+        return Priced(routes[np.argsort(costs, kind="stable")], least)
+
+    def needed_arcs(self, duals: Duals, most: float, budget: Budget) -> Bools:
+        """The arcs of the routes below `most`. It goes on from an exact pricing at these duals."""
+        return np.array([x.needed_arcs(duals.of_kind(x.kind), most, budget) for x in self._kinds])
+
+    def routes_below(
+        self, duals: Duals, most: float, capacity: int, budget: Budget
+    ) -> Array | None:
+        """All useful routes below `most`, or None if they overflow. It follows `needed_arcs`."""
+        pools = []
+        for each in self._kinds:
+            if (
+                pool := each.routes_below(duals.of_kind(each.kind), most, capacity, budget)
+            ) is None:
+                return None
+            pools.append(pool)
+            capacity -= len(pool)
+        return stacked(*pools)
+
+
+class _TypePricer:
+    """If routes can be reversed, a backward label is a forward one, and one direction serves."""
+
+    def __init__(
+        self, formulation: Formulation, kind: int, memory: Neighbourhoods, tuning: Tuning
+    ) -> None:
+        self.kind, self._memory, self._tuning, self._nodes = kind, memory, tuning, len(memory.size)
+        is_symmetric = formulation.network.is_symmetric
+        capacity = min(_FIRST_CAPACITY, tuning.max_labels)
+        self._stores = [new_store(self._nodes, capacity) for _ in range(2 - is_symmetric)]
+        self._weights = enumeration.make_weights(formulation.costs[kind], is_symmetric)
+        self._no_ends = freeze(new_store(self._nodes, 0))
+        self._batch = labelling.new_batch()
+        self._forward_share, self.label_count = 0.5, 0
+
+    def restrict(self, formulation: Formulation) -> None:
+        forward = formulation.schedules[self.kind]
+        schedules = [forward, forward.mirrored()][: len(self._stores)]
+        self.resources = [build_resources(formulation, self.kind, each) for each in schedules]
+
+    def set_arcs(self, is_usable: Bools) -> None:
+        self._is_usable, self._graphs = is_usable, self._graphs_of(is_usable)
+
+    def price(
+        self, duals: Duals, dominance: int, tolerance: float, budget: Budget
+    ) -> tuple[Array, Floats]:
+        """Some improving routes with their reduced costs. If exact, the best is among them."""
         graphs = self._graphs if dominance != BY_COST else self._sparse_graphs(duals)
+        whole = self.resources[0].limits[TIME if self.resources[0].has_windows else LOAD]
+        half = int(whole * self._forward_share)
+        self._halves = half, whole - half
         both = self._both_ways(duals)
-        rules = Rules(dominance, self._half, -np.inf)
         for side, graph in enumerate(graphs):
             labelling.restart(self._stores[side])
+            rules = Rules(dominance, self._halves[side], -np.inf)
             self._extend(side, graph, both[side], rules, self._no_ends, budget)
         self._frozen = frozen = self._freeze()
         starts, ends = frozen[0], frozen[-1]
         costs, partners = np.full(len(starts.labels), -tolerance), np.full(len(starts.labels), -1)
-        arguments = graphs[0], duals, starts, ends, self._half
+        arguments = graphs[0], duals, starts, ends, half
         _in_steps(lambda at: joining.join(*arguments, at, costs, partners), len(costs), budget)
         found = np.flatnonzero(partners >= 0)
         found = found[np.argsort(costs[found])]
         best = found[: 2 * self._tuning.columns_per_round]
         forward, backward = self._stores[0].labels, self._stores[-1].labels
-        routes = _trace(forward, backward, starts.labels["number"][best], partners[best])
-        if dominance != EXACT:
-            return Priced(routes, -np.inf)
-        self.label_count = len(costs)
-        return Priced(routes, float(costs.min()))
+        if dominance == EXACT:
+            self.label_count = len(costs)
+        if dominance != BY_COST:
+            self._balance(len(starts.labels), len(ends.labels))
+        numbers = starts.labels["number"][best].astype(np.int64)
+        return self._trace(forward, backward, numbers, partners[best]), costs[best]
 
     def needed_arcs(self, duals: Duals, most: float, budget: Budget) -> Bools:
-        """The arcs of the routes below `most`. It goes on from an exact pricing at these duals."""
         both, halves = self._both_ways(duals), self._frozen
         for side, graph in enumerate(self._graphs):
             labelling.rewind(self._stores[side])
-            rules = Rules(EXACT, self._half, most)
+            rules = Rules(EXACT, self._halves[side], most)
             self._extend(side, graph, both[side], rules, halves[-1 - side], budget)
         self._frozen = frozen = self._freeze()
         is_needed = np.zeros_like(self._is_usable)
@@ -105,7 +172,6 @@ class Pricer:
     def routes_below(
         self, duals: Duals, most: float, capacity: int, budget: Budget
     ) -> Array | None:
-        """All useful routes below `most`, or None if they overflow. It follows `needed_arcs`."""
         paths = enumeration.new_paths(self._nodes, capacity + self._nodes)
         arguments = self._graphs[0], duals, self._frozen[-1], self._weights, most, paths
         while (state := enumeration.enumerate_paths(*arguments)) == PAUSED:
@@ -114,10 +180,20 @@ class Pricer:
             return None
         labels = paths.labels[1 : paths.counts[0]]
         last_stops = labels["parent"][labels["node"] == 0].astype(np.int64)
-        return _trace(paths.labels, paths.labels, last_stops, np.zeros_like(last_stops))
+        return self._trace(paths.labels, paths.labels, last_stops, np.zeros_like(last_stops))
+
+    def _balance(self, forward: int, backward: int) -> None:
+        shift = (backward > _IMBALANCE * forward) - (forward > _IMBALANCE * backward)
+        self._forward_share = min(max(self._forward_share + shift * _SHIFT, 0.1), 0.9)
+
+    def _graphs_of(self, is_usable: Bools) -> list[Graph]:
+        return [
+            build_graph(resources, arcs, self._memory)
+            for resources, arcs in zip(self.resources, [is_usable, is_usable.T], strict=False)
+        ]
 
     def _both_ways(self, duals: Duals) -> list[Duals]:
-        return [duals] if len(self._networks) == 1 else [duals, duals.reversed()]
+        return [duals] if len(self._stores) == 1 else [duals, duals.reversed()]
 
     def _freeze(self) -> list[Completions]:
         return [freeze(store) for store in self._stores]
@@ -128,11 +204,14 @@ class Pricer:
         place = min(_HEURISTIC_ARCS, self._nodes - 1)
         is_cheap = costs <= np.partition(costs, place, axis=1)[:, place, None]
         is_cheap[0] = True
-        arcs = (is_cheap | is_cheap.T) & self._is_usable
-        return [
-            with_arcs(graph, side)
-            for graph, side in zip(self._graphs, [arcs, arcs.T], strict=False)
-        ]
+        return self._graphs_of((is_cheap | is_cheap.T) & self._is_usable)
+
+    def _trace(self, forward: Array, backward: Array, starts: Ints, ends: Ints) -> Array:
+        width = joining.trace(forward, backward, starts, ends, np.zeros((0, 0), STOP))
+        routes = np.zeros((len(starts), max(width, 2)), STOP)
+        joining.trace(forward, backward, starts, ends, routes)
+        routes[:, 0] = self.kind
+        return routes
 
     def _extend(
         self, side: int, graph: Graph, duals: Duals, rules: Rules, ends: Completions, budget: Budget
@@ -151,10 +230,3 @@ def _in_steps(go_on: Callable[[int], int], count: int, budget: Budget) -> None:
     done = 0
     while (done := go_on(done)) < count:
         budget.check()
-
-
-def _trace(forward: Array, backward: Array, starts: Ints, ends: Ints) -> Array:
-    width = joining.trace(forward, backward, starts, ends, np.zeros((0, 0), STOP))
-    routes = np.zeros((len(starts), max(width, 1)), STOP)
-    joining.trace(forward, backward, starts, ends, routes)
-    return routes

@@ -26,13 +26,13 @@ class Relaxation:
 
     def __init__(self, context: Context, node: Node, branch: Row | None = None) -> None:
         self.context, self.node = context, node
-        self.master = Master(context.network, node.routes, node.rows, context.zone.limit + 1.0)
+        self.master = Master(context.formulation, node.routes, node.rows, context.max_cost + 1.0)
         if node.basis is not None:
             self.master.basis = node.basis
         if branch is not None:
             self.master.add_rows([branch])
         if node.pool is None:
-            context.pricer.set_graph(context.bound, node.arcs)
+            context.pricer.set_arcs(node.arcs)
         self.least = -math.inf
         self.pool_costs: Floats = np.zeros(0)
 

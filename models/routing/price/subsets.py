@@ -125,7 +125,7 @@ def _mark_memory(routes: Array, members: Bools, memory: Array) -> None:
             memory[first, second] = members[first] and members[second]
     for route in routes:
         opened = -1
-        for place in range(len(route)):
+        for place in range(1, len(route)):
             if members[route[place]]:
                 if opened >= 0:
                     for before in range(opened, place):
