@@ -19,7 +19,7 @@ from matheur.models.tours.routes import routes_in, tour_of
 _FRONT_ITERATIONS_PER_PAIR = 50
 _ZONE_ITERATIONS_PER_CUSTOMER = 250
 # An iteration of PyVRP is a whole descent, so it takes far fewer.
-_PYVRP_FRONT_PER_PAIR, _PYVRP_ZONE_PER_PAIR = 2, 0.25
+_PYVRP_FRONT_PER_PAIR, _PYVRP_ZONE_PER_PAIR = 0.3, 0.04
 
 
 def source_named(name: str, cutoff: float | None, effort: int) -> IncumbentSource | None:

@@ -9,7 +9,7 @@ from matheur.models.routing.price.columns import Row, as_tuples, is_elementary
 from matheur.models.routing.price.duals import MAX_TRACKED
 from matheur.models.routing.price.graph import SLOTS, forbid_cycles, is_ng_route
 from matheur.models.routing.price.labelling import BY_RESOURCES
-from matheur.models.routing.price.master import Solution
+from matheur.models.routing.price.master import Master, Solution
 from matheur.models.routing.price.relaxation import Relaxation
 from matheur.models.routing.price.subsets import subset_cuts
 
@@ -35,13 +35,16 @@ def tighten(relaxation: Relaxation, solution: Solution) -> bool:
     """One round of all three. Say whether any of them cuts off the solution."""
     context, master, tuning = relaxation.context, relaxation.master, relaxation.context.tuning
     is_pooled = relaxation.node.pool is not None
-    master.drop_slack_rows(solution)
+    most = tuning.max_pool_cuts if is_pooled else min(tuning.max_subset_cuts, MAX_TRACKED)
+    # Windows keep labels few, so it is the room for subset cuts that runs out.
+    if context.formulation.has_windows and 2 * _subset_rows(master) > most:
+        master.drop_idle_rows()
+    else:
+        master.drop_slack_rows(solution)
     rows, has_grown = _edge_cuts(relaxation, solution), False
     if is_pooled or context.pricer.label_count < tuning.hard_pricing:
         has_grown = not is_pooled and _forbid_cycles(relaxation, solution, tuning.max_memory)
-        most = tuning.max_pool_cuts if is_pooled else min(tuning.max_subset_cuts, MAX_TRACKED)
-        room = most - sum(row.members is not None for row in master.rows)
-        if (count := min(room, tuning.subset_cuts_per_round)) > 0:
+        if (count := min(most - _subset_rows(master), tuning.subset_cuts_per_round)) > 0:
             nodes = len(context.network.demand)
             rows += subset_cuts(solution.routes, solution.weights, nodes, count, is_pooled)
     master.add_rows(rows)
@@ -65,6 +68,10 @@ def cut_whole_flow(relaxation: Relaxation, solution: Solution) -> bool:
     if not context.network.is_symmetric or np.abs(edges - edges.round()).max() > WHOLE:
         return False
     return _forbid_cycles(relaxation, solution, SLOTS)
+
+
+def _subset_rows(master: Master) -> int:
+    return sum(row.members is not None for row in master.rows)
 
 
 def _edge_cuts(relaxation: Relaxation, solution: Solution) -> list[Row]:

@@ -79,11 +79,15 @@ class PricingEngine:
             stalled = bound_node(first, _reporter(context, tree.lower))
             if node.depth == 0:
                 self._routes, self._rows = first.master.routes, first.master.rows
-            if stalled is not None:
-                branchings += 1
-                if branchings.bit_count() == 1:  # ever more rarely, as the tree grows
-                    self._seek_plans(stalled, run.rng)
-                for child in [] if stalled.relaxation.is_closed else self._branch(stalled):
+            if stalled is None:
+                continue
+            branchings, before = branchings + 1, context.max_cost
+            if branchings.bit_count() == 1:  # ever more rarely, as the tree grows
+                self._seek_plans(stalled, run.rng)
+            if context.max_cost < before:  # the narrower gap may close the node without a branch
+                tree.push(stalled.relaxation.snapshot())
+            elif not stalled.relaxation.is_closed:
+                for child in self._branch(stalled):
                     tree.push(child)
 
     def _separator_for(self, formulation: Formulation, run: Run) -> Separator:
