@@ -77,7 +77,7 @@ class PricingEngine:
         while (node := tree.pop(context.limit)) is not None:
             first = Relaxation(context, node)
             stalled = bound_node(first, _reporter(context, tree.lower))
-            if node.depth == 0:
+            if node.depth == 0 and node.pool is None:
                 self._routes, self._rows = first.master.routes, first.master.rows
             if stalled is None:
                 continue
@@ -106,11 +106,9 @@ class PricingEngine:
         if start is not None:
             stops = [tuple(x - arrays.num_depots + 1 for x in route) for route in start.routes]
             routes = stacked(as_routes(stops, start.vehicle_types or 0), routes)
-        rows = [
-            row
-            for row in self._rows
-            if row.bound >= formulation.max_length and row.members is None and not row.is_branch
-        ]
+        rows = [x for x in self._rows if x.bound >= formulation.max_length and not x.is_branch]
+        if not formulation.has_windows:  # then labels are many, and subset cuts make them more
+            rows = [row for row in rows if row.members is None]
         rows += [Row.on_visits(0, k, 1, arrays.number[k], nodes) for k in formulation.scarce_kinds]
         lower = max(context.zone.lower, 0)
         return Node(lower, formulation.usable_arcs, self._pricer.feasible(routes), rows)
