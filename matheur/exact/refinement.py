@@ -29,13 +29,13 @@ from matheur.exact.worker_pool import WorkerPool, worker_pool
 
 # The first time for a solve in a run with no limit, and its growth from one round to the next.
 _FIRST_SECONDS, _GROWTH = 10.0, 4
-_END_FACTOR = 2
+_END_FACTOR, _BISECTIONS = 2, 24
 # Halving a box of continuous objectives that holds no point would never end.
 _LEAST_ERROR = 1e-5
 # The errors are measured anew when the points have grown by this share.
 _BATCH_SHARE = 0.03
 # Of the planned distance between two points.
-_LEEWAY = 0.2
+_LEEWAY = 0.25
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ class _Selection:
         ranges = np.where(ranges > 0, ranges, np.maximum(np.abs(levels).max(axis=0), 1))
         errors = shortfalls(levels, corners, ranges).min(axis=0)
         errors[errors < _LEAST_ERROR * sets.is_continuous[1:].any()] = 0
-        planned = errors.sum() / max(np.count_nonzero(errors) + sets.size - len(levels), 1)
+        planned = _reachable(errors, sets.size - len(levels)) if sets.size < math.inf else math.inf
         for row in np.argsort(-errors, kind="stable")[: np.count_nonzero(errors)]:
             corner, error = corners[row], errors[row]
             cube = np.ceil(corner + error * ranges * (1 - 1e-9)) - 1
@@ -182,7 +182,7 @@ class _Selection:
             # A solve that has found nothing new is a sign that the whole box is empty.
             is_whole_due = not sets.is_continuous[1:].any() and self._follows_miss(corner)
             if len(corner) == 2 and not is_whole_due:
-                parts = max(2, round(error / planned)) if planned else 2
+                parts = max(2, math.ceil(error / planned))
                 step = (np.where(np.isfinite(box), box, np.maximum(cube, corner)) - corner) / parts
                 yield Request(_bound(corner + parts // 2 * step), leeway=_LEEWAY * step[1])
             elif not is_whole_due:
@@ -207,6 +207,16 @@ def _first_seconds(run: Run, search: Refinement) -> float:
         return _FIRST_SECONDS
     solves = min(search.size, 20) + len(search.scales)
     return max(2 * budget.seconds_left * run.workers / solves, 0.1)
+
+
+def _reachable(errors: Floats, count: float) -> float:
+    """The least error that `count` more points leave, if each box is cut into equal parts."""
+    low, high = 0.0, float(errors.max()) or 1.0
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        is_reached = np.maximum(np.ceil(errors / middle) - 1, 0).sum() <= count
+        low, high = (low, middle) if is_reached else (middle, high)
+    return high
 
 
 def _is_end(request: Request) -> bool:
