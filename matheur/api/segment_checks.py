@@ -14,6 +14,8 @@ from matheur.io.loading import as_solution
 
 # No two whole numbers have a whole mixture at this share, so it shows if integer parts differ.
 _SHARE = (3 - 5**0.5) / 2
+# There, a semi-continuous variable that leaves 0 is not yet in its range.
+_NEAR_ENDS = 1e-4, 1 - 1e-4
 # Ends are where lines cross, and are blurred by this share of the front's extent, of their
 # values, and of 1.
 _OF_EXTENT, _OF_VALUE, _OF_ONE = 1e-6, 2e-9, 1e-5
@@ -49,7 +51,8 @@ def _solution_fault(
             return f"at its {name} end, {fault}"
     first, second = (as_solution(each, problem.solution_type) for each in segment.solutions)
     try:
-        problem.evaluate(replace(segment, solutions=(first, second)).at(_SHARE).solution)
+        for share in (_SHARE, *(_NEAR_ENDS if getattr(problem, "logic", None) else ())):
+            problem.evaluate(replace(segment, solutions=(first, second)).at(share).solution)
     except (InvalidSolutionError, TypeError) as error:
         return f"a mixture of its solutions is no solution: {error}"
     return None

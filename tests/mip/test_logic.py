@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 import random
+from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -11,6 +12,7 @@ import pulp
 import pyscipopt
 import pytest
 from pyomo import environ as pyomo
+from scipy.optimize import milp
 
 import matheur
 from matheur import MipProblem, MipSolution
@@ -289,3 +291,74 @@ def test_the_layouts_of_a_set_in_mps_are_understood(head, members, tmp_path):
     text = "ROWS\n N f\n N g\nCOLUMNS\n x f 1 g -2\n y f 1 g -3\nBOUNDS\n UI B x 2\n UI B y 2\n"
     (tmp_path / "m.mps").write_text(f"{text}{head}\n    {members}\nENDATA\n")
     assert front_of(matheur.read(tmp_path / "m.mps")) == [(0, 0), (1, -3), (2, -6)]
+
+
+def convex_pieces(builder):
+    """The bounds and the rows of each LP that the logic leaves."""
+    variables, ((_, order, members),) = builder.variables, builder.sets
+    members = [j for j, _ in sorted(members, key=lambda m: m[1])]
+    ranges = [[(x.lower, x.upper), *[(0, 0)] * x.is_semi] for x in variables[:4]]
+    for *bounds, first in itertools.product(
+        *ranges, *[[(0, 0), (1, 1)]] * 2, range(len(members) - order + 1)
+    ):
+        for j in set(members) - set(members[first : first + order]):
+            bounds[j] = max(bounds[j][0], 0), min(bounds[j][1], 0)
+        rows = [
+            x for x in builder.rows if not x.indicator or x.indicator[1] in bounds[x.indicator[0]]
+        ]
+        if all(lower <= upper for lower, upper in bounds):
+            yield bounds, rows
+
+
+def least_second(builder, most_first):
+    def dense(row):
+        return [dict(row.terms).get(j, 0) for j in range(6)]
+
+    first, second = builder.objectives
+    values = [math.inf]
+    for bounds, rows in convex_pieces(builder):
+        rows = [*rows, Row("", first.terms, upper=most_first)]
+        limits = [dense(x) for x in rows], [x.lower for x in rows], [x.upper for x in rows]
+        found = milp(dense(second), bounds=tuple(zip(*bounds, strict=True)), constraints=limits)
+        values += [found.fun] if found.success else []
+    return min(values)
+
+
+@pytest.mark.parametrize("is_bounded", [True, False])
+@pytest.mark.parametrize("points", [None, 4])
+def test_a_continuous_front_is_the_envelope_of_its_pieces(is_bounded, points):
+    for seed in SEEDS[: len(SEEDS) // 4]:
+        builder = random_builder(seed, is_bounded)
+        for variable in builder.variables[:4]:
+            variable.is_integer = False
+        result = matheur.solve(problem := builder.problem(), points=points)
+        matheur.verify(problem, result)
+        if result.status == "infeasible":
+            assert least_second(builder, math.inf) == math.inf
+            continue
+        assert points or result.status == "complete", (seed, result.message)
+        shares = np.linspace(0, 1, 2001)[:, None]
+        lines = [(1 - shares) * x.values[0] + shares * x.values[1] for x in result.segments]
+        found = np.vstack([result.values, *lines])
+        room = result.max_error * np.ptp(found, axis=0) + 0.02
+        for most in np.linspace(found[:, 0].min() - 0.123, found[:, 0].max() + 1, 7):
+            true = least_second(builder, most)
+            assert found[found[:, 0] <= most, 1].min(initial=np.inf) >= true - 1e-5, seed
+            assert found[found[:, 0] <= most + room[0], 1].min(initial=np.inf) <= true + room[1], (
+                seed
+            )
+
+
+def test_a_segment_through_a_semi_variables_hole_does_not_verify():
+    builder = ModelBuilder("m")
+    builder.add(Variable("x", 1, 10, is_semi=True))
+    builder.objectives = [Row("f", [(0, 1)]), Row("g", [(0, -1)])]
+    result = matheur.solve(problem := builder.problem())
+    (segment,) = result.segments
+    assert (segment.values, len(result.points)) == (((1, -1), (10, -10)), 3)
+    zero, _, ten = result.points
+    wrong = replace(
+        segment, values=(zero.values, ten.values), solutions=(zero.solution, ten.solution)
+    )
+    with pytest.raises(matheur.MatheurError, match="a mixture"):
+        matheur.verify(problem, replace(result, points=(zero, ten), segments=(wrong,)))
