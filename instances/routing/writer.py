@@ -46,7 +46,7 @@ def _lines(problem: RoutingProblem) -> Iterator[str]:
     if problem.length_limit is not None:
         key = "VEHICLES_MAX_DURATION" if problem._features else "DISTANCE"
         yield f"{key} : {_words([problem.length_limit])}"
-    if problem._is_straight() and not problem.geographic:
+    if problem._is_straight and not problem.geographic:
         yield "EDGE_WEIGHT_TYPE : EUC_2D"
     else:
         yield "EDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION"

@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from matheur.core.result import Result
-from matheur.report.wording import number, numbers, open_regions, printable, sampled_table, verdict
+from matheur.report.wording import (
+    further_headings,
+    number,
+    numbers,
+    open_regions,
+    printable,
+    sampled_table,
+    titled,
+    verdict,
+)
 
 _MAX_ROWS = 25
 
@@ -23,8 +32,7 @@ def _table(result: Result, output: Path | None) -> list[str]:
     rows, note = sampled_table(result, _MAX_ROWS, 1, texts)
     if not rows:
         return []
-    header = ["#", *(each.name for each in result.objectives), "proven", "segment"]
-    rows.insert(0, header[: len(rows[0])])
+    rows.insert(0, ["#", *map(titled, result.objectives), "proven", *further_headings(result)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
     if note:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from fractions import Fraction
 from operator import itemgetter
 from typing import Any, Literal, TypeAlias
@@ -16,10 +16,13 @@ Values: TypeAlias = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Objective:
-    """A named quantity to minimise or maximise."""
+    """A named quantity to minimise or maximise. Its `unit` only labels tables and charts."""
 
     name: str
     sense: Sense = "min"
+    unit: str | None = field(
+        default=None, compare=False, repr=False, metadata={"is_optional": True}
+    )
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):

@@ -138,12 +138,12 @@ def to_data(value: Any) -> Any:
     )
 
 
-def as_json(value: Any) -> str:
+def as_json(value: Any, ensure_ascii: bool = True) -> str:
     """The text of `to_data(value)`, but faster: the encoder walks plain containers itself."""
     try:
-        return json.dumps(value, allow_nan=False, default=_shallow_data)
+        return json.dumps(value, allow_nan=False, ensure_ascii=ensure_ascii, default=_shallow_data)
     except TypeError:  # a key that is no text and no number
-        return json.dumps(to_data(value), allow_nan=False)
+        return json.dumps(to_data(value), allow_nan=False, ensure_ascii=ensure_ascii)
 
 
 def _in_lines(items: Iterable[Any]) -> str:

@@ -83,7 +83,7 @@ def result_csv(result: Result, variables: bool | Sequence[str]) -> str:
     header, rows = _table(result, variables)
     for row in rows:
         row[len(result.objectives)] = as_json(row[len(result.objectives)])
-        row[-1] = row[-1] if variables else as_json(row[-1])
+        row[-1] = row[-1] if variables else as_json(row[-1], ensure_ascii=False)
     return csv_text([header, *rows])
 
 

@@ -1,5 +1,6 @@
 """Export of one solution as CSV tables and charts."""
 
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,10 @@ from matheur.report.views import view_of
 
 
 def write_plan(problem: Problem, solution: Any, folder: PathLike) -> Schedule | RouteMap:
-    """Write a plan into a folder: CSV tables, and `gantt.png` and `load.png` or `routes.png`."""
+    """Write a plan into a folder: CSV tables, and `gantt.png` and `load.png` or `routes.png`.
+
+    Routes also get `timeline.png` if they have times, and `routes.geojson` if they have places.
+    """
     view = view_of(problem, solution)
     if view is None:
         cure = "See its solutions with `matheur report`."
@@ -26,12 +30,19 @@ def write_plan(problem: Problem, solution: Any, folder: PathLike) -> Schedule | 
         Path(folder, re.sub(r"[^\w-]+", "_", x) + ".csv"): view.tables[x] for x in view.tables
     }
     charts = ["routes.png"] if isinstance(view, RouteMap) else ["gantt.png", "load.png"]
+    if isinstance(view, RouteMap):
+        charts += ["timeline.png"] * bool(view.timeline) + ["routes.geojson"] * bool(view.geojson)
     for path in (*tables, *(Path(folder, name) for name in charts)):
         check_writable(path)
     for path, rows in tables.items():
         write_atomically(path, csv_text(rows))
     if isinstance(view, RouteMap):
         save_figure(route_chart(view), Path(folder, "routes.png"))
+        if view.timeline:
+            save_figure(gantt_chart(view.timeline), Path(folder, "timeline.png"))
+        if view.geojson:
+            text = json.dumps(view.geojson, ensure_ascii=False)
+            write_atomically(Path(folder, "routes.geojson"), f"{text}\n")
         return view
     save_figure(gantt_chart(view), Path(folder, "gantt.png"))
     if view.loads:

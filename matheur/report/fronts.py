@@ -15,7 +15,7 @@ from matheur.io.results import table_rows
 from matheur.report.colours import PROVEN, UNEXPLORED, UNPROVEN
 from matheur.report.figures import shortened
 from matheur.report.views import stairs
-from matheur.report.wording import aim, numbers, percent, size_of
+from matheur.report.wording import aim, numbers, percent, size_of, titled
 
 
 def draw_front(result: Result, axes: Axes) -> None:
@@ -36,7 +36,7 @@ def draw_front(result: Result, axes: Axes) -> None:
 
 
 def axis_label(objective: Objective) -> str:
-    return f"{shortened(objective.name)} ({aim(objective)})"
+    return f"{shortened(titled(objective))} ({aim(objective)})"
 
 
 def _scatter(result: Result, groups: list[tuple[Bools, str, str]], axes: Axes) -> None:

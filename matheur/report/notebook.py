@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from matheur.report.wording import aim, numbers, sampled_table, verdict
+from matheur.report.wording import aim, further_headings, numbers, sampled_table, titled, verdict
 
 if TYPE_CHECKING:
     from matheur.core.result import Result
@@ -19,8 +19,8 @@ def result_html(result: "Result") -> str:
     parts = [f"<p>{'<br>'.join([title, *map(_text, verdict(result))])}</p>"]
     rows, note = sampled_table(result, _MAX_ROWS, 0, numbers)
     if rows:
-        names = [f"{each.name} ({aim(each)})" for each in result.objectives]
-        head = _row("th", ["index", *names, "proven", "segment"][: len(rows[0])])
+        names = [f"{titled(each)} ({aim(each)})" for each in result.objectives]
+        head = _row("th", ["index", *names, "proven", *further_headings(result)])
         body = "".join(_row("td", row) for row in rows)
         parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
     if note:

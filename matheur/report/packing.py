@@ -59,13 +59,18 @@ def _plan(problem: Problem | None, point: Point, colours: dict[str, str]) -> dic
     if view is None:
         return _plan(None, point, colours) | {"picture": _picture(problem, point)}
     plan = vars(view) | {"tables": _tables(view.tables)}
-    if not isinstance(view, Schedule):
-        return plan | {"panels": list(view.panels.items())}
+    if isinstance(view, Schedule):
+        return plan | _chart(view, colours)
+    timeline = view.timeline and vars(view.timeline) | _chart(view.timeline, colours)
+    return plan | {"panels": list(view.panels.items()), "timeline": timeline, "geojson": None}
+
+
+def _chart(view: Schedule, colours: dict[str, str]) -> dict[str, Any]:
     groups = groups_of(view)
     now = colours_of(groups, colours)
     colours.clear()
     colours.update(now)
-    return plan | {
+    return {
         "rows": rows_of(view),
         "groups": [[name, now[name], ink_on(now[name])] for name in groups],
         "loads": [vars(load) | {"amounts": list(load.amounts.items())} for load in view.loads],

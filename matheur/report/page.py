@@ -17,7 +17,7 @@ from matheur.io.results import table_rows
 from matheur.report.colours import PROVEN, STRONG, UNEXPLORED, UNPROVEN
 from matheur.report.packing import packed_plans
 from matheur.report.views import problem_to_show, stairs
-from matheur.report.wording import aim, open_regions, value_texts, verdict
+from matheur.report.wording import aim, figures, open_regions, titled, value_texts, verdict
 
 _SCRIPTS = "common tables segments points bounds scatter parallel front schedule routes plan page"
 _MAX_REGIONS = 2000
@@ -61,7 +61,10 @@ def _content(result: Result, plans: dict[int, str], notices: list[str]) -> dict[
         "regions": open_regions(result, 20),
         "notices": notices,
         "facts": _facts(result),
-        "objectives": [vars(each) | {"aim": aim(each)} for each in result.objectives],
+        "objectives": [
+            vars(each) | {"name": titled(each), "aim": aim(each)} for each in result.objectives
+        ],
+        "figures": [figures(result, point) for point in result.points],
         "values": value_texts(result),
         "proven": [bool(point.proven) for point in result.points],
         "segments": [[x.values, x.open, bool(x.proven)] for x in result.segments],

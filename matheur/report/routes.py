@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 
+from matheur.core.arrays import Floats
 from matheur.core.maps import RouteMap
 from matheur.report.colours import STRONG
 from matheur.report.figures import new_figure, shortened
@@ -54,11 +56,31 @@ def draw_routes(
             continue
         colour = STRONG[index % len(STRONG)]
         axes.plot(*places[list(route)].T, "o-", color=colour, markersize=size, linewidth=1.3)
-        ends = places[[route[0], 0, route[-1]]].T
+        depot = route_map.route_depots[index] if route_map.route_depots else 0
+        _draw_directions(places[[depot, *route, depot]], np.ptp(places, axis=0).max(), colour, axes)
+        ends = places[[route[0], depot, route[-1]]].T
         axes.plot(*ends, color=colour, linewidth=0.8, linestyle="--", alpha=0.7)
         for stop in route if is_named else ():
             name, (x, y) = shortened(route_map.names[stop], 16), places[stop]
             axes.annotate(name, (x, y), (3, 3), textcoords="offset points", size=7, color="0.3")
-    axes.plot(*places[0], color="black", marker="s", markersize=4 + size)
+    axes.plot(*places[: route_map.num_depots].T, "s", color="black", markersize=4 + size)
+    for depot in range(route_map.num_depots) if is_named and route_map.num_depots > 1 else ():
+        name, (x, y) = shortened(route_map.names[depot], 16), places[depot]
+        axes.annotate(name, (x, y), (6, 4), textcoords="offset points", size=8, weight="bold")
+    if route_map.scale_bar is not None:
+        length, label = route_map.scale_bar
+        x, y = places.min(axis=0) - (0, length / 3)
+        axes.plot([x, x + length], [y, y], "|-", color="0.3", linewidth=1, markersize=5)
+        axes.annotate(label, (x + length, y), (4, -2), textcoords="offset points", size=7)
     axes.set(aspect="equal", adjustable="datalim", xticks=[], yticks=[])
     axes.spines[:].set(visible=True, color="0.85")
+
+
+def _draw_directions(path: Floats, extent: float, colour: str, axes: Axes) -> None:
+    """An arrowhead halfway along each of the two longest legs."""
+    legs = np.diff(path, axis=0)
+    lengths = np.hypot(*legs.T)
+    for leg in (x for x in np.argsort(-lengths)[:2] if lengths[x] > extent / 50):
+        arrow = MarkerStyle([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)])
+        turned = arrow.rotated(rad=math.atan2(legs[leg, 1], legs[leg, 0]))
+        axes.plot(*(path[leg] + legs[leg] * 0.55), marker=turned, color=colour, markersize=7, mew=0)

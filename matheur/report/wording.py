@@ -7,7 +7,7 @@ from decimal import ROUND_UP, Decimal
 from typing import TYPE_CHECKING
 
 from matheur.core.budget import StopReason
-from matheur.core.front import Objective, Region
+from matheur.core.front import Objective, Point, Region
 from matheur.core.method import Status
 from matheur.io.results import table_rows
 
@@ -59,7 +59,7 @@ def sampled_table(
 ) -> tuple[list[list[str]], str]:
     """Up to `most` rows spread over the front, and a note if there are more.
 
-    A row holds the point's number, its values, whether it is proven, and its role in a segment.
+    A row holds the point's number, its values, whether it is proven, and the `further_headings`.
     """
     rows = table_rows(result, by_solution=False)
     columns = [texts(column) for column in zip(*(row.point.values for row in rows), strict=True)]
@@ -68,11 +68,28 @@ def sampled_table(
         + [column[k] for column in columns]
         + ["yes" if row.point.proven else "no"]
         + [row.role] * bool(result.segments)
+        + [str(x) for x in figures(result, row.point).values()]
         for k in sample(len(rows), most)
         for row in [rows[k]]
     ]
     noun = "points and ends" if result.segments else "points"
     return cells, f"{len(cells)} of {len(rows)} {noun} are shown." * (len(cells) < len(rows))
+
+
+def figures(result: "Result", point: Point) -> dict[str, int]:
+    """What a solution tells beside its objectives, such as the vehicles that it uses."""
+    names = [each.name for each in result.objectives]
+    return {x: y for x, y in getattr(point.solution, "_figures", {}).items() if x not in names}
+
+
+def further_headings(result: "Result") -> list[str]:
+    """Those of the columns that follow "proven" in the table of a front."""
+    further = [name for point in result.points[:1] for name in figures(result, point)]
+    return ["segment"] * bool(result.segments) + further
+
+
+def titled(objective: Objective) -> str:
+    return f"{objective.name} [{objective.unit}]" if objective.unit else objective.name
 
 
 def aim(objective: Objective) -> str:

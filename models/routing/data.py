@@ -40,3 +40,8 @@ class RoutingPlan:
         default=None, compare=False, metadata={"is_optional": True}
     )
     vehicle_types: tuple[int, ...] | None = field(default=None, metadata={"is_optional": True})
+
+    @property
+    def _figures(self) -> dict[str, int]:
+        """What the table of a front shows beside the objectives."""
+        return {"vehicles": len(self.routes)}

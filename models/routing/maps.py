@@ -1,5 +1,6 @@
-"""A plan as a dispatcher reads it."""
+"""A plan on a map."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,30 +8,40 @@ import numpy as np
 from matheur.core.arrays import Floats
 from matheur.core.maps import RouteMap
 from matheur.models.routing.data import RoutingPlan
-from matheur.models.routing.referee import trips
-from matheur.models.routing.units import LOAD_DIGITS
+from matheur.models.routing.dispatch import Dispatch
 
 if TYPE_CHECKING:
     from matheur.models.routing.problem import RoutingProblem
 
 _LANDMARKS = 300
+_KM_A_DEGREE = 111.195
 
 
 def route_map(problem: "RoutingProblem", plan: RoutingPlan) -> RouteMap:
-    names = problem.names or ("depot", *map(str, range(1, problem.num_customers + 1)))
-    rows: list[list[object]] = [["route", "load", "distance", "length", "stops"]]
-    for number, (route, trip) in enumerate(zip(plan.routes, trips(problem, plan), strict=True), 1):
-        load, lengths = trip.load, (sum(trip.legs), trip.duration)
-        figures = [_decimal(load, LOAD_DIGITS), *(_decimal(x, problem.precision) for x in lengths)]
-        rows.append([number, *figures, ", ".join(names[stop] for stop in route)])
-    is_guessed = problem.coordinates is None
+    dispatch, is_guessed = Dispatch(problem, plan), problem.coordinates is None
     return RouteMap(
         places=problem._places,
-        names=names,
+        names=dispatch.names,
         panels={"routes": plan.routes},
-        tables={"routes": rows},
+        tables=dispatch.tables(),
         notes=["The places are estimated from the distances."] if is_guessed else [],
+        num_depots=problem.depots,
+        route_depots=[each.vehicle.depot for each in dispatch.trips],
+        scale_bar=None if is_guessed else _scale_bar(problem),
+        timeline=dispatch.timeline(),
+        geojson=dispatch.geojson(),
     )
+
+
+def _scale_bar(problem: "RoutingProblem") -> tuple[float, str] | None:
+    """A round length of up to a quarter of the map."""
+    factor = _KM_A_DEGREE if problem.geographic else 1
+    if not 0 < (most := np.ptp(problem._places, axis=0).max() * factor / 4) < math.inf:
+        return None
+    power = 10.0 ** math.floor(math.log10(most))
+    length = max((x * power for x in (2, 5) if x * power <= most), default=power)
+    unit = problem.units.get("distance", "") if problem._is_straight else ""
+    return length / factor, f"{length:g} {'km' if problem.geographic else unit}".strip()
 
 
 def places_of(problem: "RoutingProblem") -> Floats:
@@ -57,8 +68,3 @@ def estimated_places(distances: Floats) -> Floats:
     scales = is_real / np.sqrt(np.where(is_real, spreads[-2:], 1))
     places: Floats = -squares / 2 @ directions[:, -2:] * scales
     return places[:, ::-1]
-
-
-def _decimal(units: int, digits: int) -> float:
-    whole, rest = divmod(units, 10**digits)
-    return float(units / 10**digits) if rest else int(whole)

@@ -252,7 +252,10 @@ class RoutingProblem(Problem, ProblemHooks):
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
-        return tuple(map(Objective, self.objective_names))
+        units = self._units
+        labels = {"cost": units["cost"], "longest_route": units["time"], "max_load": units["load"]}
+        labels["makespan"] = "min from 0:00" if self._has_clock else units["time"]
+        return tuple(Objective(x, unit=labels.get(x) or None) for x in self.objective_names)
 
     def evaluate(self, solution: RoutingPlan) -> Values:
         return referee.values(self, solution)
@@ -291,11 +294,28 @@ class RoutingProblem(Problem, ProblemHooks):
         down = " down" if self.rounding == "down" else ""
         closure = ", then closed under shortest paths" if self.metric_closure else ""
         service = " Service counts towards length, not cost." if self.service_times.any() else ""
+        holds = "" if self._has_own_types else f" of capacity {self.capacity:g}"
+        depots = f"{self.depots} depots, " * (self.depots > 1)
+        windows = " with time windows" * (self.time_windows is not None)
+        if self._has_own_types:
+            fleet = f"{fleet} by these vehicles" if count else "these vehicles"
+            limit = limit.replace("and length", "on routes of length up to")
         lines = [
-            f"{self.name}: {self.num_customers} customers, {fleet} of capacity "
-            f"{self.capacity:g}{limit}. Distances are rounded{down} to {digits}{closure}.{service}"
+            f"{self.name}: {self.num_customers} customers{windows}, {depots}{fleet}{holds}{limit}. "
+            f"Distances are rounded{down} to {digits}{closure}.{service}"
         ]
+        lines += [self._describe_type(k) for k in range(len(self.vehicle_types)) if not holds]
         return [*lines, *vars(self)["_notes"]]
+
+    def _describe_type(self, index: int) -> str:
+        each = self.vehicle_types[index]
+        name = f" {each.name or index!r}"
+        depot = f" at {self._called(each.depot)}" * (self.depots > 1)
+        return (
+            f"  {'Any number' if each.number is None else each.number} of type{name}{depot}: "
+            f"capacity {each.capacity:g}, cost {each.fixed_cost:g} + "
+            f"{each.distance_cost:g} x distance"
+        )
 
     def default_method(self) -> "Method":
         from matheur.models.routing.anytime import Anytime
@@ -357,10 +377,11 @@ class RoutingProblem(Problem, ProblemHooks):
         if len(self.demands) > _MAX_RECORDED_NODES:
             return None
         record = self._arguments() | {"metric_closure": False}  # the matrix is closed already
-        if self._is_straight():
+        if self._is_straight:
             del record["distances"]
         return to_data(record)
 
+    @cached_property
     def _is_straight(self) -> bool:
         """Whether the distances follow from the coordinates."""
         if self.coordinates is None:
@@ -393,6 +414,15 @@ class RoutingProblem(Problem, ProblemHooks):
     @property
     def _has_clock(self) -> bool:
         return self.units.get("time") == "min" and self.time_windows is not None
+
+    @property
+    def _units(self) -> dict[str, str]:
+        """Of every quantity, or "". A moment on the clock needs none."""
+        distance = self.units.get("distance", "")
+        is_distance = all((x.fixed_cost, x.distance_cost) == (0, 1) for x in self.vehicle_types)
+        units = {"cost": distance * is_distance, "time": distance * (self.travel_times is None)}
+        units |= {"distance": "", "load": "", **self.units}
+        return units | {"moment": "" if self._has_clock else units["time"]}
 
     @property
     def _has_own_types(self) -> bool:

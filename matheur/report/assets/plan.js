@@ -68,6 +68,7 @@ function viewsOf(plan) {
     plan.bars && ["Gantt chart", () => ganttView(plan)],
     plan.loads?.length && ["loads", () => loadsView(plan)],
     plan.panels && ["map", () => routesView(plan)],
+    plan.timeline && ["timeline", () => ganttView(plan.timeline)],
     plan.picture && ["picture", picture],
     ...plan.tables.map(([name, rows]) => [name, () => planTable(rows)]),
   ].filter(Boolean);

@@ -14,6 +14,10 @@ class PointTable {
       )),
       { name: "proven", text: (point) => (point.proven ? "yes" : "no"), key: (point) => -point.proven },
       ...(SEGMENTS.length ? [{ name: "segment", text: role, key: (point) => role(point).charCodeAt(0) || 0 }] : []),
+      ...Object.keys(content.figures[0] ?? {}).map((name) => {
+        const key = (point) => content.figures[point.index][name];
+        return { name, text: (point) => String(key(point)), key };
+      }),
     ];
   }
 
