@@ -81,7 +81,8 @@ def test_a_click_shows_the_routes_and_bounds_and_keys_choose_among_the_points(sh
     click_point(page, 3, markers.nth(2))
     expect(page.locator("#plan-proof")).to_have_text("best known")
     expect(page.locator("#plan-values dd")).to_have_text(["240", "100"])
-    expect(page.locator("#plan-view .point")).to_have_count(4)
+    # Four places, two arrows on each of three routes, and the ends of the scale.
+    expect(page.locator("#plan-view .point")).to_have_count(4 + 6 + 2)
     open_tab(page, "routes")
     expect(page.locator("#plan-view td:nth-child(3)")).to_have_text(["60", "100", "80"])
 

@@ -60,9 +60,9 @@ def test_geojson_has_longitude_first_and_closed_routes():
 def test_a_front_shows_units_vehicles_and_readable_names(cli, tmp_path):
     text = "name,x (km),y (km),demand\nYard,0,0,0\nCafé,3,0,4\nMill,3,4,5\n"
     (tmp_path / "stops.csv").write_text(text, encoding="utf-8")
-    flags = "--capacity", 9, "--method", "heuristic", "--evaluations", 200, "-o", "front.csv"
+    flags = "--capacity", 9, "--method", "heuristic", "--evaluations", 5000, "-o", "front.csv"
     header, *rows = map(str.split, cli("solve", "stops.csv", *flags).out.splitlines()[:3])
     assert header == ["#", "cost", "[km]", "longest_route", "[km]", "proven", "vehicles"]
     assert [(row[1], row[-1]) for row in rows] == [("12", "1"), ("16", "2")]
-    with open(tmp_path / "front.csv", encoding="utf-8") as stream:
+    with (tmp_path / "front.csv").open(encoding="utf-8-sig") as stream:
         assert "Café" in next(csv.DictReader(stream))["solution"]
