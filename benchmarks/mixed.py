@@ -120,6 +120,8 @@ def main() -> None:
     options = parser.parse_args()
     files = Path(os.environ["MATHEUR_DATA"], "mixed").glob("*/*dat.txt")
     named = {(each.parent.name, int(each.name.removesuffix("dat.txt"))): each for each in files}
+    # The clock of the processor does not stand while the tree is compiled.
+    matheur.solve(matheur.MipProblem.from_matrices(**read_arrays(named["general", 7])))
     print("| Instance | Front | Segments | MIPs | Seconds | Off direct | Above published |")
     print("| --- | --- | ---: | ---: | ---: | ---: | ---: |")
     chosen = [key for key in sorted(named) if re.search(options.only, "{}/{}".format(*key))]

@@ -42,13 +42,18 @@ class CheckpointTimer:
             self._due = began + max(self._interval, pause)
 
 
-def hold_time(budget: Budget, points: int, finish_one: Callable[[], Any]) -> None:
-    """Reserve time for the result's points. `finish_one` makes a solution as it will be stored."""
+def hold_time(
+    budget: Budget, points: int, finish_one: Callable[[], Any], extra: float = 0.0
+) -> None:
+    """Reserve time for the result's points. `finish_one` makes a solution as it will be stored.
+
+    `extra` is the seconds of any other work that each point will need.
+    """
 
     def time_one() -> float:
         began, solution, size = budget.elapsed, finish_one(), 0
         with suppress(TypeError, ValueError):  # a solution that cannot be saved
             size = len(as_json(solution))
-        return budget.elapsed - began + size / _BYTES_PER_SECOND
+        return budget.elapsed - began + size / _BYTES_PER_SECOND + extra
 
     budget.reserve_time(points, time_one)

@@ -1,6 +1,7 @@
 """Fronts of two continuous objectives."""
 
 import itertools
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -13,6 +14,7 @@ import matheur
 from matheur import MipProblem, MipSolution, Point
 from matheur.solvers import gateway
 from tests.faults.cases import FIXTURES
+from tests.manual import blocks
 from tests.mip.envelopes import check_claims, check_front, tiny_arrays
 from tests.oracles import pareto
 
@@ -215,6 +217,11 @@ def test_a_stored_default_run_goes_on_as_the_sample_that_it_was(tmp_path):
     result = matheur.solve(problem, output=path, resume=True, evaluations=3)
     assert (result.status, result.segments) == ("approximate", ())
     assert len(result.points) == len(before.points) + 3
+
+
+def test_the_manual_runs_and_prints_what_it_says(capsys):
+    exec(code := "".join(blocks("continuous.md", "python")), {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"\)  # (.*)", code)
 
 
 def with_segment(result, number, **changes):

@@ -6,6 +6,7 @@ lies on a facet is decided again, with room for noise.
 
 from collections import defaultdict
 from collections.abc import Mapping
+from operator import mul
 
 import numpy as np
 
@@ -23,33 +24,41 @@ def weights_of(edge: Edge) -> list[float]:
 def faces(
     cone: Cone, points: Mapping[int, list[int]]
 ) -> tuple[list[int], dict[frozenset[int], list[Edge]]]:
-    """The numbers of the corners, best first, and the cone's edges for each facet.
+    """The numbers of the corners, and the cone's edges for each facet.
 
     A facet is named by the numbers of the corners, rays and axes on it.
     """
-    numbers = np.array(sorted((n for n in points if cone.edges_on[n]), key=points.__getitem__))
+    numbers = sorted(number for number in points if cone.edges_on[number])
     levels = np.array([points[number] for number in numbers], dtype=np.float64)
-    is_kept = np.sort(nondominated(levels))
-    numbers, levels = numbers[is_kept], levels[is_kept]
-    room, extents = noise(levels), np.ptp(levels, axis=0)
+    kept, extents = {numbers[k] for k in nondominated(levels)}, np.ptp(levels, axis=0).tolist()
+    nearby = {
+        number: {n for edge in cone.edges_on[number] for n in cone.edges[edge] if n in points}
+        for number in numbers
+    }
     members: dict[Edge, set[int]] = {}
     for edge in (edge for edge in cone.edges if any(edge[:-1])):
-        weights = np.array(weights_of(edge))
-        slack = room @ weights
-        is_on = levels @ weights - edge[-1] / sum(edge[:-1]) <= slack
-        members[edge] = {n for n in cone.edges[edge] if n not in points}
-        members[edge].update(numbers[is_on].tolist())
-        is_idle = (weights * extents < slack.min()) & (extents > room.max(axis=0))
-        members[edge].update((-1 - np.flatnonzero(is_idle)).tolist())
+        exact = {n for n in cone.edges[edge] if n in points}
+        weights, room = weights_of(edge), [noise(level) for level in points[min(exact)]]
+        slack = sum(map(mul, weights, room))
+        ceiling = edge[-1] / sum(edge[:-1]) + slack
+        # The points on a facet are connected, so a walk finds them all.
+        found, seen = list(exact), set(exact)
+        for number in found:
+            unseen = nearby[number] - seen
+            seen |= unseen
+            found += [n for n in unseen if sum(map(mul, weights, points[n])) <= ceiling]
+        sides = enumerate(zip(weights, extents, room, strict=True))
+        axes = {-1 - k for k, (w, extent, least) in sides if least < extent and w * extent < slack}
+        members[edge] = kept.intersection(found) | axes | (cone.edges[edge] - exact)
     around = defaultdict(list)
     for on_it in members.values():
         for number in on_it:
             around[number].append(on_it)
 
     corners = []
-    for number in numbers.tolist():
+    for number in sorted(kept):
         # A corner is the only point that its facets have in common.
-        if around[number] and set.intersection(*around[number]) & points.keys() == {number}:
+        if around[number] and set.intersection(*around[number]) & kept == {number}:
             corners.append(number)
         else:
             for on_it in around[number]:

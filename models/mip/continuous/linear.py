@@ -18,7 +18,7 @@ from matheur.core.arrays import Floats
 from matheur.core.budget import StopReason
 from matheur.core.errors import InputError, SolverError
 from matheur.core.events import Progress
-from matheur.core.front import Point, Segment, ends_of
+from matheur.core.front import Point, Segment, ends_of, minimised
 from matheur.core.method import Outcome, Run
 from matheur.exact.bound_sets import outcome_of, run_until_stopped
 from matheur.exact.cone import Cone, Edge
@@ -122,7 +122,7 @@ class LinearSearch:
 
     def _noise(self, edge: Edge) -> int:
         assert self._cone is not None
-        levels = self._levels[min(self._cone.edges[edge] & self._levels.keys())]
+        levels = self._levels[min(n for n in self._cone.edges[edge] if n in self._levels)]
         return sum(w * round(MARGIN * noise(x)) for w, x in zip(edge, levels, strict=False))
 
     def _is_settled(self, edge: Edge) -> bool:
@@ -181,6 +181,7 @@ class LinearSearch:
         problem, cone = self._problem, self._cone
         is_open = bool(self._errors()) or (cone is None and not self._is_infeasible)
         corners, facets = ([], {}) if cone is None else faces(cone, self._levels)
+        corners.sort(key=lambda n: minimised(self._points[n].values, problem.objectives))
         # As text, since other programs' JSON has no integers of this length.
         gaps = [[*map(hex, (*edge, gap))] for edge, gap in (cone.gaps if cone else {}).items()]
         points = {n: self._points[n] for n in corners}
@@ -199,7 +200,7 @@ class LinearSearch:
         elif corners:
             places = {number: place for place, number in enumerate(corners)}
             details["facets"] = [
-                self._facet(edges[0], sorted(places[n] for n in facet if n in places), points)
+                self._facet(edges[0], {places[n]: points[n] for n in facet if n in places})
                 | {"proven": facet in proven}
                 for facet, edges in facets.items()
             ]
@@ -219,12 +220,12 @@ class LinearSearch:
             outcome = replace(outcome, message="the front goes on for ever, along its rays")
         return qualified(problem, outcome, self._vertices.evidence)
 
-    def _facet(self, edge: Edge, places: list[int], points: dict[int, Point]) -> dict[str, Any]:
+    def _facet(self, edge: Edge, points: dict[int, Point]) -> dict[str, Any]:
         steps = [float(each.scale.step) for each in self._problem.criteria]
         weights = np.divide(weights_of(edge), steps)
         weights = weights / np.abs(weights).sum() + 0.0
-        value = float(weights @ self._points[list(points)[places[0]]].values)
-        return {"weights": weights.tolist(), "value": value, "points": places}
+        value = float(weights @ points[min(points)].values)
+        return {"weights": weights.tolist(), "value": value, "points": sorted(points)}
 
     def _ray(self, number: int, facets: list[frozenset[int]]) -> dict[str, Any]:
         """It starts at the corner that shares most facets with it."""

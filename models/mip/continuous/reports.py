@@ -16,6 +16,8 @@ from matheur.runtime.checkpoints import CheckpointTimer, hold_time
 _SHOW_EVERY_SECONDS, _PAUSE_FACTOR = 0.05, 20
 # A corner is written as a point, and as an end of two segments.
 _COPIES = 3
+# About what the pieces around one copy take to work out, with two objectives.
+_GEOMETRY_SECONDS = 1e-4
 
 
 class Reporter:
@@ -28,7 +30,8 @@ class Reporter:
         self._timer = CheckpointTimer(run, outcome)
 
     def reserve_time(self, problem: MipProblem, corners: int, sample: Floats) -> None:
-        hold_time(self._run.budget, _COPIES * corners, lambda: problem.solution(sample))
+        extra = _GEOMETRY_SECONDS * (len(problem.objectives) - 1) ** 2
+        hold_time(self._run.budget, _COPIES * corners, lambda: problem.solution(sample), extra)
 
     def update(self) -> None:
         self._timer.save_if_due()
