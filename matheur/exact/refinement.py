@@ -109,9 +109,13 @@ class _Selection:
 
     def next(self, running: list[Request]) -> Request | None:
         """None if nothing is left, or if the running solves must end first."""
-        self._is_lengthy |= self._budget.elapsed - self._last > 0.9 * self._seconds
+        now, newest = self._budget.elapsed, self._sets.entries[-1:]
+        if now - self._last > 0.9 * self._seconds:
+            self._is_lengthy = True
+            if not running and not (newest and newest[0].found_at > self._last):
+                self._seconds *= 2  # it was too short even to find a point
         if not running:
-            self._last = self._budget.elapsed
+            self._last = now
         request = next(self._new(self._requests(running)), None)
         if request is None and not running and self._is_lengthy:
             self._seconds, self._sent, self._is_lengthy = _GROWTH * self._seconds, {}, False

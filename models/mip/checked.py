@@ -106,8 +106,8 @@ class CheckedSolver:
             answer = self._ask(self._costs(index), cutoff, budget)
             fault = self._take(answer, index, bounds, budget, solved)
             if answer.status == "stopped":
-                if self._objectives[index].whole is not None and not self._is_in_digits(index):
-                    solved.lower = _safe_level(answer.bound)
+                if not self._is_in_digits(index):
+                    solved.lower = _safe_level(answer.bound / self._objectives[index].grain)
                 raise BudgetSpentError
             if fault is None:
                 return answer.status == "optimal" and self._is_in_digits(index)

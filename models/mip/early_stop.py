@@ -70,9 +70,8 @@ class _GapSolver(CheckedSolver):
             prepare(gap, start)
         answer = super()._ask(costs, cutoff, budget)
         if answer.status == "stopped":
-            self._solved.lower = self._level(bound := max(bound, answer.bound))
             solutions = answer.solutions or (() if start is None else (start,))
-            return answer._replace(solutions=solutions, bound=bound)
+            return answer._replace(solutions=solutions, bound=max(bound, answer.bound))
         return self._as_optimum(answer, budget) if gap and answer.status == "optimal" else answer
 
     def _ask_for_better(self, costs: Floats, cutoff: float, budget: Budget) -> MipAnswer:

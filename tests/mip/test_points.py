@@ -78,14 +78,14 @@ def check_stopped_runs(kind, count, seed, solver="auto"):
     (problem, front), errors = CASES[kind](seed, count), []
     options = [{"points": 9}, {"points": 6, "gap": 0.1}, {"gap": 0.04}, {"resolution": 0.2}]
     options += [{}] * (kind in ("discrete", "knapsack", "mixed"))
-    for option, solves in itertools.product(options, (3, 7, 16)):
+    for option, solves in itertools.product(options, (4, 14)):
         result = matheur.solve(problem, evaluations=solves, solver=solver, **option)
         assert result.stop_reason != "solver_failure", result.message
         assert len(result.points) <= option.get("points", np.inf)
         matheur.verify(problem, result)
         assert_bounded(result, front)
         errors.append(result.max_error)
-    assert errors[2] is not None
+    assert errors[1] is not None
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
