@@ -8,6 +8,7 @@ import matheur
 from tests.faults.cases import stored
 from tests.faults.test_stored import KNAPSACKS, enumerated_front
 from tests.oracles import values_of
+from tests.routing import tiny_rich
 from tests.routing.tiny import exhaustive_front, tiny_problem
 
 
@@ -17,6 +18,13 @@ def test_routing_fronts_equal_exhaustive_search(method):
         result = matheur.solve(problem, method, incumbents="none")
         assert values_of(result) == exhaustive_front(problem)
         assert result.status in ("complete", "infeasible")
+
+
+def test_fronts_from_pyvrp_equal_exhaustive_search():
+    for seed in (13, 31, 46):
+        problem = tiny_rich.rich_problem(seed, ("cost", "longest_route"))
+        result = matheur.solve(problem, "heuristic", evaluations=800)
+        assert values_of(result) == tiny_rich.exhaustive_front(problem)
 
 
 @pytest.mark.parametrize("keywords", [{"solver": "scip"}, {"solver": "highs"}, {"workers": 2}])

@@ -6,12 +6,13 @@ would take thousands of iterations to settle its penalties, which is more than m
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pyvrp
 from numpy.random import Generator
-from pyvrp.search import OPERATORS, LocalSearch, PerturbationManager, compute_neighbours
+from pyvrp.search import OPERATORS, LocalSearch, PerturbationManager
 
 from matheur.core.arrays import Floats, Ints
 from matheur.core.budget import Budget
@@ -20,8 +21,11 @@ from matheur.heuristics.annealing import cooled, tolerated_rise
 from matheur.models.routing.arrays import RoutingArrays, plan_of
 from matheur.models.routing.data import RoutingPlan
 from matheur.models.routing.search.fleet import TypedRoute, fit_fleet
+from matheur.models.routing.search.proximity import nearest_clients
+from matheur.solvers import gateway
 
 Bounds: TypeAlias = Mapping[str, int]
+_Answer = TypeVar("_Answer")
 
 # The first temperature as a share of the cost per customer, and the last as one of the first.
 _HEAT, _COOLING = 0.3, 0.05
@@ -31,19 +35,15 @@ _PENALTY_RISE, _PENALTY_FALL = 1.1, 0.955
 _MAX_PENALISED_COST = 2.0**60
 _BATCH_ITERATIONS = 200
 _RETYPE_SHARE = 0.1
+_MAX_UNWATCHED_NODES = 600
 
 
 class IteratedSearch:
     """A problem as PyVRP sees it. Bounds are the highest levels of objectives, by their names."""
 
-    def __init__(self, arrays: RoutingArrays, objectives: Sequence[str]) -> None:
-        self._arrays, self._objectives = arrays, objectives
-        self._neighbours = compute_neighbours(self._data({}, arrays.number, ()))
-        nearest = np.partition(arrays.distance, 1, axis=1)[:, 1].mean()
-        self._leg_cost = max(float(2 * nearest * arrays.distance_cost.mean()), 1.0)
-        self._leg_time = 2 * np.partition(arrays.travel_time, 1, axis=1)[:, 1].mean()
-        horizon = arrays.latest.max() + arrays.travel_time.max() + arrays.service.max()
-        self._max_time_warp = 3.0 * len(arrays.demand) * horizon
+    def __init__(self, arrays: RoutingArrays, objectives: Sequence[str], whole: Budget) -> None:
+        self._arrays, self._objectives, self._whole = arrays, objectives, whole
+        self._longest_leg = int(arrays.travel_time.max())
 
     def run(
         self, bounds: Bounds, start: RoutingPlan | None, budget: Budget, rng: Generator
@@ -57,23 +57,18 @@ class IteratedSearch:
             return
         most_routes = min(bounds.get("vehicles", arrays.max_routes), arrays.max_routes)
         number, routes = fit_fleet(arrays, most_routes, start, rng)
-        data = self._data(bounds, number, self._seeds(routes, rng))
-        kinds = np.flatnonzero(number).tolist()
-        random = pyvrp.RandomNumberGenerator(seed=int(rng.integers(2**31)))
-        descend = LocalSearch(data, random, self._neighbours, PerturbationManager())
-        for operator in OPERATORS:
-            if operator.supports(data):
-                descend.add_operator(operator(data))
-        penalties, ceilings = self._penalties(data)
+        data = self.watched(self._data, bounds, number, self._seeds(routes, rng))
+        kinds, descend = np.flatnonzero(number).tolist(), self._local_search(data, rng)
+        penalties, ceilings = self._penalties(data, has_start=start is not None)
         current = self._solution(data, kinds, routes)
         batch: list[pyvrp.Solution] = []
         is_first, has_met_bounds = True, False
         while is_first or budget.stop_reason is None:
             evaluator = pyvrp.CostEvaluator(penalties[1:].tolist(), penalties[0], 0)
-            if len(kinds) > 1 and not is_first and rng.random() < _RETYPE_SHARE:
-                candidate = descend(_retyped(data, current, rng), evaluator, exhaustive=True)
-            else:
-                candidate = descend(current, evaluator, exhaustive=is_first)
+            retypes = len(kinds) > 1 and not is_first and rng.random() < _RETYPE_SHARE
+            origin = _retyped(data, current, rng) if retypes else current
+            # An exhaustive descent looks at every customer, and perturbs none.
+            candidate = self.watched(descend, origin, evaluator, is_first or retypes)
             is_broken = np.array([candidate.time_warp(), *candidate.excess_load()]) > 0
             has_met_bounds |= not is_broken.any()
             penalties *= np.where(is_broken, _PENALTY_RISE if has_met_bounds else 2, _PENALTY_FALL)
@@ -91,6 +86,26 @@ class IteratedSearch:
                 yield self._nondominated(batch, kinds)
                 batch.clear()
         yield self._nondominated(batch, kinds)
+
+    def watched(self, step: Callable[..., _Answer], *arguments: object) -> _Answer:
+        """A step sees no clock, so a long one gets a thread that the whole run can leave behind."""
+        if len(self._arrays.demand) <= _MAX_UNWATCHED_NODES:
+            return step(*arguments)
+        return gateway.watch(lambda: step(*arguments), lambda: None, self._whole, may_abandon=True)
+
+    def _local_search(self, data: pyvrp.ProblemData, rng: Generator) -> LocalSearch:
+        random = pyvrp.RandomNumberGenerator(seed=int(rng.integers(2**31)))
+        search = LocalSearch(data, random, self._neighbours, PerturbationManager())
+        for operator in OPERATORS:
+            if operator.supports(data):
+                search.add_operator(operator(data))
+        return search
+
+    @cached_property
+    def _neighbours(self) -> dict[pyvrp.Activity, list[pyvrp.Activity]]:
+        nearest = self.watched(nearest_clients, self._arrays)
+        clients = [pyvrp.Activity(pyvrp.ActivityType.CLIENT, x) for x in range(len(nearest))]
+        return {clients[x]: [clients[y] for y in row] for x, row in enumerate(nearest)}
 
     def _data(self, bounds: Bounds, number: Ints, seeds: Sequence[int]) -> pyvrp.ProblemData:
         """Stops and seeds are further kinds of load. Types without a vehicle are left out."""
@@ -141,13 +156,22 @@ class IteratedSearch:
         others = rng.permutation(np.arange(arrays.num_depots, len(arrays.demand))).tolist()
         return list(dict.fromkeys(seeds + others))[: arrays.min_routes]
 
-    def _penalties(self, data: pyvrp.ProblemData) -> tuple[Floats, Floats]:
+    def _penalties(self, data: pyvrp.ProblemData, has_start: bool) -> tuple[Floats, Floats]:
         """The first and the highest penalties: for time, and then for each kind of load."""
         arrays, further = self._arrays, data.num_load_dimensions - 1
-        usual = [self._leg_time + arrays.service.mean(), arrays.demand.mean(), *[1] * further]
-        most = [self._max_time_warp, arrays.demand.sum(), *[data.num_clients] * further]
+        sample = slice(None, None, 1 + len(arrays.demand) // 100)
+        distance, time = (
+            2 * np.partition(each[sample], 1, axis=1)[:, 1].mean()
+            for each in (arrays.distance, arrays.travel_time)
+        )
+        usual = [time + arrays.service.mean(), arrays.demand.mean(), *[1] * further]
+        latest = arrays.latest.max() + self._longest_leg + arrays.service.max()
+        most = [3.0 * data.num_clients * latest, arrays.demand.sum(), *[data.num_clients] * further]
         ceilings = _MAX_PENALISED_COST / len(most) / np.maximum(most, 1)
-        return np.minimum(10 * self._leg_cost / np.maximum(usual, 1), ceilings), ceilings
+        leg_cost = max(distance * arrays.distance_cost.mean(), 1)
+        # A first plan should be feasible, whatever it costs.
+        price = 10 * leg_cost if has_start else 1000 * (leg_cost + arrays.fixed_cost.max())
+        return np.minimum(price / np.maximum(usual, 1), ceilings), ceilings
 
     def _solution(
         self, data: pyvrp.ProblemData, kinds: list[int], routes: Sequence[TypedRoute]

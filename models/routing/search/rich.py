@@ -1,12 +1,14 @@
 """A search of the whole front of a problem that is not plain. Only this path imports PyVRP."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from matheur.core.arrays import Ints
 from matheur.core.budget import Budget
+from matheur.core.errors import BudgetSpentError
 from matheur.core.method import Run
 from matheur.models.routing.arrays import RoutingArrays
 from matheur.models.routing.data import RoutingPlan
@@ -23,7 +25,7 @@ class RichSearch:
     def __init__(self, problem: RoutingProblem, cutoff: float | None, run: Run) -> None:
         self.archive = RichFront(problem, cutoff, run.budget)
         self._problem, self._run = problem, run
-        self._search = IteratedSearch(problem._arrays, problem.objective_names)
+        self._search = IteratedSearch(problem._arrays, problem.objective_names, run.budget)
 
     def search(
         self, budget: Budget, recombines: bool, after_run: Callable[[], None] = lambda: None
@@ -32,14 +34,18 @@ class RichSearch:
         problem, names = self._problem, self._problem.objective_names
         if not len(self.archive):  # even a run with no time has its chance of a plan
             self.improve({}, None, budget.portion(1, 1))
-        floors = np.array([*map(_floors(problem._arrays).get, names)])
-        shared = self._search, names, floors, problem.num_customers, self.archive
-        run_on_threads(partial(RichSweeper, *shared), self._run, budget, after_run)
+        with suppress(BudgetSpentError):
+            budget.check()
+            floors = self._search.watched(_floors, problem._arrays)
+            levels = np.array([floors[name] for name in names])
+            shared = self._search, names, levels, problem.num_customers, self.archive
+            run_on_threads(partial(RichSweeper, *shared), self._run, budget, after_run)
 
     def improve(self, bounds: Bounds, start: RoutingPlan | None, budget: Budget) -> None:
         """One run, for the cheapest plan within the bounds."""
-        for plans in self._search.run(bounds, start, budget, self._run.rng):
-            self.archive.add_plans(plans)
+        with suppress(BudgetSpentError):
+            for plans in self._search.run(bounds, start, budget, self._run.rng):
+                self.archive.add_plans(plans)
 
 
 def _floors(arrays: RoutingArrays) -> dict[str, int]:
