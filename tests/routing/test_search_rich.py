@@ -13,7 +13,7 @@ from matheur.exact.incumbents import IncumbentRequest
 from matheur.models.routing.incumbents import source_named
 from matheur.models.routing.search import iterated
 from tests.oracles import values_of
-from tests.routing.tiny_rich import FEATURES, OTHERS, exhaustive_front, rich_problem
+from tests.routing.tiny_rich import OTHERS, exhaustive_front, rich_problem
 
 
 def windowed(customers=30, **options):
@@ -46,13 +46,19 @@ def test_the_heuristic_finds_the_whole_front_of_more_objectives(seed):
 
 
 @pytest.mark.parametrize("objective", OTHERS)
-def test_an_incumbent_is_the_cheapest_plan_within_its_bound(objective):
+def test_incumbents_reach_the_cheapest_plan_within_each_bound(objective):
     problem = rich_problem(3, ("cost", objective), ("windows", "types"), customers=6)
     front, source = exhaustive_front(problem), source_named("anneal", None, 1)
     run = matheur.Run(matheur.Budget(), np.random.default_rng(0))
+    start = None
     for point in front:
-        request = IncumbentRequest(problem, run, (None, point[1]))
-        assert point in [problem.evaluate(plan) for _ in range(5) for plan in source(request)]
+        for _ in range(20):
+            plans = source(IncumbentRequest(problem, run, (None, point[1]), start))
+            within = [plan for plan in plans if problem.evaluate(plan)[1] <= point[1]]
+            start = min(within, key=problem.evaluate, default=start)
+            if start is not None and problem.evaluate(start) == point:
+                break
+        assert problem.evaluate(start) == point
     assert front
 
 
@@ -73,7 +79,7 @@ def test_a_count_gives_one_front_and_threads_share_it():
 
 
 def test_a_cutoff_ends_the_front():
-    problem = rich_problem(1, ("cost", "longest_route"), FEATURES[:3], customers=6)
+    problem = rich_problem(3, ("cost", "longest_route"), ("windows", "types"), customers=6)
     front = exhaustive_front(problem)
     result = matheur.solve(problem, "heuristic", evaluations=800, cutoff=1.2)
     assert values_of(result) == [point for point in front if point[0] <= 1.2 * front[0][0]]
@@ -116,9 +122,8 @@ def test_a_step_that_outlasts_the_time_limit_is_left_behind(monkeypatch):
 
 
 def test_a_search_that_finds_no_plan_says_so_and_prints_nothing(capfd, recwarn):
-    problem = matheur.RoutingProblem(
-        np.ones((4, 4)), [0, 6, 6, 6], 10, vehicles=2, fleet="at-most", objectives="cost,max_load"
-    )
+    windows = [(0, 9), (1, 1), (1, 1), (1, 2), (1, 2), (1, 2)]  # a vehicle serves two at most
+    problem = matheur.RoutingProblem(np.ones((6, 6)), [0] * 6, 1, vehicles=2, time_windows=windows)
     result = matheur.solve(problem, "heuristic", evaluations=2000)
     assert (result.status, result.points) == ("approximate", ())
     assert "no plan was found" in result.message

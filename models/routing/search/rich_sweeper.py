@@ -39,7 +39,7 @@ class RichSweeper:
     def run(self) -> None:
         """Spend the budget. The early rounds give a whole front soon, and cost little."""
         iterations = _FIRST_ROUND_PER_CUSTOMER * self.num_customers
-        longest = _LONGEST_ROUND_PER_PAIR * self.num_customers**2
+        longest = _LONGEST_ROUND_PER_PAIR * (self.num_customers * (len(self.objectives) - 1)) ** 2
         with suppress(BudgetSpentError):
             while True:
                 self._round(self.budget.portion(1, iterations))
