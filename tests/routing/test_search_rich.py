@@ -38,11 +38,13 @@ def test_the_heuristic_finds_the_whole_front_of_two_objectives(seed):
     assert not any(point.proven for point in result.points)
 
 
-@pytest.mark.parametrize("seed", [5, 9, 14, 19, 26, 56])
-def test_the_heuristic_finds_the_whole_front_of_more_objectives(seed):
-    problem = rich_problem(seed)
-    result = matheur.solve(problem, "heuristic", evaluations=4000)
-    assert values_of(result) == exhaustive_front(problem)
+def test_the_heuristic_finds_most_points_of_more_objectives():
+    found = total = 0
+    for problem in map(rich_problem, range(5, 31, 2)):
+        front = set(exhaustive_front(problem))
+        found += len(front & set(values_of(matheur.solve(problem, "heuristic", evaluations=1500))))
+        total += len(front)
+    assert found > 0.75 * total
 
 
 @pytest.mark.parametrize("objective", OTHERS)

@@ -34,7 +34,7 @@ _PENALTY_RISE, _PENALTY_FALL = 1.1, 0.955
 # PyVRP adds up penalised costs in 64 bits.
 _MAX_PENALISED_COST = 2.0**60
 _BATCH_ITERATIONS = 200
-_RETYPE_SHARE = 0.1
+_RETYPE_SHARE, _RESTART_CUSTOMERS = 0.1, 3
 _MAX_UNWATCHED_NODES = 600
 
 
@@ -65,10 +65,9 @@ class IteratedSearch:
         is_first, has_met_bounds = True, False
         while is_first or budget.stop_reason is None:
             evaluator = pyvrp.CostEvaluator(penalties[1:].tolist(), penalties[0], 0)
-            retypes = len(kinds) > 1 and not is_first and rng.random() < _RETYPE_SHARE
-            origin = _retyped(data, current, rng) if retypes else current
+            origin = current if is_first else _own_perturbation(data, current, rng)
             # An exhaustive descent looks at every customer, and perturbs none.
-            candidate = self.watched(descend, origin, evaluator, is_first or retypes)
+            candidate = self.watched(descend, origin or current, evaluator, origin is not None)
             is_broken = np.array([candidate.time_warp(), *candidate.excess_load()]) > 0
             has_met_bounds |= not is_broken.any()
             penalties *= np.where(is_broken, _PENALTY_RISE if has_met_bounds else 2, _PENALTY_FALL)
@@ -94,8 +93,7 @@ class IteratedSearch:
         return gateway.watch(lambda: step(*arguments), lambda: None, self._whole, may_abandon=True)
 
     def _local_search(self, data: pyvrp.ProblemData, rng: Generator) -> LocalSearch:
-        random = pyvrp.RandomNumberGenerator(seed=int(rng.integers(2**31)))
-        search = LocalSearch(data, random, self._neighbours, PerturbationManager())
+        search = LocalSearch(data, _random(rng), self._neighbours, PerturbationManager())
         for operator in OPERATORS:
             if operator.supports(data):
                 search.add_operator(operator(data))
@@ -194,6 +192,21 @@ class IteratedSearch:
             )
             for row in nondominated(np.array(rows, dtype=np.float64)).tolist()
         ]
+
+
+def _own_perturbation(
+    data: pyvrp.ProblemData, solution: pyvrp.Solution, rng: Generator
+) -> pyvrp.Solution | None:
+    """None leaves it to PyVRP's, which among few customers keeps leading to the same optimum."""
+    if rng.random() < min((_RESTART_CUSTOMERS / data.num_clients) ** 2, 0.5):
+        return pyvrp.Solution.make_random(data, _random(rng))
+    if data.num_vehicle_types > 1 and rng.random() < _RETYPE_SHARE:
+        return _retyped(data, solution, rng)
+    return None
+
+
+def _random(rng: Generator) -> pyvrp.RandomNumberGenerator:
+    return pyvrp.RandomNumberGenerator(seed=int(rng.integers(2**31)))
 
 
 def _retyped(data: pyvrp.ProblemData, solution: pyvrp.Solution, rng: Generator) -> pyvrp.Solution:

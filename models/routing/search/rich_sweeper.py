@@ -76,8 +76,8 @@ class RichSweeper:
             above = self.archive.best_within(bounds)
             if above is None or (gap := above[0][axis] - floor) <= 0:
                 return
-            tighter = bounds.copy()
-            tighter[axis] = above[0][axis] - 1 - int(gap * self.rng.random() * min(2 / left, 1))
+            step = 1 + int(gap * self.rng.random() * min(2 / left, 1))
+            tighter = _with(bounds, axis, above[0][axis] - step)
             self._improve(tighter, above[1], budget.portion(1 / min(left, gap + 1)))
             below = self.archive.best_within(tighter)
             if below is None or below[0][0] > self.archive.cutoff:
@@ -88,10 +88,12 @@ class RichSweeper:
     def _upwards(self, axis: int, bounds: Floats, budget: Budget) -> None:
         """Runs that are bounded just below a point, and start from the next one."""
         levels = self.archive.levels()
-        marks = np.unique(levels[(levels <= bounds).all(axis=1), axis])[1:] - 1
+        marks = np.unique(levels[(levels <= bounds).all(axis=1), axis]) - 1
+        if len(marks) and self.archive.best_within(_with(bounds, axis, marks[0])) is None:
+            marks = marks[1:]
         marks = np.sort(self.rng.permutation(marks)[:_STEPS])
         for index, mark in enumerate(marks):
-            looser = np.where(np.arange(len(bounds)) == axis, mark, bounds)
+            looser = _with(bounds, axis, mark)
             best = self.archive.best_within(looser)
             self._improve(looser, best and best[1], budget.portion(1 / (len(marks) - index)))
 
@@ -104,3 +106,7 @@ class RichSweeper:
         for plans in self.search.run(named, start, budget, self.rng):
             self.archive.add_plans(plans)
             self.after_batch()
+
+
+def _with(bounds: Floats, axis: int, level: float) -> Floats:
+    return np.where(np.arange(len(bounds)) == axis, level, bounds)
