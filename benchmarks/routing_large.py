@@ -3,8 +3,10 @@
 Hypervolumes have their reference point 10% of the range beyond the nadir.
 """
 
+import json
 import statistics
 import tempfile
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -16,6 +18,11 @@ import matheur
 from benchmarks.routing import Bench, Row, command, count, main
 
 X_SET = ("X-n101-k25", "X-n106-k14", "X-n110-k13", "X-n200-k36", "X-n502-k39")
+RICH_SET = (
+    *(f"cordeau-mdvrp/p0{number}.txt" for number in (1, 2, 3)),
+    *(f"hfvrp-classic/vfmpfv0{number}.txt" for number in (3, 4, 5, 6)),
+    *(f"gehring-homberger/{kind}_2_1.vrp" for kind in ("C1", "C2", "R1", "R2", "RC1", "RC2")),
+)
 
 
 def share(front: np.ndarray, rival: np.ndarray, nadir_of: np.ndarray) -> float:
@@ -74,5 +81,29 @@ def auto(bench: Bench) -> Iterator[Row]:
         yield [name, count(result), cheap_end, f"{seconds:.1f}", round(memory)]
 
 
+def rich(bench: Bench) -> Iterator[Row]:
+    """The whole front on one worker, with depots, vehicle types or windows."""
+    yield ["Instance", "Limit, s", "Of the processor", "Points", "Least cost", "Best known", "Gap"]
+    for name in bench.chosen(RICH_SET):
+        path = bench.data / "rich" / name
+        is_large = path.suffix == ".vrp"
+        problem = matheur.read(path, **({"precision": 1, "rounding": "down"} if is_large else {}))
+        seconds, began = bench.limit or (60 if is_large else 15), time.process_time()
+        result = matheur.solve(problem, "heuristic", time_limit=seconds)
+        used = f"{time.process_time() - began:.0f}"
+        matheur.verify(problem, result)
+        least, best = round(result.values[0, 0], 2), best_known(path)
+        excess = f"{least / best - 1:.2%}"
+        yield [path.stem, f"{seconds:g}", used, len(result.points), least, best, excess]
+
+
+def best_known(path: Path) -> float:
+    if path.suffix == ".vrp":
+        return float(path.with_suffix(".sol").read_text().split()[-1])
+    if path.with_name("BKS.json").exists():
+        return json.loads(path.with_name("BKS.json").read_text())[path.stem]["best_known_cost"]
+    return float(path.read_text().splitlines()[5].split()[-1])
+
+
 if __name__ == "__main__":
-    main(thesis, peer, auto)
+    main(thesis, peer, auto, rich)

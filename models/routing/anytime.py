@@ -13,7 +13,6 @@ from matheur.exact.driver import Driver, Search
 from matheur.exact.epsilon import check_cutoff
 from matheur.exact.region_search import RegionSearch
 from matheur.exact.sweep import Sweep
-from matheur.exact.zone import ObjectiveSpace
 from matheur.models.routing.bounds import objective_space, plainly_infeasible
 from matheur.models.routing.heuristic import NO_PLAN, reporter, search_for, sensible_seconds
 from matheur.models.routing.methods import engine_for
@@ -42,7 +41,11 @@ class Anytime:
         check_cutoff(self.cutoff)
 
     def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, RoutingProblem) else "it is written for routing"
+        if not isinstance(problem, RoutingProblem):
+            return "it is written for routing"
+        if self.cutoff is not None and len(problem.objectives) > 2:
+            return "a cutoff needs exactly two objectives"
+        return None
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, RoutingProblem)
@@ -124,11 +127,9 @@ class _State:
 
 
 def _without_engine(problem: RoutingProblem, cutoff: float | None) -> Search[BoundSets]:
-    if not problem._features:
-        return Sweep(problem, objective_space(problem), _no_engine, None, cutoff)
-    if len(scales := problem._scales) == 2:
-        return Sweep(problem, ObjectiveSpace((scales[0], scales[1])), _no_engine, None, cutoff)
-    return RegionSearch(problem, scales, _no_engine)
+    if len(problem.objectives) > 2:
+        return RegionSearch(problem, problem._scales, _no_engine)
+    return Sweep(problem, objective_space(problem), _no_engine, None, cutoff)
 
 
 def _no_engine() -> NoReturn:
