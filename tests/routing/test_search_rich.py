@@ -80,12 +80,13 @@ def test_a_count_gives_one_front_and_threads_share_it():
     assert shared.points
 
 
-def test_a_cutoff_ends_the_front():
+@pytest.mark.parametrize(("cutoff", "count"), [(1.1, 1), (1.2, 2)])
+def test_a_cutoff_ends_the_front(cutoff, count):
     problem = rich_problem(3, ("cost", "longest_route"), ("windows", "types"), customers=6)
     front = exhaustive_front(problem)
-    result = matheur.solve(problem, "heuristic", evaluations=800, cutoff=1.2)
-    assert values_of(result) == [point for point in front if point[0] <= 1.2 * front[0][0]]
-    assert len(result.points) < len(front)
+    result = matheur.solve(problem, "heuristic", evaluations=800, cutoff=cutoff)
+    assert values_of(result) == [point for point in front if point[0] <= cutoff * front[0][0]]
+    assert len(result.points) == count
 
 
 @pytest.mark.parametrize("method", ["heuristic", "anytime"])
