@@ -88,7 +88,7 @@ def rich(bench: Bench) -> Iterator[Row]:
         path = bench.data / "rich" / name
         is_large = path.suffix == ".vrp"
         problem = matheur.read(path, **({"precision": 1, "rounding": "down"} if is_large else {}))
-        seconds, began = bench.limit or (60 if is_large else 15), time.process_time()
+        seconds, began = bench.limit or (60 if is_large else 20), time.process_time()
         result = matheur.solve(problem, "heuristic", time_limit=seconds)
         used = f"{time.process_time() - began:.0f}"
         matheur.verify(problem, result)

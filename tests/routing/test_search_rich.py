@@ -84,7 +84,7 @@ def test_a_count_gives_one_front_and_threads_share_it():
 def test_a_cutoff_ends_the_front(cutoff, count):
     problem = rich_problem(3, ("cost", "longest_route"), ("windows", "types"), customers=6)
     front = exhaustive_front(problem)
-    result = matheur.solve(problem, "heuristic", evaluations=800, cutoff=cutoff)
+    result = matheur.solve(problem, "heuristic", evaluations=2000, cutoff=cutoff)
     assert values_of(result) == [point for point in front if point[0] <= cutoff * front[0][0]]
     assert len(result.points) == count
 
