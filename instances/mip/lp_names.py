@@ -23,6 +23,7 @@ _VALUE = rf"[+-]?(?:{NUMBER}|(?i:inf(?:inity)?))"
 _IS_VALUE, _IS_RELATION = re.compile(_VALUE).fullmatch, re.compile(RELATION).fullmatch
 _IS_TOKEN = re.compile(
     rf"(?i:priority|weight|abstol|reltol)=\S*|{NAME}|{_VALUE}|{RELATION}|[-+*^\[\]]|<?->|.*:"
+    r"|\^2|\]/2"
 ).fullmatch
 _IS_TERM = re.compile(rf"[+-]?(?:{NUMBER}\*?)?{NAME}").fullmatch
 _TERM = rf"(?>{NUMBER}\*?{NAME}|{NUMBER}|{NAME})"
