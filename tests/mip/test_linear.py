@@ -10,6 +10,7 @@ from scipy.spatial import ConvexHull
 
 import matheur
 from matheur import MipProblem
+from matheur.models.mip.continuous.sums import SumLp
 from tests.mip.envelopes import plain, tiny_arrays, units_of, vertices_by_part
 
 MODELS = Path(__file__).with_name("models")
@@ -97,6 +98,19 @@ def test_a_stopped_run_of_three_objectives_is_within_its_error_and_resumes(tmp_p
     result = matheur.solve(problem, **options)
     assert (result.status, rows_of(result.values)) == ("complete", rows_of(front))
     assert result.evaluations < 1.3 * matheur.solve(problem).evaluations
+
+
+def test_a_false_optimum_that_a_later_corner_refutes_drops_the_proofs(monkeypatch):
+    minimise = SumLp.minimise
+
+    def deny(self, weights, budget):
+        answer = minimise(self, weights, budget)
+        return answer._replace(solutions=(np.array([3.0, 5.0]),)) if weights[0] > 0.9 else answer
+
+    monkeypatch.setattr(SumLp, "minimise", deny)
+    result = matheur.solve(linear(np.eye(2), [[1, 2], [2, 1]], row_lower=6))
+    assert (result.status, result.stop_reason) == ("partial", "solver_failure")
+    assert [2, 2] in result.values.tolist() and not any(x.proven for x in result.points)
 
 
 def rays_of(result):

@@ -81,17 +81,19 @@ class LinearSearch:
             self._add_ray(cone, self._vertices.ray(weights, budget), edge)
             return
         gap = edge[-1] - sum(map(mul, edge, self._rounded(optimum[0])))
-        if gap < -self._noise(edge):
-            cone.gaps = {each: gap for each, gap in cone.gaps.items() if not any(each[:-1])}
-            raise SolverError("a solution contradicts a proven bound, so all proofs were dropped")
-        cone.gaps[edge] = max(gap, 0)
+        cone.gaps[edge], touched = gap, {edge}
         if not self._is_settled(edge):
-            self._add_point(*optimum, edge)
+            touched = cone.edges_on[self._add_point(*optimum, edge)]
+        # A gap below 0 says that no solution is as good as a known one.
+        if any(cone.gaps.get(each, 0) < -self._noise(each) for each in touched):
+            cone.gaps = {each: gap for each, gap in cone.gaps.items() if not any(each[:-1])}
+            self._points = {n: replace(each, proven=False) for n, each in self._points.items()}
+            raise SolverError("a solution contradicts a proven bound, so all proofs were dropped")
 
     def _rounded(self, vector: Floats) -> list[int]:
         return [round(level) for level in (self._costs @ vector).tolist()]
 
-    def _add_point(self, vector: Floats, is_efficient: bool, near: Edge | None = None) -> None:
+    def _add_point(self, vector: Floats, is_efficient: bool, near: Edge | None = None) -> int:
         number, budget = len(self._points) + len(self._rays), self._run.budget
         point = point_of(self._problem, vector, budget.elapsed)
         self._points[number] = replace(point, proven=is_efficient)
@@ -101,6 +103,7 @@ class LinearSearch:
         else:
             self._cone.cut(number, self._levels[number], near)
         self._reporter.reserve_time(self._problem, len(self._points), vector)
+        return number
 
     def _add_ray(self, cone: Cone, ray: Floats, near: Edge | None = None) -> None:
         direction = self._costs @ ray

@@ -18,6 +18,7 @@ from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.rows import Rows
 from matheur.models.mip.tree_oracle import TreeOracle, suits_tree
 from matheur.solvers.highs import HighsMip
+from matheur.solvers.highs_session import NoOptimumError
 from matheur.solvers.presolve import propagated
 from matheur.solvers.program import TIGHTEST_TOLERANCE, USUAL_TOLERANCE, MipAnswer, Program
 from matheur.solvers.registry import AUTO, SolverEntry
@@ -63,7 +64,12 @@ class SumLp:
                 lp = relaxation(self._program())
                 lp.is_careful = is_careful
                 self._restrict(lp)
-            answer = lp.minimise(costs, math.inf, budget)
+            try:
+                answer = lp.minimise(costs, math.inf, budget)
+            except NoOptimumError:
+                if is_careful:
+                    raise
+                continue
             if answer.status == "stopped":
                 raise BudgetSpentError
             if answer.status == "optimal":
@@ -177,7 +183,10 @@ def with_upper_bounds(problem: MipProblem, budget: Budget) -> MipProblem:
     is_open = np.isinf(propagated(program).upper) & np.isfinite(program.lower)
     if not is_open.any():
         return problem
-    answer = relaxation(program).minimise(-is_open.astype(np.float64), math.inf, budget)
+    try:
+        answer = relaxation(program).minimise(-is_open.astype(np.float64), math.inf, budget)
+    except SolverError:
+        return problem
     if answer.status != "optimal":
         return problem
     # No variable is further above its lower bound than all together. Twice that is safe.
