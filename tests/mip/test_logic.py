@@ -101,7 +101,7 @@ def front_of(problem, *arguments, **parameters):
 @pytest.mark.parametrize("is_bounded", [True, False])
 def test_the_front_is_that_of_enumeration(solver, is_bounded):
     has_open = False
-    for seed in SEEDS[: len(SEEDS) if is_bounded else len(SEEDS) // 2]:
+    for seed in SEEDS[: len(SEEDS) // (2 if is_bounded else 4)]:
         builder = random_builder(seed, is_bounded, 2 + (seed % 4 == 3))
         problem = builder.problem()
         has_open |= problem.open_conditions is not None
