@@ -9,7 +9,9 @@ from tests.manual import blocks
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["../README.md", "routing.md", "results.md", "extending.md"])
+@pytest.mark.parametrize(
+    "page", ["../README.md", "routing.md", "fleets.md", "results.md", "extending.md"]
+)
 def test_the_code_in_the_manual_runs_and_its_assertions_hold(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = blocks(page, "python")
