@@ -30,7 +30,7 @@ def find_depots(
     idle = [index for index, row in enumerate(table.rows) if _is_idle(row)]
     is_idle = set(idle).__contains__
     marked = {i for i, row in enumerate(table.rows) if _is_marked(table, row, is_idle(i))}
-    marked |= {index for index in idle if names[index] in homes}
+    marked |= {index for index in idle if key_of(names[index]) in map(key_of, homes)}
     if given is not None:
         found = _named(table, names, given)
     else:

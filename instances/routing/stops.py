@@ -116,7 +116,8 @@ def read_stops(path: Path, options: Mapping[str, Any]) -> RoutingProblem:
         if in_minutes:
             service = service * (faults.attempt(_in_minutes, table, travel, service, matrices) or 1)
             units["time"] = "min"
-        types = [] if fleet is None else vehicles.read_vehicles(fleet, units, faults)
+        bases = [names[x] for x in depots]
+        types = [] if fleet is None else vehicles.read_vehicles(fleet, units, bases, faults)
     if fleet is not None and (currency := vehicles.cost_unit(fleet)):
         units["cost"] = currency
     notes = _notes(names, depots, demands)
@@ -126,6 +127,8 @@ def read_stops(path: Path, options: Mapping[str, Any]) -> RoutingProblem:
         unit, factor = _SPEEDS.get(travel.distance, (travel.distance or "units", 1))
         options |= {} if speed is None else {"speed": speed * factor}
         notes.append("Times are in minutes" + (f", at {speed:g} {unit} an hour." if speed else "."))
+    elif speed or set(ends) != {(None, None)}:
+        notes.append("No unit of time is named, so all times count as travel times do.")
     roles = {x: x.replace("_", " ") for x in _LAYOUT.columns + _LAYOUT.optional}
     notes += table.describe(roles | {heading: role for role, heading in windows.items()})
     notes += [] if fleet is None else vehicles.describe_vehicles(fleet)

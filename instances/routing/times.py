@@ -16,16 +16,18 @@ MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 # What messages call a length whose unit is not stated.
 NO_UNITS = ("distances", "x and y")
 
-_ABOUT = "(time|window|tw|delivery|deliver|service|slot|arrival|arrive|visit|hours?|at|of)"
+_ABOUT = "(time|zeit|window|tw|delivery|deliver|service|slot|arrival|arrive|visit|hours?|at|of)"
 _ENDS = {
     "earliest": "earliest|from|start|begin|open|opens|opening|ready|after|not_before|von|ab|early",
     "latest": "latest|to|until|till|end|close|closes|closing|due|due_date"
     "|deadline|before|by|bis|late",
 }
 _HEADINGS = {
-    "window": "((time|delivery|service|arrival)_?)*(windows?|slot)|tw|zeitfenster|öffnungszeiten"
+    "window": "((time|delivery|service|arrival)_?)*(windows?|slot)|tw|(zeit|liefer)fenster|öffnungszeiten"
     "|(opening|business|delivery|receiving)_(hours|times)",
 } | {end: f"({_ABOUT}_?)*({words})(_?{_ABOUT})*" for end, words in _ENDS.items()}
+# These head windows only if every cell has two ends.
+_OVER_SPANS = "open(ing)?|hours|times?|(delivery|arrival|liefer)_?(times?|zeit)"
 _SPAN = re.compile(r"(\S+?) ?(?:[-\u2013]|to) ?(\S+)")
 # A service time of 15:00 is rather minutes and seconds than hours and minutes.
 _MAX_SERVICE_HOURS = 5
@@ -49,9 +51,12 @@ def window_columns(table: Table) -> dict[str, str]:
             x for x, pattern in _HEADINGS.items() if any(re.fullmatch(pattern, f) for f in forms)
         ]
         cells = [x for x in table.cells(heading) if not is_open_end(x)]
-        if roles and (not cells or any(re.search(r"\d", str(x)) for x in cells)):
-            has_spans = bool(cells) and all(_SPAN.match(str(x)) and not is_date(x) for x in cells)
-            columns.setdefault("window" if has_spans and "open" in forms[0] else roles[0], heading)
+        has_times = any(re.search(r"\d", str(x)) or _is_clock(x) for x in cells)
+        has_spans = has_times and all(_SPAN.match(str(x)) and not is_date(x) for x in cells)
+        if has_spans and re.fullmatch(_OVER_SPANS, forms[0]):
+            roles = ["window"]
+        if roles and (has_times or not cells or roles[0] == "window"):
+            columns.setdefault(roles[0], heading)
     if "window" in columns:  # any others are then refused as unknown times
         return {"window": columns["window"]}
     return columns
@@ -96,10 +101,11 @@ def service_time(row: Row) -> float:
     """In the unit of its column. 0:15 is a quarter of an hour."""
     if not _is_clock(cell := row.cells.get("service_time", "")):
         return 0 if row.is_blank("service_time") else row.number("service_time")
+    is_plain = row.columns["service_time"].unit not in ("seconds", "hours")
     with suppress(CellError):
-        if (minutes := minutes_of(cell)) < 60 * _MAX_SERVICE_HOURS:
+        if is_plain and (minutes := minutes_of(cell)) < 60 * _MAX_SERVICE_HOURS:
             return minutes
-    raise row.error(f"service_time is {str(cell)!r:.40}. Give minutes, such as 15.")
+    raise row.error(f"service_time is {str(cell)!r:.40}. Give a number in the column's unit.")
 
 
 def read_windows(table: Table, in_minutes: bool, faults: Faults) -> list[Window]:
@@ -117,26 +123,7 @@ def read_windows(table: Table, in_minutes: bool, faults: Faults) -> list[Window]
     def time(column: Column, cell: Any) -> float | None:
         if is_open_end(cell):
             return None
-        number = _number(column, cell)
-        if not in_minutes:
-            return column.number(cell)
-        if (
-            number is None
-            or re.fullmatch(r"0\d\d\d", str(cell))
-            or (
-                column.unit == "hours"
-                and "." in str(cell)
-                and not re.search(r"[.](0+|5|25|75)$", str(cell))
-            )
-        ):
-            return minutes_of(split_date(cell)[1])
-        if column.unit in MINUTES_IN and (column.unit != "hours" or number <= 48):
-            return round(number * MINUTES_IN[column.unit], 3)
-        if are_shares:
-            return round(number * DAY)
-        if number > 24 or not re.fullmatch(r"\d+([.,](0+|5))?", str(cell)):
-            raise CellError(f"{cell!r}. Write a time as in 14:30, or head the column with '(min)'.")
-        return 60 * number
+        return _minutes(column, cell, are_shares) if in_minutes else column.number(cell)
 
     def window(row: Row) -> Window:
         ends: dict[str, float | None] = {}
@@ -165,6 +152,19 @@ def read_windows(table: Table, in_minutes: bool, faults: Faults) -> list[Window]
         return opens, closes
 
     return [faults.attempt(window, row) or (None, None) for row in table.rows]
+
+
+def _minutes(column: Column, cell: Any, are_shares: bool) -> float:
+    if (number := _number(column, cell)) is None or re.fullmatch(r"0\d\d\d", str(cell)):
+        return minutes_of(split_date(cell)[1])
+    if column.unit in ("minutes", "seconds"):
+        return round(number * MINUTES_IN[column.unit], 3)
+    if are_shares and not column.unit:
+        return round(number * DAY)
+    # 8.30 may be half past eight, and 830 that or a count of minutes.
+    if number > 24 or not re.fullmatch(r"\d+([.,](0+|5|75))?", str(cell)):
+        raise CellError(f"{cell!r}. Write a time as in 14:30, or head the column with '(min)'.")
+    return 60 * number
 
 
 def _is_clock(cell: object) -> bool:

@@ -1,11 +1,12 @@
 """The table of vehicles that goes with a table of stops."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from matheur.instances.input.headings import NOTES, Layout
+from matheur.core.checks import suggest
+from matheur.instances.input.headings import NOTES, Layout, text_of
 from matheur.instances.input.rows import Row, Table, table_of
 from matheur.instances.input.tables import read_table
 from matheur.instances.input.workbook import grids_of, is_workbook
@@ -25,9 +26,9 @@ _LAYOUT = Layout(
         "capacity": (
             "((max|maximum|load|weight)_)?(capacity|payload|load|weight)|kapazität|nutzlast",
         ),
-        "name": (f"({_VEHICLE}_?)?(type|class|kind|typ)", f"{_VEHICLE}s?(_(name|id))?", "id"),
+        "name": (f"({_VEHICLE}_?)?(type|class|kind|typ)", f"{_VEHICLE}(_(name|id))?", "id"),
         "number": (
-            f"count|quantity|qty|available|units|how_many|anzahl|(number|num|no)_(of_)?({_VEHICLE}s|available)",
+            f"count|{_VEHICLE}s|quantity|qty|available|units|how_many|anzahl|(number|num|no)_(of_)?({_VEHICLE}s|available)",
         ),
         "fixed_cost": (
             r"fix(ed)?(_?costs?)?(_per_(day|use|route|trip|vehicle))?|(costs?|rate|\W|eur|usd)_per_(day|use|route|trip|vehicle)|(day|daily)_(rate|cost)|fixkosten",
@@ -41,9 +42,7 @@ _LAYOUT = Layout(
     is_open=True,
     texts=("depot",),
 )
-_HARMLESS = re.compile(
-    r"driver|(licen[cs]e_|number_)?plate|registration|make|model|colou?r|id|#|no"
-)
+_HARMLESS = re.compile(r"driver|(licen[cs]e_|number_)?plate|registration|make|model|colou?r|id")
 _UNLIMITED = re.compile(r"(?i)any|many|unlimited|inf|∞|as needed")
 
 
@@ -64,7 +63,9 @@ def vehicle_table(stops: Path, given: Path | None, faults: Faults) -> Table | No
     return table
 
 
-def read_vehicles(table: Table, units: Mapping[str, str], faults: Faults) -> list[dict[str, Any]]:
+def read_vehicles(
+    table: Table, units: Mapping[str, str], depots: Sequence[str], faults: Faults
+) -> list[dict[str, Any]]:
     """The arguments of `add_vehicles` for each row. `units` are those of the stops."""
     load, rate = table.unit("capacity"), _heading(table, "distance_cost")
     per = next((x for x in map(unit_named, words_of(rate)) if x in LENGTHS), "")
@@ -79,8 +80,12 @@ def read_vehicles(table: Table, units: Mapping[str, str], faults: Faults) -> lis
         faults.add(
             table.header.error(f"costs are in {' and '.join(sorted(currencies))}. Give one.")
         )
+    counts = [text_of(x) for x in table.cells("number")]
+    if "name" not in table.columns and counts[:3] == ["1", "2", "3"]:
+        fault = f"{_heading(table, 'number')!r} may count the vehicles, or name them."
+        faults.add(table.header.error(f"{fault} Add a column 'name', or head this one so."))
     is_listed = _is_listed(table)
-    rows = (faults.attempt(_vehicles, row, is_listed) for row in table.rows)
+    rows = (faults.attempt(_vehicles, row, is_listed, depots) for row in table.rows)
     return [each for each in rows if each is not None]
 
 
@@ -114,8 +119,13 @@ def _currencies(table: Table) -> set[str]:
     return {x for x in (*map(table.unit, costs), *named) if x in CURRENCIES}
 
 
-def _vehicles(row: Row, is_listed: bool) -> dict[str, Any]:
+def _vehicles(row: Row, is_listed: bool, depots: Sequence[str]) -> dict[str, Any]:
     vehicles: dict[str, Any] = {x: row.text(x) for x in ("name", "depot") if not row.is_blank(x)}
+    if depots and (home := vehicles.get("depot")) not in (None, *depots):
+        alike = [x for x in depots if key_of(x) == key_of(home)]
+        if len(alike) != 1:
+            raise row.error(f"there is no depot {home!r}. {suggest(str(home), depots)}")
+        vehicles["depot"] = alike[0]
     for column in ("capacity", "fixed_cost", "distance_cost"):
         # An empty cost per distance among filled ones may mean 0 as well as 1.
         if column in row.columns and (column != "fixed_cost" or not row.is_blank(column)):

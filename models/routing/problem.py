@@ -36,9 +36,9 @@ from matheur.core.front import Objective, Scale, Values
 from matheur.core.hooks import ProblemHooks
 from matheur.core.problem import Problem
 from matheur.core.result import to_data
-from matheur.cuts.network import Network, build_network, shortest_paths
+from matheur.cuts.network import Network, build_network
 from matheur.io.clock import clock_text
-from matheur.models.routing import maps, referee
+from matheur.models.routing import description, maps, referee
 from matheur.models.routing.arrays import RoutingArrays, build_arrays
 from matheur.models.routing.data import (
     DEFAULT_OBJECTIVES,
@@ -64,8 +64,8 @@ from matheur.models.routing.validation import (
     checked_types,
     checked_windows,
     default_types,
-    is_too_coarse,
     per_customer,
+    rounded_matrix,
 )
 
 if TYPE_CHECKING:
@@ -171,7 +171,7 @@ class RoutingProblem(Problem, ProblemHooks):
         check_count("precision", precision, 0, 9)
         if length_limit is not None:
             check_number("length_limit", length_limit, 0, 1e300)
-        kept = partial(_kept, size=size, precision=precision, rounding=rounding)
+        kept = partial(rounded_matrix, size=size, precision=precision, rounding=rounding)
         distances, is_coarse = kept("distances", distances, metric_closure)
         has_coarse_times = False
         if speed is not None:
@@ -287,35 +287,7 @@ class RoutingProblem(Problem, ProblemHooks):
         return options | dict(vars(self)["_reading"])
 
     def describe(self) -> list[str]:
-        count = {"exact": "exactly", "at-most": "at most"}.get(self.fleet)
-        fleet = f"{count} {self.vehicles} routes" if count else "any number of routes"
-        limit = "" if self.length_limit is None else f" and length {self.length_limit:g}"
-        digits = f"{self.precision} decimals" if self.precision else "integers"
-        down = " down" if self.rounding == "down" else ""
-        closure = ", then closed under shortest paths" if self.metric_closure else ""
-        service = " Service counts towards length, not cost." if self.service_times.any() else ""
-        holds = "" if self._has_own_types else f" of capacity {self.capacity:g}"
-        depots = f"{self.depots} depots, " * (self.depots > 1)
-        windows = " with time windows" * (self.time_windows is not None)
-        if self._has_own_types:
-            fleet = f"{fleet} by these vehicles" if count else "these vehicles"
-            limit = limit.replace("and length", "on routes of length up to")
-        lines = [
-            f"{self.name}: {self.num_customers} customers{windows}, {depots}{fleet}{holds}{limit}. "
-            f"Distances are rounded{down} to {digits}{closure}.{service}"
-        ]
-        lines += [self._describe_type(k) for k in range(len(self.vehicle_types)) if not holds]
-        return [*lines, *vars(self)["_notes"]]
-
-    def _describe_type(self, index: int) -> str:
-        each = self.vehicle_types[index]
-        name = f" {each.name or index!r}"
-        depot = f" at {self._called(each.depot)}" * (self.depots > 1)
-        return (
-            f"  {'Any number' if each.number is None else each.number} of type{name}{depot}: "
-            f"capacity {each.capacity:g}, cost {each.fixed_cost:g} + "
-            f"{each.distance_cost:g} x distance"
-        )
+        return [*description.describe(self), *vars(self)["_notes"]]
 
     def default_method(self) -> "Method":
         from matheur.models.routing.anytime import Anytime
@@ -502,14 +474,3 @@ class RoutingProblem(Problem, ProblemHooks):
             max_routes=self.vehicles or self.num_customers,
             max_length=None if limit is None else math.floor(exact(limit) / self._scale.step),
         )
-
-
-def _kept(
-    name: str, matrix: ArrayLike, is_closed: bool, size: int, precision: int, rounding: Rounding
-) -> tuple[Floats, bool]:
-    """A matrix as the problem keeps it, and whether rounding has wiped it out."""
-    given = amounts(name, matrix, (size, size))
-    np.fill_diagonal(given, 0)
-    units = to_units(given, precision, rounding)
-    is_coarse = is_too_coarse(given, units / 10**precision)
-    return (shortest_paths(units) if is_closed else units) / 10**precision, is_coarse

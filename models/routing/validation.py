@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from matheur.core.arrays import Floats
 from matheur.core.checks import check_choice, check_count, check_number
 from matheur.core.errors import InputError
+from matheur.cuts.network import shortest_paths
 from matheur.io.places import unique_at
-from matheur.models.routing.data import OBJECTIVES, Fleet, VehicleType
-from matheur.models.routing.units import LOAD_DIGITS, amounts, digits_of
+from matheur.models.routing.data import OBJECTIVES, Fleet, Rounding, VehicleType
+from matheur.models.routing.units import LOAD_DIGITS, amounts, digits_of, to_units
 
 # Rounding that moves the distances to the nearest neighbours by more than this earns a warning.
 _COARSE_ROUNDING = 0.2
@@ -105,8 +106,19 @@ def checked_fleet(vehicles: int | None, fleet: Fleet | None, objectives: Sequenc
     return fleet
 
 
-def is_too_coarse(given: Floats, rounded: Floats) -> bool:
+def _is_too_coarse(given: Floats, rounded: Floats) -> bool:
     nodes = np.arange(len(given))
     nearest = np.where(given > 0, given, np.inf).argmin(axis=1)
     errors = np.abs(rounded[nodes, nearest] - given[nodes, nearest])
     return bool(errors.sum() > _COARSE_ROUNDING * given[nodes, nearest].sum())
+
+
+def rounded_matrix(
+    name: str, matrix: ArrayLike, is_closed: bool, size: int, precision: int, rounding: Rounding
+) -> tuple[Floats, bool]:
+    """A matrix as the problem keeps it, and whether rounding has wiped it out."""
+    given = amounts(name, matrix, (size, size))
+    np.fill_diagonal(given, 0)
+    units = to_units(given, precision, rounding)
+    is_coarse = _is_too_coarse(given, units / 10**precision)
+    return (shortest_paths(units) if is_closed else units) / 10**precision, is_coarse

@@ -96,7 +96,7 @@ def test_a_click_shows_the_routes_and_bounds_and_keys_choose_among_the_points(sh
     page.get_by_label("Proven only").check()
     expect(page.locator("#count")).to_have_text("2 of 3")
 
-    page.get_by_role("button", name="proven").focus()
+    page.get_by_role("button", name="vehicles").focus()
     for key, number in [("Tab", 2), ("ArrowUp", 1), ("ArrowUp", 1), ("End", 2)]:
         page.keyboard.press(key)
         expect(title).to_have_text(f"Point {number}")

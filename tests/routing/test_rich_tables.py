@@ -43,6 +43,7 @@ def read(tmp_path):
         [("Time window", "07:00-18:00", "8am \u2013 12pm", "2-4:30 pm")],
         [("Opening hours", "7-18", "8 to 12", "14h-16h30")],
         [("Zeitfenster", "7-18 Uhr", "0800-12:00", "14.00 bis 16.30 Uhr")],
+        [("Delivery time", "7:00-18:00", "8:00 - 12:00", "14:00-16:30")],
         [("Earliest", 7, 8, 14), ("Latest", 18, 12, 16.5)],
         [("tw_start (min)", 420, 480, 840), ("tw_end (min)", 1080, 720, 990)],
         [("Ready time", 0.291667, 0.333333, 0.583333), ("Due time", 0.75, 0.5, 0.6875)],
@@ -51,7 +52,7 @@ def read(tmp_path):
             ("Window end", *(f"2024-05-01T{x}:00" for x in ("18:00", "12:00", "16:30"))),
         ],
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_every_way_to_type_windows_gives_the_same_minutes(columns, read):
     problem = read(table(*columns, ("Service", "", 10, 15)), speed=40)
@@ -82,6 +83,7 @@ def test_a_window_in_words(text, window):
     [
         ([("Window", "", "8:00-10:00 / 14:00-16:00", "")], "line 3: .* several windows"),
         ([("Window", "", "9:00-5:00", "")], "line 3: the window closes before it opens"),
+        ([("Window", "", "morning", "")], "line 3: 'Window' has 'morning'"),
         ([("Window", "", "10:00", "")], "line 3: .* Give both ends"),
         ([("From", "", "8.30", "")], "line 3: 'From' has '8.30'"),
         ([("From", "", "830", "")], "line 3: 'From' has '830'"),
@@ -90,9 +92,10 @@ def test_a_window_in_words(text, window):
         ([("To", "", "2024-05-01 8:00", "2024-05-02 8:00")], "one day's stops"),
         ([("From", "", "8:00", ""), ("Start", "", "9:00", "")], "'Start' may hold time windows"),
         ([("Closed", "", "12:00-13:00", "")], "'Closed' may hold"),
+        ([("Service (h)", "", "0:15", 0.5)], "line 3: service_time is '0:15'"),
         ([("Service", "", "15:00", "")], "line 3: service_time is '15:00'"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_time_that_we_could_misread_is_refused(columns, message, read):
     with pytest.raises(matheur.InputError, match=message):
@@ -128,7 +131,7 @@ def test_without_units_windows_are_in_the_unit_of_the_distances(read):
         (table(("Type", "hub", "shop", "shop", "depot"), rows=[*PLACES, "E,5,5,0"]), {}),
         (table(("Depot?", "yes", "no", "", "x"), rows=[*PLACES, "E,5,5,0"]), {}),
         (table(rows=[*PLACES, "E,5,5,0"]), {"depot": "Yard, E"}),
-        (table(rows=[*PLACES, "E,5,5,0"]), {"vehicle_types": "capacity,depot\n9,E\n9,Yard"}),
+        (table(rows=[*PLACES, "E,5,5,0"]), {"vehicle_types": "capacity,depot\n9,e\n9,YARD"}),
     ],
     ids=range(6),
 )
@@ -148,6 +151,10 @@ def test_a_table_of_vehicles(read):
     assert problem.units == {"distance": "km", "load": "kg", "cost": "€"}
     listed = read(table(), vehicle_types="Vehicle,Payload,Driver\nV1,5,Ann\nV2,5,Bo\n")
     assert listed.vehicle_types == (VehicleType(5, 2, name="V1 / V2"),)
+    counted = read(table(), vehicle_types="Trucks,Capacity\n3,5\n")
+    assert counted.vehicle_types == (VehicleType(5, 3),)
+    with pytest.raises(matheur.InputError, match="may count the vehicles, or name them"):
+        read(table(), vehicle_types="Number,Capacity\n1,5\n2,5\n3,9\n")
 
 
 @pytest.mark.parametrize(
@@ -159,7 +166,7 @@ def test_a_table_of_vehicles(read):
         ("Count", "Shift end", "'Shift end' is not modelled"),
         ("van,2,", "van,2.5,", "line 2: number is 2.5"),
         (",0.5", ",", "line 2: distance_cost is empty"),
-        ("Vehicle type", "Depot", "unknown depot 'van'"),
+        ("Vehicle type", "Depot", "line 2: there is no depot 'van'"),
     ],
 )
 def test_a_faulty_table_of_vehicles_is_refused(old, new, message, read):
