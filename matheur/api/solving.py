@@ -29,7 +29,7 @@ from matheur.runtime.signals import calling_on_signal
 _COMPILING = Notice("Compiling kernels. This happens once per installation, and takes a while.")
 _STOPPING = Notice("The run stops when this kernel is compiled. Ctrl-C again quits at once.")
 _MAX_OBJECTIVES = 255  # moocore's limit
-_RECORDED_PACKAGES = ("numpy", "numba", "highspy", "pyscipopt")
+_RECORDED_PACKAGES = ("numpy", "numba", "highspy", "pyscipopt", "pyvrp")
 
 
 def solve(
