@@ -23,8 +23,8 @@ _ENDS = {
     "|deadline|before|by|bis|late",
 }
 _HEADINGS = {
-    "window": "((time|delivery|service|arrival)_?)*(windows?|slot)|tw|(zeit|liefer)fenster|öffnungszeiten"
-    "|(opening|business|delivery|receiving)_(hours|times)",
+    "window": "((time|delivery|service|arrival)_?)*(windows?|slot)|tw|(zeit|liefer)fenster"
+    "|öffnungszeiten|(opening|business|delivery|receiving)_(hours|times)",
 } | {end: f"({_ABOUT}_?)*({words})(_?{_ABOUT})*" for end, words in _ENDS.items()}
 # These head windows only if every cell has two ends.
 _OVER_SPANS = "open(ing)?|hours|times?|(delivery|arrival|liefer)_?(times?|zeit)"
