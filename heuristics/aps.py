@@ -8,14 +8,15 @@ import numpy as np
 from numpy.random import Generator
 
 from matheur.core.budget import Budget, StopReason
-from matheur.core.checks import check_count
 from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError, SolverError
 from matheur.core.events import Progress
 from matheur.core.front import Point, Values, minimised
-from matheur.core.method import Method, Outcome, Run, Status
+from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
-from matheur.heuristics.named import metaheuristic_named
+from matheur.heuristics.metaheuristic import metaheuristic_named
+from matheur.heuristics.search import approximate
+from matheur.io.fields import Checked, Count
 
 # A solution of the sampled problems, and the second at which it was found.
 Found: TypeAlias = tuple[Any, float]
@@ -49,7 +50,7 @@ class Uncertain(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class APS:
+class APS(Checked):
     """Proposes solutions on a small sample, and sifts them with the kept ones on a large one.
 
     `inner` is any method, or a metaheuristic's name, and gets `inner_evaluations` a proposal.
@@ -61,17 +62,14 @@ class APS:
     is_heuristic: ClassVar[bool] = True
 
     inner: str | Method = "nsga2"
-    inner_evaluations: int = 300
-    iterations: int | None = None
-    proposal_samples: int = 100
-    sifting_samples: int = 1000
+    inner_evaluations: Count = 300
+    iterations: Count | None = None
+    proposal_samples: Count = 100
+    sifting_samples: Count = 1000
 
     def __post_init__(self) -> None:
         self._inner()
-        for name in ("inner_evaluations", "proposal_samples", "sifting_samples"):
-            check_count(name, getattr(self, name), 1)
-        if self.iterations is not None:
-            check_count("iterations", self.iterations, 1)
+        super().__post_init__()
 
     def misfit(self, problem: Problem) -> str | None:
         is_uncertain = isinstance(problem, Uncertain) and problem.stochastic
@@ -95,7 +93,7 @@ class APS:
                 found = kept + [(point.solution, budget.elapsed) for point in proposal.points]
                 sample = sampler.draw(growth * self.sifting_samples, run.rng, ())
                 began = budget.elapsed
-                rows = _front(problem, [sample.evaluate(solution) for solution, _ in found])
+                rows = front_rows(problem, [sample.evaluate(solution) for solution, _ in found])
             except SolverError as error:
                 reason, message = StopReason.SOLVER_FAILURE, str(error)
                 break
@@ -129,21 +127,15 @@ def final_outcome(
 ) -> Outcome:
     """Value the solutions on the problem's own sample: the luck that kept them does not count."""
     solutions = [(sampler.solution(each), found_at) for each, found_at in kept]
-    points = [
-        Point(problem.evaluate(each), each, found_at=found_at) for each, found_at in solutions
-    ]
-    points = [points[row] for row in _front(problem, [point.values for point in points])]
+    points = [Point(problem.evaluate(x), x, found_at=found_at) for x, found_at in solutions]
+    points = [points[row] for row in front_rows(problem, [point.values for point in points])]
     points.sort(key=lambda point: minimised(point.values, problem.objectives))
-    return Outcome(
-        status=Status.APPROXIMATE,
-        stop_reason=reason,
-        points=tuple(points),
-        message=message or ("" if points else "no feasible solution was found"),
-        details={"estimates": [sampler.details(point.solution) for point in points]},
-    )
+    estimates = [sampler.details(point.solution) for point in points]
+    return approximate(points, reason, message, estimates=estimates)
 
 
-def _front(problem: Problem, values: Sequence[Values]) -> list[int]:
+def front_rows(problem: Problem, values: Sequence[Values]) -> list[int]:
+    """The nondominated rows, of values in the problem's own senses."""
     rows = np.array([minimised(each, problem.objectives) for each in values], dtype=float)
     return [int(row) for row in nondominated(rows)]
 

@@ -53,11 +53,11 @@ class Archive:
             self._added = 0
             self._filter()
             if self.capacity is not None and len(self) > 2 * self.capacity + _LOT:
-                self._keep(representatives(self._values, 2 * self.capacity))
+                self.keep(representatives(self._values, 2 * self.capacity))
 
     def trim(self) -> None:
         if self.capacity is not None and len(self) > self.capacity:
-            self._keep(representatives(self._values, self.capacity))
+            self.keep(representatives(self._values, self.capacity))
 
     def _filter(self) -> None:
         if not self._waiting:
@@ -69,9 +69,10 @@ class Archive:
         self._genomes, self._values = np.concatenate(genomes), np.concatenate(values)
         self._found_at = np.concatenate([self._found_at, found_at])
         self._waiting.clear()
-        self._keep(nondominated(self._values))
+        self.keep(nondominated(self._values))
 
-    def _keep(self, rows: Ints) -> None:
+    def keep(self, rows: Array) -> None:
+        """Drop all but these rows of `values`."""
         self._genomes, self._values = self._genomes[rows], self._values[rows]
         self._found_at = self._found_at[rows]
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
 from matheur.core.arrays import Array, Floats, Ints
-from matheur.core.checks import check_count, check_number
 from matheur.core.encoding import Population
 from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
+from matheur.io.fields import Share, Within
 
-# From the rows of two entrants, pair by pair, to the rows of the winners.
+# From the rows of two competitors, pair by pair, to the rows of the winners.
 Comparison: TypeAlias = Callable[[Ints, Ints], Ints]
 
 _USUAL_MUTATION = 0.1
@@ -33,16 +33,9 @@ class Genetic(Metaheuristic):
     encoding's usual one.
     """
 
-    population: int = 100
-    crossover: float = 0.9
-    mutation: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("population", self.population, 2)
-        check_number("crossover", self.crossover, 0, 1)
-        if self.mutation is not None:
-            check_number("mutation", self.mutation, 0, 1)
+    population: Annotated[int, Within(2)] = 100
+    crossover: Share = 0.9
+    mutation: Share | None = None
 
 
 class Breeder:
@@ -118,8 +111,8 @@ class Breeder:
 
 def tournament(size: int, count: int, rng: Generator, compare: Comparison = np.minimum) -> Ints:
     """Winners of binary tournaments. All members enter equally often, which lessens drift."""
-    entrants = np.concatenate([rng.permutation(size) for _ in range(2 * count // size + 1)])
-    return compare(entrants[0 : 2 * count : 2], entrants[1 : 2 * count : 2])
+    competitors = np.concatenate([rng.permutation(size) for _ in range(2 * count // size + 1)])
+    return compare(competitors[0 : 2 * count : 2], competitors[1 : 2 * count : 2])
 
 
 def couples(values: Floats, affinity: float, rng: Generator) -> Ints:

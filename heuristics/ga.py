@@ -1,30 +1,25 @@
 """A genetic algorithm for the first objective alone, under a bound on the second."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from matheur.core.checks import check_count, check_number
 from matheur.core.encoding import Population
 from matheur.heuristics.breeding import Breeder
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import repeats
+from matheur.io.fields import Checked, Share, Within
 
 
 @dataclass(frozen=True, kw_only=True)
-class GeneticAlgorithm:
+class GeneticAlgorithm(Checked):
     """Elitist, with binary tournaments. Feasible members come first, then those near the bound."""
 
-    population: int = 25
-    generations: int = 20
-    crossover: float = 0.9
-    mutation: float = 0.1
-
-    def __post_init__(self) -> None:
-        check_count("population", self.population, 2)
-        check_count("generations", self.generations, 0)
-        check_number("crossover", self.crossover, 0, 1)
-        check_number("mutation", self.mutation, 0, 1)
+    population: Annotated[int, Within(2)] = 25
+    generations: Annotated[int, Within(0)] = 20
+    crossover: Share = 0.9
+    mutation: Share = 0.1
 
     def minimise(self, search: Search, bound: float) -> None:
         """Evolve a population. What it finds is left in the archive of the search."""

@@ -1,18 +1,18 @@
 """GDE3 (Kukkonen and Lampinen, 2005)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Floats, Ints
-from matheur.core.checks import check_count, check_number
 from matheur.core.encoding import Population
 from matheur.core.problem import Problem
 from matheur.heuristics.box import Box, needs_genes
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import beats, constrained_ranks, pruned
+from matheur.io.fields import Share, Within
 from matheur.runtime.jit import kernel
 from matheur.runtime.random_numbers import below, new_stream, uniform
 
@@ -21,17 +21,11 @@ from matheur.runtime.random_numbers import below, new_stream, uniform
 class GDE3(Metaheuristic):
     """Generalised differential evolution, rand/1/bin, with `crossover` as CR and `scale` as F."""
 
-    name: ClassVar[str] = "gde3"
+    name = "gde3"
 
-    population: int = 100
-    crossover: float = 0.1
-    scale: float = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("population", self.population, 4)
-        check_number("crossover", self.crossover, 0, 1)
-        check_number("scale", self.scale, 0, 2)
+    population: Annotated[int, Within(4)] = 100
+    crossover: Share = 0.1
+    scale: Annotated[float, Within(0, 2)] = 0.5
 
     def misfit(self, problem: Problem) -> str | None:
         return super().misfit(problem) or needs_genes(problem)

@@ -3,20 +3,23 @@
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from matheur.core.budget import StopReason
-from matheur.core.checks import check_count
+from matheur.core.checks import check_choice
 from matheur.core.encoding import Encodable, Encoding
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.hooks import hooks_of
+from matheur.core.kind import resolve
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
+from matheur.heuristics import METHODS
 from matheur.heuristics.search import Search
+from matheur.io.fields import Checked, Count, Within
 
 
 @dataclass(frozen=True, kw_only=True)
-class Metaheuristic(ABC):
+class Metaheuristic(Checked, ABC):
     """A method that is given a `Search` to `explore`. Its result is the best of all it evaluated.
 
     Without `generations` the budget ends the run, or `default_generations` if there is none. A
@@ -28,14 +31,9 @@ class Metaheuristic(ABC):
     is_heuristic: ClassVar[bool] = True
     default_generations: ClassVar[int] = 200
 
-    generations: int | None = None
-    max_points: int | None = 1000
-    history: int | None = None
-
-    def __post_init__(self) -> None:
-        for name, least in (("generations", 0), ("max_points", 1), ("history", 1)):
-            if getattr(self, name) is not None:
-                check_count(name, getattr(self, name), least)
+    generations: Annotated[int, Within(0)] | None = None
+    max_points: Count | None = 1000
+    history: Count | None = None
 
     def misfit(self, problem: Problem) -> str | None:
         if not isinstance(problem, Encodable):
@@ -63,15 +61,18 @@ class Metaheuristic(ABC):
         generations = self.generations
         if generations is None and not run.budget.is_limited:
             generations = self.default_generations
-        return Search(
-            problem,
-            run,
-            encoding,
-            generations=generations,
-            max_points=self.max_points,
-            history=self.history,
-        )
+        limits = {"max_points": self.max_points, "history": self.history}
+        return Search(problem, run, encoding, generations=generations, **limits)
 
     @abstractmethod
     def explore(self, search: Search) -> None:
         """Pass genomes to `search.evaluate` while `search.generations()` goes on."""
+
+
+def metaheuristic_named(parameter: str, choice: object) -> Metaheuristic:
+    """The metaheuristic itself, or the one of that name with its defaults."""
+    if isinstance(choice, Metaheuristic):
+        return choice
+    check_choice(parameter, choice, METHODS)
+    method: Metaheuristic = resolve(METHODS[str(choice)])()
+    return method

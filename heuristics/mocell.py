@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.checks import check_count
 from matheur.heuristics.breeding import Breeder, Genetic, tournament
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import beats, crowded_order, leaders
+from matheur.io.fields import Within
 from matheur.runtime.jit import kernel
 
 
@@ -22,13 +22,9 @@ class MOCell(Genetic):
     members so far. All cells breed at once, and their children replace members in turn.
     """
 
-    name: ClassVar[str] = "mocell"
+    name = "mocell"
 
-    archive: int = 100
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("archive", self.archive, 2)
+    archive: Annotated[int, Within(2)] = 100
 
     def explore(self, search: Search) -> None:
         rng, around = search.rng, neighbourhoods(self.population)

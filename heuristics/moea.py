@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
 
 from matheur.core.arrays import Array, Ints
-from matheur.core.checks import check_choice, check_count, check_number
+from matheur.core.checks import check_count
 from matheur.core.encoding import Encoding, Itemwise, Population
 from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import domination_matrix
+from matheur.io.fields import Count, Share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,23 +27,19 @@ class MOEA(Metaheuristic):
     "comma" `strategy` selects among the offspring alone.
     """
 
-    name: ClassVar[str] = "moea"
-    default_generations: ClassVar[int] = 1000
+    name = "moea"
+    default_generations = 1000
 
-    population: int = 30
+    population: Count = 30
     offspring: int = 30
-    mutation: float = 0.15
-    crossover: float = 0.45
-    exchange: float = 0.15
+    mutation: Share = 0.15
+    crossover: Share = 0.45
+    exchange: Share = 0.15
     strategy: Literal["plus", "comma"] = "plus"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_choice("strategy", self.strategy, ("plus", "comma"))
-        check_count("population", self.population, 1)
         check_count("offspring", self.offspring, self.population if self.strategy == "comma" else 1)
-        for name in ("mutation", "crossover", "exchange"):
-            check_number(name, getattr(self, name), 0, 1)
 
     def explore(self, search: Search) -> None:
         encoding, rng, parents = search.encoding, search.rng, search.sample(self.population)

@@ -1,18 +1,18 @@
 """MOPSO (Gonsalves and Itoh, 2010)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.checks import check_count, check_number
 from matheur.core.problem import Problem
 from matheur.heuristics.box import Box, needs_genes
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import crowding_distances, dominates, leaders
+from matheur.io.fields import Count, Share, Within
 
 # Half of all mutations hit one gene. The others hit a run of neighbours, of this mean length.
 _MEAN_RUN = 5
@@ -27,22 +27,14 @@ class MOPSO(Metaheuristic):
     a swarm that has gathered stays where it is.
     """
 
-    name: ClassVar[str] = "mopso"
+    name = "mopso"
 
-    population: int = 100
-    archive: int = 100
-    inertia: float = 0.8
-    cognitive: float = 1.0
-    social: float = 1.0
-    turbulence: float = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("population", self.population, 1)
-        check_count("archive", self.archive, 1)
-        check_number("turbulence", self.turbulence, 0, 1)
-        for name in ("inertia", "cognitive", "social"):
-            check_number(name, getattr(self, name), 0, 10)
+    population: Count = 100
+    archive: Count = 100
+    inertia: Annotated[float, Within(0, 10)] = 0.8
+    cognitive: Annotated[float, Within(0, 10)] = 1.0
+    social: Annotated[float, Within(0, 10)] = 1.0
+    turbulence: Share = 0.5
 
     def misfit(self, problem: Problem) -> str | None:
         return super().misfit(problem) or needs_genes(problem)

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
-from matheur.core.checks import check_number
 from matheur.core.encoding import Population
 from matheur.heuristics.breeding import Breeder, Genetic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import beats, constrained_ranks, crowding_distances, repeats
+from matheur.io.fields import Share, Within
 from matheur.runtime.jit import kernel
 
 
@@ -24,16 +24,10 @@ class NSGA2(Genetic):
     with like values, and 0 pairs them by chance, as the paper does.
     """
 
-    name: ClassVar[str] = "nsga2"
+    name = "nsga2"
 
-    elitism: float | None = None
-    affinity: float = 0.75
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number("affinity", self.affinity, 0, 1)
-        if self.elitism is not None:
-            check_number("elitism", self.elitism, 0.01, 0.99)
+    elitism: Annotated[float, Within(0.01, 0.99)] | None = None
+    affinity: Share = 0.75
 
     def explore(self, search: Search) -> None:
         breeder = Breeder(search, self.crossover, self.mutation)

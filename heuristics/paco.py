@@ -1,12 +1,11 @@
 """Pareto ant colony optimisation (Doerner et al., 2008; Reiter, 2010)."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from matheur.core.arrays import Floats
-from matheur.core.checks import check_choice, check_count, check_number
 from matheur.core.encoding import Population
 from matheur.core.problem import Problem
 from matheur.heuristics import ants
@@ -15,6 +14,7 @@ from matheur.heuristics.genes import Integers, Permutations
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
 from matheur.heuristics.selection import spans
+from matheur.io.fields import Count, Share, Within
 from matheur.runtime.random_numbers import new_stream
 
 _MAX_TRAILS = 4_000_000
@@ -34,28 +34,17 @@ class PACO(Metaheuristic):
     that has settled still changes about one gene an ant.
     """
 
-    name: ClassVar[str] = "paco"
-    default_generations: ClassVar[int] = 1000
+    name = "paco"
+    default_generations = 1000
 
     form: Literal["max-min", "assign", "lspan"] = "max-min"
-    ants: int = 20
-    alpha: float = 1.0
-    beta: float = 1.0
-    persistence: float = 0.9
-    rounds: int = 25
-    winners: int = 2
-    floor: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("form", self.form, ("max-min", "assign", "lspan"))
-        for name in ("ants", "rounds", "winners"):
-            check_count(name, getattr(self, name), 1)
-        check_number("alpha", self.alpha, 0, 20)
-        check_number("beta", self.beta, 0, 20)
-        check_number("persistence", self.persistence, 0, 0.9999)
-        if self.floor is not None:
-            check_number("floor", self.floor, 0, 1)
+    ants: Count = 20
+    alpha: Annotated[float, Within(0, 20)] = 1.0
+    beta: Annotated[float, Within(0, 20)] = 1.0
+    persistence: Annotated[float, Within(0, 0.9999)] = 0.9
+    rounds: Count = 25
+    winners: Count = 2
+    floor: Share | None = None
 
     def misfit(self, problem: Problem) -> str | None:
         genes = getattr(problem, "genes", None)
@@ -113,9 +102,8 @@ class _Colony:
         usual = 1 / max((self.sizes - 1).sum(), 2)
         # Never quite 0, which keeps the arithmetic out of the slow subnormal numbers.
         self.floor = usual if method.floor is None else max(method.floor, 1e-100)
-        self.pheromone = np.ones(
-            (len(search.problem.objectives), len(self.sizes), self.sizes.max())
-        )
+        objectives = len(search.problem.objectives)
+        self.pheromone = np.ones((objectives, len(self.sizes), self.sizes.max()))
         self._prior = self.pheromone * (1.0 if prior is None else prior**method.beta)
 
     def construct(self, weights: Floats) -> Population:

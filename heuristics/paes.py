@@ -1,15 +1,15 @@
 """PAES (Knowles and Corne, 2000)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Floats, Ints
-from matheur.core.checks import check_count
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
 from matheur.heuristics.selection import beats
+from matheur.io.fields import Count, Within
 from matheur.runtime.jit import kernel, step
 
 # Rows of the table that the kernel works on. The archive's members follow them.
@@ -27,19 +27,12 @@ class PAES(Metaheuristic):
     as many as recent moves have needed, so that rejections cost next to nothing.
     """
 
-    name: ClassVar[str] = "paes"
-    default_generations: ClassVar[int] = 2000
+    name = "paes"
+    default_generations = 2000
 
-    archive: int = 100
-    bisections: int = 5
-    mutants: int | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("archive", self.archive, 1, 1_000_000)
-        check_count("bisections", self.bisections, 1, 30)
-        if self.mutants is not None:
-            check_count("mutants", self.mutants, 1)
+    archive: Annotated[int, Within(1, 1_000_000)] = 100
+    bisections: Annotated[int, Within(1, 30)] = 5
+    mutants: Count | None = None
 
     def explore(self, search: Search) -> None:
         current, values, violations = search.sample(1)

@@ -1,16 +1,16 @@
 """Pareto simulated annealing (Czyzak and Jaszkiewicz, 1998, as in Doerner et al., 2008)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Array, Bools, Ints
-from matheur.core.checks import check_count, check_number
 from matheur.heuristics.annealing import cooled, tolerated_rise
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import domination_matrix, spans
+from matheur.io.fields import Count, Share, Within
 from matheur.runtime.jit import kernel
 
 # A weight that sank without limit would take as long to recover.
@@ -28,24 +28,15 @@ class PSA(Metaheuristic):
     leave a solution fewer than `min_steps`, the population is smaller.
     """
 
-    name: ClassVar[str] = "psa"
-    default_generations: ClassVar[int] = 500
+    name = "psa"
+    default_generations = 500
 
-    population: int = 200
-    repulsion: float = 1.05
-    sweeps: int = 2
-    cooling: float = 0.95
-    temperature: float = 0.01
-    min_steps: int = 1000
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("population", self.population, 1)
-        check_number("repulsion", self.repulsion, 1, 100)
-        check_count("sweeps", self.sweeps, 1)
-        check_count("min_steps", self.min_steps, 1)
-        check_number("cooling", self.cooling, 0, 1)
-        check_number("temperature", self.temperature, 0, 1e12)
+    population: Count = 200
+    repulsion: Annotated[float, Within(1, 100)] = 1.05
+    sweeps: Count = 2
+    cooling: Share = 0.95
+    temperature: Annotated[float, Within(0, 1e12)] = 0.01
+    min_steps: Count = 1000
 
     def explore(self, search: Search) -> None:
         affordable = search.run.budget.evaluations_left / self.min_steps

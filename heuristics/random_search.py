@@ -1,7 +1,6 @@
 """Random search, the baseline that any method must beat."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.search import Search
@@ -13,7 +12,7 @@ _BATCH = 100
 class RandomSearch(Metaheuristic):
     """Draws first populations, one after another."""
 
-    name: ClassVar[str] = "random"
+    name = "random"
 
     def explore(self, search: Search) -> None:
         for _ in search.generations():

@@ -1,7 +1,8 @@
 """The bookkeeping that all metaheuristics share: budget, archive, progress and outcome."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -96,13 +97,8 @@ class Search:
         # The problem's sums may differ from the encoding's in the last digit.
         values: Floats = np.array([point.values for point in points], dtype=float)
         rows = nondominated(values.reshape(-1, len(self._signs)) * self._signs)
-        return Outcome(
-            status=Status.APPROXIMATE,
-            stop_reason=reason,
-            points=tuple(points[row] for row in rows),
-            message="" if points else "no feasible solution was found",
-            details={"history": self._snapshots} if self._history else {},
-        )
+        details = {"history": self._snapshots} if self._history else {}
+        return approximate([points[row] for row in rows], reason, "", **details)
 
     def _final_count(self) -> int:
         return min(len(self.archive), self.archive.capacity or len(self.archive))
@@ -117,9 +113,8 @@ class Search:
 
     def _scored_points(self) -> Iterator[Point]:
         archive = self.archive
-        for genome, row, time in zip(
-            archive.genomes, archive.values, archive.found_at, strict=True
-        ):
+        found = zip(archive.genomes, archive.values, archive.found_at, strict=True)
+        for genome, row, time in found:
             floats = (row * self._signs).tolist()
             values = tuple(int(x) if x.is_integer() and abs(x) < 2**53 else x for x in floats)
             yield Point(values, self.encoding.decode(genome), found_at=float(time))
@@ -140,6 +135,15 @@ class Search:
         values = self.archive.values.reshape(-1, len(self._signs))
         rows = representatives(values, self.archive.capacity or len(values))
         return (values[rows] * self._signs).tolist()
+
+
+def approximate(
+    points: Sequence[Point], reason: StopReason, message: str = "", **details: Any
+) -> Outcome:
+    """The outcome of a heuristic."""
+    message = message or ("" if points else "no feasible solution was found")
+    outcome = Outcome(status=Status.APPROXIMATE, stop_reason=reason, points=tuple(points))
+    return replace(outcome, message=message, details=details)
 
 
 def select(population: Population, rows: Array) -> Population:

@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Bools, Floats, Ints
-from matheur.core.checks import check_count, check_number
 from matheur.core.encoding import Population
 from matheur.heuristics.breeding import Breeder, Genetic
 from matheur.heuristics.search import Search, merge, select
 from matheur.heuristics.selection import domination_matrix, repeats, spans
+from matheur.io.fields import Share, Within
 from matheur.runtime.jit import kernel, step
 
 
@@ -23,15 +23,10 @@ class SPEA2(Genetic):
     pairs them by chance, as the paper does.
     """
 
-    name: ClassVar[str] = "spea2"
+    name = "spea2"
 
-    archive: int = 100
-    affinity: float = 0.75
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_count("archive", self.archive, 2)
-        check_number("affinity", self.affinity, 0, 1)
+    archive: Annotated[int, Within(2)] = 100
+    affinity: Share = 0.75
 
     def explore(self, search: Search) -> None:
         breeder = Breeder(search, self.crossover, self.mutation)

@@ -6,8 +6,7 @@ from numpy.random import Generator
 
 from matheur.core.checks import check_count
 from matheur.models.inspection.data import Item, Person
-from matheur.models.inspection.problem import InspectionProblem
-from matheur.models.inspection.validation import MAX_ITEMS, MAX_PEOPLE
+from matheur.models.inspection.problem import MAX_ITEMS, MAX_PEOPLE, InspectionProblem
 
 # Means and standard deviations.
 _SIZE = 300, 120

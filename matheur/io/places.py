@@ -1,7 +1,7 @@
 """Checks of a problem's data that name the place of a fault, as a path of keys and indices."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import TypeAlias
 
 from matheur.core.checks import check_count, check_number, suggest
@@ -59,6 +59,15 @@ def product_at(place: Place, high: int, **counts: int) -> None:
 def known_at(place: Place, name: str, names: Collection[str]) -> None:
     if name not in names:
         raise PlacedError(place, f"{name!r:.100} is unknown. {suggest(str(name), names)}")
+
+
+def amounts_at(
+    place: Place, amounts: Mapping[str, float], names: Collection[str], *limits: float
+) -> None:
+    """Require known names, each with a number within the `limits` of `number_at`."""
+    for name, amount in amounts.items():
+        known_at((*place, name), name, names)
+        number_at((*place, name), amount, *limits)
 
 
 def unique_at(place: Place, names: Iterable[str]) -> None:

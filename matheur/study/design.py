@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 from matheur.assess.comparison import INDICATORS
 from matheur.assess.fronts import Front, to_minimise
-from matheur.core.checks import check_choice, check_count, check_number
+from matheur.core.checks import check_choice, check_count
 from matheur.core.errors import InputError
 from matheur.core.method import Method
 from matheur.core.problem import Problem
 from matheur.core.result import Result
+from matheur.io.fields import Checked, Count, Within
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Instance:
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Checked):
     """Every method on every instance with every seed, by the names that the tables show.
 
     A method is a name or an object. `parameters` are further keywords for it, by its label.
@@ -49,11 +50,11 @@ class Study:
     methods: Mapping[str, str | Method]
     _: KW_ONLY
     seeds: Sequence[int] = range(10)
-    evaluations: int | None = None
-    time_limit: float | None = None
+    evaluations: Count | None = None
+    time_limit: Annotated[float, Within(0, 1e9)] | None = None
     parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     indicators: Sequence[str] = ("hypervolume_ratio", "epsilon_additive", "igd_plus")
-    margin: float = 0.1
+    margin: Annotated[float, Within(0, 1e6)] = 0.1
 
     def __post_init__(self) -> None:
         for name in ("instances", "methods"):
@@ -68,15 +69,11 @@ class Study:
             check_count("a seed", seed, 0)
         if len(set(self.seeds)) < len(self.seeds):
             raise InputError("a seed stands twice, which would fake a sample. Give each once.")
-        if self.evaluations is not None:
-            check_count("evaluations", self.evaluations, 1)
-        if self.time_limit is not None:
-            check_number("time_limit", self.time_limit, 0, 1e9)
         for indicator in self.indicators:
             check_choice("an indicator", indicator, INDICATORS)
         for label in self.parameters:
             check_choice("a label in parameters", label, self.methods)
-        check_number("margin", self.margin, 0, 1e6)
+        super().__post_init__()
 
     def instance(self, name: str) -> Instance:
         given = self.instances[name]

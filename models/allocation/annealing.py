@@ -3,22 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
 from matheur.core.arrays import Bools
 from matheur.core.budget import StopReason
-from matheur.core.checks import check_count
 from matheur.core.events import Progress
-from matheur.core.method import Outcome, Run, Status
-from matheur.core.problem import Problem
+from matheur.core.method import Outcome, Run
 from matheur.heuristics.archive import representatives
+from matheur.heuristics.search import approximate
+from matheur.io.fields import Count
 from matheur.models.allocation.annealing_kernel import advance, new_state
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.front import Front, best_rows
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.simulation import new_staffing, score
+from matheur.models.plain import OwnMethod
 from matheur.runtime.checkpoints import hold_time
 from matheur.runtime.random_numbers import new_stream
 
@@ -30,36 +30,25 @@ _MAX_TEAMS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnnealTeams:
+class AnnealTeams(OwnMethod[AllocationProblem]):
     """Short annealing runs from the front so far, each along the front's slope at its start.
 
     A front of more than `max_points` is thinned.
     """
 
-    name: ClassVar[str] = "anneal"
-    is_heuristic: ClassVar[bool] = True
+    name = "anneal"
+    _problem_type = AllocationProblem
+    is_heuristic = True
 
-    max_points: int = 1000
+    max_points: Count = 1000
 
-    def __post_init__(self) -> None:
-        check_count("max_points", self.max_points, 1)
-
-    def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, AllocationProblem) else "it is written for allocation"
-
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, AllocationProblem)
+    def _solve(self, problem: AllocationProblem, run: Run) -> Outcome:
         arrays = problem._network.whole
         usual = min(_DEFAULT_STEPS, _DEFAULT_GENES // len(arrays.employee))
         capacity = min(self.max_points, _MAX_TEAMS // len(arrays.release))
-        front = anneal(
-            arrays, run, np.inf if run.budget.is_limited else usual, capacity, problem._network.plan
-        )
-        return Outcome(
-            status=Status.APPROXIMATE,
-            stop_reason=run.budget.stop_reason or StopReason.FINISHED,
-            points=_thinned(front, capacity).points(problem._network),
-        )
+        steps, network = np.inf if run.budget.is_limited else usual, problem._network
+        front = _thinned(anneal(arrays, run, steps, capacity, network.plan), capacity)
+        return approximate(front.points(network), run.budget.stop_reason or StopReason.FINISHED)
 
 
 def anneal(

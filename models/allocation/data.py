@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Annotated
 
+from matheur.io.fields import Amount, Within
 from matheur.models.plain import Part
 
 # Time and money are whole numbers, so that a tie in a queue is a tie in any order of summing.
 # This many ticks divide a day evenly by 100, and by every number up to 16.
 TICKS_PER_DAY = 3_603_600
 COINS_PER_UNIT = 10_000
+MAX_TASK_DAYS = 500_000
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class Employee(Part):
     """`rate` is the pay for a day of work. `skills` are whole levels, and a missing one is 0."""
 
     name: str
-    rate: float
+    rate: Amount
     skills: Mapping[str, int]
 
 
@@ -36,7 +39,7 @@ class Project(Part):
 
     name: str
     tasks: tuple[Task, ...]
-    release: float = 0.0
+    release: Annotated[float, Within(0, MAX_TASK_DAYS)] = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,18 @@
 """Teams as bits, for the general metaheuristics."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.random import Generator
 
 from matheur.core.arrays import Array, Floats
 from matheur.heuristics.gene_encoding import GeneEncoding
 from matheur.models.allocation.arrays import in_units
+from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.simulation import score
-
-if TYPE_CHECKING:
-    from matheur.models.allocation.problem import AllocationProblem
 
 _GENES_PER_BATCH = 2_000_000
 
 
-def allocation_encoding(problem: "AllocationProblem") -> GeneEncoding:
+def allocation_encoding(problem: AllocationProblem) -> GeneEncoding:
     arrays = problem._network.whole
     first, counts, size = arrays.first_gene[:-1], np.diff(arrays.first_gene), len(arrays.employee)
 

@@ -8,7 +8,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from matheur.core.arrays import Ints
 from matheur.core.budget import Budget, StopReason
 from matheur.core.front import Point, Region
 from matheur.core.method import Outcome, Run
-from matheur.core.problem import Problem
 from matheur.exact.bound_sets import run_until_stopped
 from matheur.exact.reporting import report, restoring
 from matheur.models.allocation.annealing import anneal
@@ -26,6 +24,7 @@ from matheur.models.allocation.front import Front, best_rows
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.proof import Proof
 from matheur.models.allocation.teams import all_teams
+from matheur.models.plain import OwnMethod
 from matheur.runtime.checkpoints import CheckpointTimer
 
 _MAX_TASKS = 100
@@ -43,14 +42,13 @@ _SAVE_EVERY_SECONDS = 2
 
 
 @dataclass(frozen=True, kw_only=True)
-class EnumerateTeams:
+class EnumerateTeams(OwnMethod[AllocationProblem]):
     """Tries every team for every task, but for those that a bound rules out."""
 
-    name: ClassVar[str] = "enumerate"
+    name = "enumerate"
+    _problem_type = AllocationProblem
 
-    def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, AllocationProblem):
-            return "it is written for allocation"
+    def _misfit(self, problem: AllocationProblem) -> str | None:
         network = problem._network
         if len(network.tasks) > _MAX_TASKS:
             return f"it takes at most {_MAX_TASKS} tasks"
@@ -59,8 +57,7 @@ class EnumerateTeams:
             return f"it takes at most {_MAX_TEAMS_OF_STAGE:,} teams for the tasks of one stage"
         return None
 
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, AllocationProblem)
+    def _solve(self, problem: AllocationProblem, run: Run) -> Outcome:
         search = _Search(problem, run)
         return search.outcome(*run_until_stopped(search.complete, run.budget))
 

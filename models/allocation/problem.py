@@ -17,13 +17,14 @@ first served, and the task ends with its last share. Both objectives are minimis
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from matheur.core.front import Objective, Values
+from matheur.io.fields import Within
 from matheur.models.allocation import referee
 from matheur.models.allocation.arrays import Network
 from matheur.models.allocation.data import AllocationPlan, Employee, Project
-from matheur.models.allocation.validation import validate
+from matheur.models.allocation.validation import MAX_EMPLOYEES, MAX_TASKS, validate
 from matheur.models.plain import PlainProblem
 
 if TYPE_CHECKING:
@@ -45,9 +46,9 @@ class AllocationProblem(PlainProblem):
     solution_type = AllocationPlan
     option_names = ("sum_of_times",)
 
-    employees: Sequence[Employee]
-    projects: Sequence[Project]
-    extension: float = 2.0
+    employees: Annotated[Sequence[Employee], Within(1, MAX_EMPLOYEES)]
+    projects: Annotated[Sequence[Project], Within(1, MAX_TASKS)]
+    extension: Annotated[float, Within(1, 100)] = 2.0
     name: str = "allocation"
     sum_of_times: bool = False
 

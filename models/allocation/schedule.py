@@ -1,19 +1,15 @@
 """A plan as a manager reads it."""
 
-from typing import TYPE_CHECKING
-
 from matheur.core.schedule import Bar, Schedule
 from matheur.models.allocation.data import COINS_PER_UNIT, TICKS_PER_DAY, AllocationPlan
+from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.referee import Job, simulate
-
-if TYPE_CHECKING:
-    from matheur.models.allocation.problem import AllocationProblem
 
 _TASK_COLUMNS = ("project", "task", "team", "skill_match", "work", "ready", "end", "cost")
 _SHARE_COLUMNS = ("employee", "project", "task", "queued", "start", "end", "cost")
 
 
-def schedule(problem: "AllocationProblem", plan: AllocationPlan) -> Schedule:
+def schedule(problem: AllocationProblem, plan: AllocationPlan) -> Schedule:
     """One row for each employee. Colours tell projects apart, or the tasks of a single project."""
     jobs = simulate(problem, plan)
     bars, shares = [], []

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from matheur.core.checks import check_flag, suggest
 from matheur.io.places import Place, PlacedError, count_at, number_at, size_at, unique_at
-from matheur.models.allocation.data import Task
+from matheur.models.allocation.data import MAX_TASK_DAYS, Task
 from matheur.models.precedence import precedences
 
 if TYPE_CHECKING:
@@ -17,33 +17,25 @@ MAX_EMPLOYEES = 500
 MAX_CHOICES = 50_000
 _MAX_LEVEL = 100
 _MAX_SKILLS_OF_TASK = 50
-_MAX_EXTENSION = 100
-# Within these, products fit 64 bits, and distinct ticks or coins give distinct floats.
-_MAX_TASK_DAYS = 500_000
+# Within these and MAX_TASK_DAYS, products fit 64 bits, and distinct counts give distinct floats.
 _MAX_DURATION = 10**9
 _MAX_COST = 4 * 10**11
 
 
 def validate(problem: "AllocationProblem") -> None:
-    number_at(("extension",), problem.extension, 1, _MAX_EXTENSION)
     check_flag("sum_of_times", problem.sum_of_times)
-    for key, limit in (("employees", MAX_EMPLOYEES), ("projects", MAX_TASKS)):
-        size_at((key,), getattr(problem, key), limit)
-        unique_at((key,), [each.name for each in getattr(problem, key)])
     for index, employee in enumerate(problem.employees):
-        number_at(("employees", index, "rate"), employee.rate)
         _levels(("employees", index, "skills"), employee.skills)
     tasks: dict[Place, Task] = {}
     for index, project in enumerate(problem.projects):
         place = ("projects", index, "tasks")
-        number_at(("projects", index, "release"), project.release, 0, _MAX_TASK_DAYS)
         size_at(place, project.tasks, MAX_TASKS)
         tasks |= {(*place, number): task for number, task in enumerate(project.tasks)}
         if len(tasks) > MAX_TASKS:
             raise PlacedError(place, f"the projects have over {MAX_TASKS} tasks. Give fewer.")
         precedences(place, [x.name for x in project.tasks], [x.predecessors for x in project.tasks])
     for where, task in tasks.items():
-        number_at((*where, "days"), task.days, 0.001, _MAX_TASK_DAYS / problem.extension)
+        number_at((*where, "days"), task.days, 0.001, MAX_TASK_DAYS / problem.extension)
         size_at((*where, "skills"), task.skills, _MAX_SKILLS_OF_TASK)
         _levels((*where, "skills"), task.skills)
     _staffing(problem, tasks)

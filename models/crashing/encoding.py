@@ -1,7 +1,6 @@
 """Plans as crashing levels: a gene counts its activity's modes from the longest."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,19 +10,17 @@ from matheur.heuristics.genes import Integers
 from matheur.models.crashing.arrays import Arrays
 from matheur.models.crashing.evaluation import levels_of
 from matheur.models.crashing.measures import Measure
-
-if TYPE_CHECKING:
-    from matheur.models.crashing.problem import CrashingProblem
+from matheur.models.crashing.problem import CrashingProblem
 
 _MOVES = 16
 _MAX_WHOLE = 2**53
 
 
-def genes_of(problem: "CrashingProblem") -> Integers:
+def genes_of(problem: CrashingProblem) -> Integers:
     return Integers(0, np.diff(problem._arrays.modes.starts) - 1, moves=_MOVES)
 
 
-def crashing_encoding(problem: "CrashingProblem") -> GeneEncoding:
+def crashing_encoding(problem: CrashingProblem) -> GeneEncoding:
     arrays = problem._arrays
     scales = map(_scale, arrays.measures, arrays.offsets)
     steps, bases, divisors, least = np.array(list(scales), dtype=np.float64).T

@@ -7,24 +7,24 @@ deadline allows no lower costs, so that front is the lower bound set for all tha
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.budget import StopReason
-from matheur.core.checks import check_count
 from matheur.core.errors import BudgetSpentError, InputError, SolverError
 from matheur.core.events import Progress
 from matheur.core.front import Region
 from matheur.core.method import Outcome, Run, Status
-from matheur.core.problem import Problem
 from matheur.exact.bound_sets import NO_CHECKPOINT, run_until_stopped
 from matheur.exact.reporting import report
+from matheur.io.fields import Within
 from matheur.models.crashing import labels
 from matheur.models.crashing.archive import PlanArchive, open_boxes
 from matheur.models.crashing.bounds import Bounds, Relaxation
 from matheur.models.crashing.network import Network, network_for
 from matheur.models.crashing.problem import CrashingProblem
+from matheur.models.plain import OwnMethod
 from matheur.runtime.checkpoints import CheckpointTimer
 
 _FIRST_WIDTH, _WIDENING = 64, 6
@@ -39,24 +39,18 @@ _SAVE_SECONDS = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Labelling:
+class Labelling(OwnMethod[CrashingProblem]):
     """Proves the front by dynamic programming with bounds, from the longest deadline down.
 
     A deadline that needs more than `max_labels` partial plans at once goes to the MIP solver.
     """
 
-    name: ClassVar[str] = "labelling"
+    name = "labelling"
+    _problem_type = CrashingProblem
 
-    max_labels: int = 200_000
+    max_labels: Annotated[int, Within(0)] = 200_000
 
-    def __post_init__(self) -> None:
-        check_count("max_labels", self.max_labels, 0)
-
-    def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, CrashingProblem) else "it is written for crashing"
-
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, CrashingProblem)
+    def _solve(self, problem: CrashingProblem, run: Run) -> Outcome:
         sweep = _Sweep(problem, run, self.max_labels)
         return sweep.outcome(*run_until_stopped(sweep.run, run.budget))
 

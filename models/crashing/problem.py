@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from matheur.core.front import Objective, Values
+from matheur.io.fields import Amount
 from matheur.models.crashing import referee
 from matheur.models.crashing.arrays import Arrays
 from matheur.models.crashing.data import Activity, CrashingPlan
@@ -42,7 +43,7 @@ class CrashingProblem(PlainProblem):
 
     costs: Sequence[str]
     activities: Sequence[Activity]
-    due_date: float | None = None
+    due_date: Amount | None = None
     budgets: Mapping[str, float] = field(default_factory=dict)
     name: str = "crashing"
     notes: str = ""

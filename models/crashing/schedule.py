@@ -1,19 +1,15 @@
 """A plan as a Gantt chart and tables."""
 
-from typing import TYPE_CHECKING
-
 from matheur.core.schedule import Bar, Schedule
 from matheur.models.crashing.data import CrashingPlan
+from matheur.models.crashing.problem import CrashingProblem
 from matheur.models.crashing.referee import modes_of
 from matheur.models.precedence import Precedences, earliest_starts
-
-if TYPE_CHECKING:
-    from matheur.models.crashing.problem import CrashingProblem
 
 _COLUMNS = ("activity", "mode", "start", "end", "slack")
 
 
-def schedule(problem: "CrashingProblem", plan: CrashingPlan) -> Schedule:
+def schedule(problem: CrashingProblem, plan: CrashingPlan) -> Schedule:
     """Each activity starts as early as it can. Its window reaches to its latest end."""
     modes, (time, *costs) = modes_of(problem, plan), problem._measures
     durations = [counts[mode] for counts, mode in zip(time.counts, modes, strict=True)]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from matheur.io.places import Place, PlacedError, known_at, number_at, size_at, unique_at
+from matheur.io.places import Place, PlacedError, amounts_at, number_at, size_at, unique_at
 
 if TYPE_CHECKING:
     from matheur.models.crashing.problem import CrashingProblem
@@ -31,8 +31,6 @@ def validate(problem: "CrashingProblem") -> None:
     if (count := sum(len(each.predecessors) for each in problem.activities)) > _MAX_PRECEDENCES:
         fault = f"there are {count} precedences, over the limit of {_MAX_PRECEDENCES}."
         raise PlacedError(("activities",), f"{fault} Give fewer.")
-    if problem.due_date is not None:
-        number_at(("due_date",), problem.due_date)
     _amounts(("budgets",), problem.budgets, problem.costs)
     names = [each.name for each in problem.objectives]
     for index, name in enumerate(names[1:]):
@@ -48,6 +46,4 @@ def _list(place: Place, names: Sequence[str]) -> None:
 def _amounts(place: Place, amounts: Mapping[str, float], costs: Sequence[str]) -> None:
     if not isinstance(amounts, Mapping):
         raise PlacedError(place, f"this is {amounts!r:.40}. Give the amounts by the costs' names.")
-    for name, amount in amounts.items():
-        known_at((*place, name), name, costs)
-        number_at((*place, name), amount, -_MAX_COST, _MAX_COST)
+    amounts_at(place, amounts, costs, -_MAX_COST, _MAX_COST)

@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, islice, takewhile
-from typing import ClassVar
 
 import numpy as np
 
 from matheur.core.arrays import Array, Floats
 from matheur.core.method import Outcome, Run
-from matheur.core.problem import Problem
 from matheur.heuristics.annealing import cooled
 from matheur.heuristics.archive import Archive, representatives
 from matheur.heuristics.metaheuristic import Metaheuristic
@@ -19,6 +17,7 @@ from matheur.models.inspection.arrays import CODING_RANK, RANKS, TEST_RANK
 from matheur.models.inspection.baseline import baseline_of, savings
 from matheur.models.inspection.problem import InspectionProblem
 from matheur.models.inspection.simulation import new_workspace
+from matheur.models.plain import OwnMethod
 from matheur.runtime.random_numbers import new_stream
 
 _DIRECTIONS = 10  # new ones in a generation
@@ -42,24 +41,20 @@ _MOVES_PER_STAGE = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class LoadAnnealing(Metaheuristic):
+class LoadAnnealing(OwnMethod[InspectionProblem], Metaheuristic):
     """Anneals weighted sums of the objectives, and builds a schedule only for promising moves.
 
     Each generation takes new weights, and starts from the best plan so far for each. Its runs are
     longer than those of the one before.
     """
 
-    name: ClassVar[str] = "load-annealing"
-    is_heuristic: ClassVar[bool] = True
-    default_generations: ClassVar[int] = 10
+    name = "load-annealing"
+    _problem_type = InspectionProblem
+    default_generations = 10
 
     max_points: int | None = 200
 
-    def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, InspectionProblem) else "it is written for inspection"
-
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, InspectionProblem)
+    def _solve(self, problem: InspectionProblem, run: Run) -> Outcome:
         return self.search(problem, run, problem.encoding("priority")).outcome()
 
     def explore(self, search: Search) -> None:

@@ -1,19 +1,16 @@
 """The first-come-first-served plan, and how far a front improves on it."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from matheur.core.arrays import Array, Floats
 from matheur.core.method import Outcome
 from matheur.models.inspection.data import InspectionPlan
-
-if TYPE_CHECKING:
-    from matheur.models.inspection.problem import InspectionProblem
+from matheur.models.inspection.problem import InspectionProblem
 
 
-def first_come_first_served(problem: "InspectionProblem") -> InspectionPlan:
+def first_come_first_served(problem: InspectionProblem) -> InspectionPlan:
     """The plan in which each task goes to whoever is free first.
 
     Items are coded in the problem's order, have the usual number of inspectors, and are tested for
@@ -22,7 +19,7 @@ def first_come_first_served(problem: "InspectionProblem") -> InspectionPlan:
     return problem._arrays.plan_of(baseline_of(problem)[0])
 
 
-def baseline_of(problem: "InspectionProblem") -> tuple[Array, Floats]:
+def baseline_of(problem: InspectionProblem) -> tuple[Array, Floats]:
     """That plan's genome and values."""
     genomes = problem._arrays.blank(1)
     values = problem.encoding("fcfs").simulate(genomes)
@@ -34,7 +31,7 @@ def savings(values: Floats, baseline: Floats) -> Floats:
     return (baseline - values) / np.where(baseline > 0, baseline, np.inf)
 
 
-def with_improvement(problem: "InspectionProblem", outcome: Outcome) -> Outcome:
+def with_improvement(problem: InspectionProblem, outcome: Outcome) -> Outcome:
     if not outcome.points:
         return outcome
     names, baseline = [each.name for each in problem.objectives], baseline_of(problem)[1]

@@ -1,8 +1,10 @@
 """The parts of an inspection problem, and its plans."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
+from matheur.io.fields import Share, Within
+from matheur.io.places import MAX_AMOUNT
 from matheur.models.plain import Part
 
 Scheduling: TypeAlias = Literal["priority", "fcfs", "mixed"]
@@ -10,6 +12,8 @@ SCHEDULINGS = ("priority", "fcfs", "mixed")
 
 # Tasks whose ends differ by a smaller share end together, so that rounding never breaks a tie.
 SAME_TIME = 1e-11
+# Times are divided by these skills.
+_Skill: TypeAlias = Annotated[float, Within(0.001, 1)]
 
 
 @dataclass(frozen=True)
@@ -17,8 +21,8 @@ class Item(Part):
     """A piece of source code. `size` is in lines, and a `complexity` of 1 is usual."""
 
     name: str
-    size: float
-    complexity: float = 1.0
+    size: Annotated[float, Within(0.001, MAX_AMOUNT)]
+    complexity: Annotated[float, Within(0.001, 1000)] = 1.0
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,11 @@ class Person(Part):
     """Skills from 0 to 1. In the paper they are cps, cqs, ips, dds and tqs, in this order."""
 
     name: str
-    coding_speed: float
-    coding_quality: float
-    inspection_speed: float
-    inspection_quality: float
-    test_quality: float
+    coding_speed: _Skill
+    coding_quality: _Skill
+    inspection_speed: _Skill
+    inspection_quality: Share
+    test_quality: Share
 
 
 @dataclass(frozen=True)

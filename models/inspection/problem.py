@@ -15,19 +15,22 @@ objectives are minimised: the defects left, the end of the last task, and hourly
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from matheur.core.front import Objective, Values
+from matheur.io.fields import Amount, Share, Within
+from matheur.io.places import MAX_AMOUNT, PlacedError
 from matheur.models.inspection import referee
 from matheur.models.inspection.arrays import Arrays
 from matheur.models.inspection.data import InspectionPlan, Item, Person, Scheduling
-from matheur.models.inspection.validation import validate
 from matheur.models.plain import PlainProblem
 
 if TYPE_CHECKING:
     from matheur.core.method import Method, Outcome
     from matheur.core.schedule import Schedule
     from matheur.models.inspection.encoding import InspectionEncoding
+
+MAX_ITEMS, MAX_PEOPLE = 2000, 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -43,25 +46,27 @@ class InspectionProblem(PlainProblem):
     solution_type = InspectionPlan
     option_names = ("free_test_times",)
 
-    items: Sequence[Item]
-    people: Sequence[Person]
-    coding_rate: float = 25
-    inspection_rate: float = 175
-    defect_density: float = 0.02
-    defect_size: float = 8
-    inspection_effect: float = 0.45
-    test_intensity: float = 0.05
-    find_rate: float = 0.1
-    rework_defects: float = 0.1
-    hourly_cost: float = 150
-    usual_inspectors: int = 3
-    max_inspectors: int = 6
-    max_test_factor: float = 4
+    items: Annotated[Sequence[Item], Within(1, MAX_ITEMS)]
+    people: Annotated[Sequence[Person], Within(1, MAX_PEOPLE)]
+    coding_rate: Annotated[float, Within(0.001, MAX_AMOUNT)] = 25
+    inspection_rate: Annotated[float, Within(0.001, MAX_AMOUNT)] = 175
+    defect_density: Annotated[float, Within(0, 1000)] = 0.02
+    defect_size: Amount = 8
+    inspection_effect: Share = 0.45
+    test_intensity: Annotated[float, Within(0, 1000)] = 0.05
+    find_rate: Annotated[float, Within(0, 1000)] = 0.1
+    rework_defects: Share = 0.1
+    hourly_cost: Amount = 150
+    usual_inspectors: Annotated[int, Within(0, 20)] = 3
+    max_inspectors: Annotated[int, Within(0, 20)] = 6
+    max_test_factor: Annotated[float, Within(1, 30)] = 4
     name: str = "inspection"
     free_test_times: bool = False
 
     def _validate(self) -> None:
-        validate(self)
+        if len(self.people) < 2:
+            fault = "authors may not test their own items. Add a second person."
+            raise PlacedError(("people",), fault)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:

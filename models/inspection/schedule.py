@@ -1,21 +1,17 @@
 """A plan as a Gantt chart and tables."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from matheur.core.schedule import Bar, Schedule
 from matheur.models.inspection import referee
 from matheur.models.inspection.baseline import first_come_first_served, in_words, savings
 from matheur.models.inspection.data import InspectionPlan
-
-if TYPE_CHECKING:
-    from matheur.models.inspection.problem import InspectionProblem
+from matheur.models.inspection.problem import InspectionProblem
 
 _ITEM_COLUMNS = ("item", "author", "inspectors", "tester", "hours", "defects", "done")
 
 
-def schedule(problem: "InspectionProblem", plan: InspectionPlan) -> Schedule:
+def schedule(problem: InspectionProblem, plan: InspectionPlan) -> Schedule:
     """One row a person, and one colour a stage. An interrupted task has several bars."""
     values = problem.evaluate(plan)
     courses = referee.courses(problem, plan)
@@ -44,7 +40,7 @@ def schedule(problem: "InspectionProblem", plan: InspectionPlan) -> Schedule:
     )
 
 
-def _notes(problem: "InspectionProblem", values: tuple[float, ...]) -> list[str]:
+def _notes(problem: InspectionProblem, values: tuple[float, ...]) -> list[str]:
     baseline = problem.evaluate(first_come_first_served(problem))
     percent = 100 * savings(np.array(values), np.array(baseline))
     saved = {each.name: x for each, x in zip(problem.objectives, percent.tolist(), strict=True)}

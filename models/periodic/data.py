@@ -1,7 +1,10 @@
 """The parts of a periodic problem, and its plans. Days count from 1."""
 
 from dataclasses import dataclass
+from typing import Annotated, TypeAlias
 
+from matheur.io.fields import Amount, Within
+from matheur.io.places import MAX_AMOUNT
 from matheur.models.plain import Part
 
 # Loads and lengths are sums of floats, so they may pass their limit by this share of it.
@@ -9,13 +12,16 @@ LIMIT_TOLERANCE = 1e-9
 # Two values of an objective that differ by less than this share count as equal.
 VALUE_TOLERANCE = 1e-11
 
+Dispersion: TypeAlias = Annotated[float, Within(1, 10**6)]
+_Coordinate: TypeAlias = Annotated[float, Within(-MAX_AMOUNT, MAX_AMOUNT)]
+
 
 @dataclass(frozen=True)
 class Depot(Part):
     """Where every route starts and ends."""
 
-    x: float
-    y: float
+    x: _Coordinate
+    y: _Coordinate
     name: str = "depot"
 
 
@@ -28,14 +34,14 @@ class Customer(Part):
     """
 
     name: str
-    x: float
-    y: float
+    x: _Coordinate
+    y: _Coordinate
     demand: float | None = None
     frequency: int = 1
-    service: float = 0.0
+    service: Amount = 0.0
     schedules: tuple[tuple[int, ...], ...] | None = None
-    initial_stock: float | None = None
-    dispersion: float | None = None
+    initial_stock: Amount | None = None
+    dispersion: Dispersion | None = None
     history: tuple[float, ...] | None = None
 
 

@@ -8,22 +8,21 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cache, reduce
-from typing import ClassVar
 
 import numpy as np
 
-from matheur.core.arrays import Array, Floats
+from matheur.core.arrays import Array, Floats, Ints
 from matheur.core.budget import Budget, StopReason
+from matheur.core.dominance import nondominated
 from matheur.core.events import Progress
 from matheur.core.front import Point
 from matheur.core.method import Outcome, Run, Status
-from matheur.core.problem import Problem
 from matheur.exact.bound_sets import run_until_stopped
 from matheur.exact.reporting import anywhere, report, restoring
 from matheur.models.periodic.arrays import Arrays
-from matheur.models.periodic.data import PeriodicPlan
-from matheur.models.periodic.outcomes import front_rows, impossible
+from matheur.models.periodic.data import VALUE_TOLERANCE, PeriodicPlan
 from matheur.models.periodic.problem import PeriodicProblem
+from matheur.models.plain import OwnMethod, infeasible
 from matheur.runtime.checkpoints import CheckpointTimer
 
 _MAX_CUSTOMERS = 10
@@ -35,28 +34,24 @@ _SAVE_EVERY_SECONDS = 2
 
 
 @dataclass(frozen=True)
-class EnumerateSchedules:
+class EnumerateSchedules(OwnMethod[PeriodicProblem]):
     """Tries every choice of schedules, and routes each day by dynamic programming."""
 
-    name: ClassVar[str] = "enumerate"
+    name = "enumerate"
+    _problem_type = PeriodicProblem
 
-    def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, PeriodicProblem):
-            return "it is written for periodic"
+    def _misfit(self, problem: PeriodicProblem) -> str | None:
         if any(each.history for each in problem.customers):
             return "the stock-out of a history is an estimate, which proves nothing"
         if len(problem.customers) > _MAX_CUSTOMERS or _effort(problem._arrays) > 1:
             return f"it takes up to {_MAX_CUSTOMERS} customers, and fewer if they have many options"
         return None
 
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, PeriodicProblem)
-        if (obstacle := problem._arrays.obstacle()) is not None:
-            return impossible(obstacle)
+    def _solve(self, problem: PeriodicProblem, run: Run) -> Outcome:
         enumeration = _Enumeration(problem, run)
         outcome = enumeration.outcome(*run_until_stopped(enumeration.complete, run.budget))
         if outcome.status == Status.INFEASIBLE:
-            return impossible("no choice of schedules can be routed within the limits")
+            return infeasible("no choice of schedules can be routed within the limits")
         return outcome
 
 
@@ -64,6 +59,20 @@ def is_quick(problem: PeriodicProblem) -> bool:
     """Whether the enumeration takes no more than a second or two."""
     fits = EnumerateSchedules().misfit(problem) is None
     return fits and _effort(problem._arrays) <= _QUICK_SHARE
+
+
+def front_rows(values: Floats) -> Ints:
+    """The finite, nondominated rows by ascending cost. Rounding noise makes no step."""
+    rows = np.flatnonzero(np.isfinite(values[:, 0]))
+    rows = rows[nondominated(values[rows])]
+    kept: list[int] = []
+    for row in rows[np.argsort(values[rows, 0])]:
+        if kept and values[row, 1] >= values[kept[-1], 1] * (1 - VALUE_TOLERANCE):
+            continue
+        if kept and values[row, 0] <= values[kept[-1], 0] * (1 + VALUE_TOLERANCE):
+            kept.pop()
+        kept.append(row)
+    return np.array(kept, dtype=np.int64)
 
 
 def _effort(arrays: Arrays) -> float:

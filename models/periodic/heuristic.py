@@ -2,25 +2,25 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.budget import StopReason
-from matheur.core.checks import check_count
 from matheur.core.errors import BudgetSpentError
 from matheur.core.events import Progress
 from matheur.core.front import Point
-from matheur.core.method import Outcome, Run, Status
-from matheur.core.problem import Problem
+from matheur.core.method import Outcome, Run
 from matheur.heuristics.archive import representatives
+from matheur.heuristics.search import approximate
+from matheur.io.fields import Within
 from matheur.models.periodic.annealer import Annealer
-from matheur.models.periodic.outcomes import front_rows, impossible
+from matheur.models.periodic.enumeration import front_rows
 from matheur.models.periodic.problem import PeriodicProblem
 from matheur.models.periodic.state import Scalarisation
+from matheur.models.plain import OwnMethod
 from matheur.runtime.checkpoints import hold_time
 
-_MAX_POINTS = 10_000
 _MIN_ARCHIVE = 400
 _STEPS_PER_CUSTOMER = 10_000
 _DEFAULT_WORK = 3 * 10**8
@@ -37,38 +37,25 @@ _REPORT_EVERY_SECONDS = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeriodicHeuristic:
+class PeriodicHeuristic(OwnMethod[PeriodicProblem]):
     """Ruin and recreate across days, under simulated annealing.
 
     An evaluation is one ruin and recreate. A front of more than `max_points` is thinned.
     """
 
-    name: ClassVar[str] = "heuristic"
-    is_heuristic: ClassVar[bool] = True
+    name = "heuristic"
+    _problem_type = PeriodicProblem
+    is_heuristic = True
 
-    max_points: int = 200
+    max_points: Annotated[int, Within(1, 10_000)] = 200
 
-    def __post_init__(self) -> None:
-        check_count("max_points", self.max_points, 1, _MAX_POINTS)
-
-    def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, PeriodicProblem) else "it is written for periodic"
-
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, PeriodicProblem)
-        if (obstacle := problem._arrays.obstacle()) is not None:
-            return impossible(obstacle)
+    def _solve(self, problem: PeriodicProblem, run: Run) -> Outcome:
         try:
             points = _Sweep(problem, self.max_points, run).front()
         except BudgetSpentError:
             points = ()
         ran_out = StopReason.TIME_LIMIT if run.budget.is_limited else StopReason.FINISHED
-        return Outcome(
-            status=Status.APPROXIMATE,
-            stop_reason=run.budget.stop_reason or ran_out,
-            points=points,
-            message="" if points else "no feasible solution was found",
-        )
+        return approximate(points, run.budget.stop_reason or ran_out)
 
 
 class _Sweep:

@@ -16,17 +16,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from matheur.core.front import Objective, Values
 from matheur.core.maps import RouteMap
+from matheur.io.fields import Amount, Within
 from matheur.models.periodic import referee
 from matheur.models.periodic.arrays import Arrays
-from matheur.models.periodic.data import Customer, Day, Depot, Estimate, PeriodicPlan
+from matheur.models.periodic.data import Customer, Day, Depot, Dispersion, Estimate, PeriodicPlan
 from matheur.models.periodic.demand import Demand
 from matheur.models.periodic.maps import route_map
 from matheur.models.periodic.simulation import simulate
-from matheur.models.periodic.validation import validate
+from matheur.models.periodic.validation import MAX_CUSTOMERS, MAX_DAYS, validate
 from matheur.models.plain import PlainProblem
 
 if TYPE_CHECKING:
@@ -49,20 +50,23 @@ class PeriodicProblem(PlainProblem):
     solution_type = PeriodicPlan
     option_names = ("initial_stock", "dispersion", "patterns")
 
-    days: int
+    days: Annotated[int, Within(1, MAX_DAYS)]
     vehicles: int | tuple[int, ...]
     capacity: float | tuple[float, ...]
     length_limit: float | tuple[float | None, ...] | None = None
     depot: Depot
-    customers: Sequence[Customer]
+    customers: Annotated[Sequence[Customer], Within(1, MAX_CUSTOMERS)]
     distances: Sequence[Sequence[float]] | None = None
     name: str = "periodic"
-    initial_stock: float = 0.0
-    dispersion: float = 1.0
+    initial_stock: Amount = 0.0
+    dispersion: Dispersion = 1.0
     patterns: bool = False
 
     def _validate(self) -> None:
         validate(self)
+
+    def _infeasibility(self) -> str | None:
+        return self._arrays.obstacle()
 
     @property
     def objectives(self) -> tuple[Objective, ...]:

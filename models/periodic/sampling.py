@@ -20,8 +20,8 @@ from matheur.heuristics.nsga2 import NSGA2
 from matheur.models.periodic import referee
 from matheur.models.periodic.data import PeriodicPlan
 from matheur.models.periodic.encoding import DailyTours
-from matheur.models.periodic.outcomes import impossible
 from matheur.models.periodic.problem import PeriodicProblem
+from matheur.models.plain import infeasible
 
 # A sample is drawn without a look at the clock, so it has at most so many daily demands.
 _MAX_DRAWS = 2_000_000
@@ -47,8 +47,8 @@ class PeriodicAPS(APS):
     inner_evaluations: int = 600
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        if isinstance(problem, PeriodicProblem) and (obstacle := problem._arrays.obstacle()):
-            return impossible(obstacle)
+        if isinstance(problem, PeriodicProblem) and (obstacle := problem._infeasibility()):
+            return infeasible(obstacle)
         return replace(super().solve(problem, run), details={})
 
 

@@ -6,16 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from matheur.io.places import (
-    MAX_AMOUNT,
-    Place,
-    PlacedError,
-    count_at,
-    number_at,
-    size_at,
-    unique_at,
-)
-from matheur.models.periodic.data import LIMIT_TOLERANCE, Customer, Depot
+from matheur.io.places import MAX_AMOUNT, Place, PlacedError, count_at, number_at, size_at
+from matheur.models.periodic.data import LIMIT_TOLERANCE, Customer
 
 if TYPE_CHECKING:
     from matheur.models.periodic.problem import PeriodicProblem
@@ -28,12 +20,10 @@ MAX_FREE_DAYS = 14
 _MAX_SCHEDULES = 2**MAX_FREE_DAYS
 _MAX_ALL_SCHEDULES = 4_000_000
 _MAX_DEMAND = 10**6
-_MAX_DISPERSION = 10**6
 _MAX_HISTORY = 10_000
 
 
 def validate(problem: "PeriodicProblem") -> None:
-    count_at(("days",), problem.days, 1, MAX_DAYS)
     for place, vehicles in _by_day(problem, "vehicles"):
         count_at(place, vehicles, 0, MAX_VEHICLES)
     for place, capacity in _by_day(problem, "capacity"):
@@ -41,17 +31,10 @@ def validate(problem: "PeriodicProblem") -> None:
     for place, length in _by_day(problem, "length_limit"):
         if length is not None:
             number_at(place, length)
-    _stock((), problem)
-    _position(("depot",), problem.depot)
-    size_at(("customers",), problem.customers, MAX_CUSTOMERS)
-    unique_at(("customers",), [each.name for each in problem.customers])
     schedules = 0
     for index, customer in enumerate(problem.customers):
         place = ("customers", index)
-        _position(place, customer)
-        _stock(place, customer)
         _demand(place, customer, max(day.capacity for day in problem._days))
-        number_at((*place, "service"), customer.service)
         schedules += _count_schedules(place, customer, problem.days)
     if schedules > _MAX_ALL_SCHEDULES:
         fault = f"they have {schedules} schedules in all, over the limit of {_MAX_ALL_SCHEDULES}."
@@ -69,18 +52,6 @@ def _by_day(problem: "PeriodicProblem", key: str) -> Iterator[tuple[Place, Any]]
         fault = f"{key} has {len(given)} values for {problem.days} days."
         raise PlacedError((key,), f"{fault} Give one number, or one a day.")
     yield from (((key, day), each) for day, each in enumerate(given))
-
-
-def _position(place: Place, node: Customer | Depot) -> None:
-    number_at((*place, "x"), node.x, -MAX_AMOUNT)
-    number_at((*place, "y"), node.y, -MAX_AMOUNT)
-
-
-def _stock(place: Place, owner: "Customer | PeriodicProblem") -> None:
-    if owner.initial_stock is not None or not place:
-        number_at((*place, "initial_stock"), owner.initial_stock)
-    if owner.dispersion is not None or not place:
-        number_at((*place, "dispersion"), owner.dispersion, 1, _MAX_DISPERSION)
 
 
 def _demand(place: Place, customer: Customer, capacity: float) -> None:

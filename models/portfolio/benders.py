@@ -10,15 +10,13 @@ Steps 2 and 3 run to within 5%, then 1%, and then exactly, by falling first bene
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
 
 from matheur.core.budget import StopReason
 from matheur.core.method import Outcome, Run
-from matheur.core.problem import Problem
 from matheur.exact.bound_sets import run_until_stopped
 from matheur.exact.reporting import restoring
-from matheur.heuristics.metaheuristic import Metaheuristic
-from matheur.heuristics.named import metaheuristic_named
+from matheur.heuristics.metaheuristic import Metaheuristic, metaheuristic_named
+from matheur.models.plain import OwnMethod
 from matheur.models.portfolio.master import Master
 from matheur.models.portfolio.outcomes import SAVE_EVERY_SECONDS, archives_of, outcome_of, show
 from matheur.models.portfolio.problem import PortfolioProblem
@@ -29,27 +27,25 @@ _SLACKS = (0.05, 0.01)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Benders:
+class Benders(OwnMethod[PortfolioProblem]):
     """Proves the front by a tree search over portfolios, pruned by the staffing LP's cuts.
 
     `incumbents` is the metaheuristic that supplies the first portfolios: a name, an object or
     "none". With several profiles, the search runs for each of a lattice of weightings.
     """
 
-    name: ClassVar[str] = "benders"
+    name = "benders"
+    _problem_type = PortfolioProblem
 
     incumbents: str | Metaheuristic = "nsga2"
 
     def __post_init__(self) -> None:
         self._heuristic()
 
-    def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, PortfolioProblem):
-            return "it is written for portfolios"
+    def _misfit(self, problem: PortfolioProblem) -> str | None:
         return "no cut bounds the expected overtime" if problem.stochastic else None
 
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, PortfolioProblem)
+    def _solve(self, problem: PortfolioProblem, run: Run) -> Outcome:
         archives, heuristic = archives_of(problem, run), self._heuristic()
         knapsacks, done = archives[0].slave.known.knapsacks, 0
 

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
 
+from matheur.io.fields import Amount, Share, Within
+from matheur.io.places import MAX_AMOUNT
 from matheur.models.plain import Part
 
 
@@ -11,8 +14,8 @@ class Competency(Part):
     """A score rises by `learning_rate` a unit of time worked, and falls each period."""
 
     name: str
-    learning_rate: float
-    depreciation_rate: float
+    learning_rate: Amount
+    depreciation_rate: Amount
 
 
 @dataclass(frozen=True)
@@ -22,9 +25,9 @@ class Employee(Part):
     name: str
     capacity: float | tuple[float, ...]
     efficiency: Mapping[str, float]
-    overtime_wage: float = 1.0
-    substitute_wage: float | None = None
-    substitute_availability: float = 1.0
+    overtime_wage: Amount = 1.0
+    substitute_wage: Amount | None = None
+    substitute_availability: Share = 1.0
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,8 @@ class Interaction(Part):
 class Logistic(Part):
     """Efficiency is 1 / (1 + a exp(-b score))."""
 
-    a: float = 1.0
-    b: float = 1.0
+    a: Annotated[float, Within(1e-9, MAX_AMOUNT)] = 1.0
+    b: Annotated[float, Within(1e-9, MAX_AMOUNT)] = 1.0
 
 
 @dataclass(frozen=True)

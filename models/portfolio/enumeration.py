@@ -6,18 +6,18 @@ Every part of a feasible portfolio is feasible, so no project is added to one th
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Bools
 from matheur.core.budget import Budget, StopReason
-from matheur.core.checks import check_count
 from matheur.core.method import Outcome, Run
-from matheur.core.problem import Problem
 from matheur.exact.bound_sets import run_until_stopped
 from matheur.exact.reporting import restoring
 from matheur.heuristics.aps import final_outcome
+from matheur.io.fields import Within
+from matheur.models.plain import OwnMethod
 from matheur.models.portfolio.archive import HALF_LEVEL
 from matheur.models.portfolio.arrays import Arrays
 from matheur.models.portfolio.outcomes import SAVE_EVERY_SECONDS, archives_of, outcome_of, show
@@ -29,27 +29,22 @@ _MAX_PROJECTS = 24
 
 
 @dataclass(frozen=True, kw_only=True)
-class EnumeratePortfolios:
+class EnumeratePortfolios(OwnMethod[PortfolioProblem]):
     """Solves the LP of every portfolio that can be staffed.
 
     On a stochastic problem, all are compared on the same `samples` scenarios.
     """
 
-    name: ClassVar[str] = "enumerate"
+    name = "enumerate"
+    _problem_type = PortfolioProblem
 
-    samples: int = 10_000
+    samples: Annotated[int, Within(1, 10**7)] = 10_000
 
-    def __post_init__(self) -> None:
-        check_count("samples", self.samples, 1, 10**7)
-
-    def misfit(self, problem: Problem) -> str | None:
-        if not isinstance(problem, PortfolioProblem):
-            return "it is written for portfolios"
+    def _misfit(self, problem: PortfolioProblem) -> str | None:
         is_small = len(problem.projects) <= _MAX_PROJECTS
         return None if is_small else f"it takes at most {_MAX_PROJECTS} projects"
 
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, PortfolioProblem)
+    def _solve(self, problem: PortfolioProblem, run: Run) -> Outcome:
         return (self._sampled if problem.stochastic else self._exact)(problem, run)
 
     def _exact(self, problem: PortfolioProblem, run: Run) -> Outcome:

@@ -17,9 +17,10 @@ The rate is the learning rate times the slope of the logistic curve at the first
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from matheur.core.front import Objective, Values
+from matheur.io.fields import Within
 from matheur.models.plain import PlainProblem
 from matheur.models.portfolio import referee
 from matheur.models.portfolio.arrays import Arrays
@@ -33,7 +34,7 @@ from matheur.models.portfolio.data import (
 )
 from matheur.models.portfolio.learning import Replay, replay
 from matheur.models.portfolio.overtime import Estimate, Exposure, Importance
-from matheur.models.portfolio.validation import validate
+from matheur.models.portfolio.validation import MAX_ITEMS, MAX_PERIODS, validate
 
 if TYPE_CHECKING:
     from matheur.core.encoding import Encoding
@@ -56,10 +57,10 @@ class PortfolioProblem(PlainProblem):
     solution_type = PortfolioPlan
     option_names = ("stochastic",)
 
-    periods: int
-    competencies: Sequence[Competency]
-    employees: Sequence[Employee]
-    projects: Sequence[Project]
+    periods: Annotated[int, Within(1, MAX_PERIODS)]
+    competencies: Annotated[Sequence[Competency], Within(1, MAX_ITEMS)]
+    employees: Annotated[Sequence[Employee], Within(1, MAX_ITEMS)]
+    projects: Annotated[Sequence[Project], Within(1, MAX_ITEMS)]
     profiles: Mapping[str, Mapping[str, float]]
     interactions: Sequence[Interaction] = ()
     exclusive: Sequence[tuple[str, ...]] = ()

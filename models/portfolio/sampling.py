@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -20,11 +20,9 @@ from matheur.heuristics.genes import Bits
 from matheur.models.portfolio.data import PortfolioPlan
 from matheur.models.portfolio.overtime import Exposure, draw_efforts
 from matheur.models.portfolio.plans import assignments, plan_of
+from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import slaves_of
 from matheur.models.portfolio.surrogate import Surrogate
-
-if TYPE_CHECKING:
-    from matheur.models.portfolio.problem import PortfolioProblem
 
 Genome: TypeAlias = Sequence[int]
 
@@ -40,7 +38,7 @@ class PortfolioSampler:
     passes more with each sample, so in the end every portfolio gets its turn.
     """
 
-    def __init__(self, problem: "PortfolioProblem") -> None:
+    def __init__(self, problem: PortfolioProblem) -> None:
         self.problem, self._arrays = problem, problem._arrays
         (self.slave,) = slaves_of(arrays := self._arrays)
         self._valued: dict[bytes, tuple[float, Exposure]] = {}

@@ -1,21 +1,18 @@
 """A plan as a Gantt chart, the employees' loads and tables."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from matheur.core.arrays import Floats
 from matheur.core.schedule import Bar, Load, Schedule
 from matheur.models.portfolio.data import PortfolioPlan
-
-if TYPE_CHECKING:
-    from matheur.models.portfolio.problem import PortfolioProblem
+from matheur.models.portfolio.problem import PortfolioProblem
 
 _WORK_COLUMNS = ("period", "employee", "project", "task", "competency", "time")
 
 
-def schedule(problem: "PortfolioProblem", plan: PortfolioPlan) -> Schedule:
+def schedule(problem: PortfolioProblem, plan: PortfolioPlan) -> Schedule:
     """On the charts, period t reaches half a unit to either side of t."""
     notes = _notes(problem, plan)
     chosen = [each for each in problem.projects if each.name in plan.projects]
@@ -46,7 +43,7 @@ def schedule(problem: "PortfolioProblem", plan: PortfolioPlan) -> Schedule:
     )
 
 
-def _loads(problem: "PortfolioProblem", plan: PortfolioPlan) -> list[Load]:
+def _loads(problem: PortfolioProblem, plan: PortfolioPlan) -> list[Load]:
     times: dict[str, dict[str, Floats]] = defaultdict(dict)
     for work in plan.work:
         row = times[work.employee].setdefault(work.project, np.zeros(problem.periods))
@@ -58,7 +55,7 @@ def _loads(problem: "PortfolioProblem", plan: PortfolioPlan) -> list[Load]:
     ]
 
 
-def _notes(problem: "PortfolioProblem", plan: PortfolioPlan) -> list[str]:
+def _notes(problem: PortfolioProblem, plan: PortfolioPlan) -> list[str]:
     replay = problem.replay(plan)
     notes = [f"Projects: {', '.join(plan.projects) or 'none'}."]
     for name, true in replay.true_gains.items():

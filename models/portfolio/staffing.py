@@ -1,7 +1,6 @@
 """Whether and how one portfolio can be staffed."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,10 +9,8 @@ from matheur.core.budget import Budget
 from matheur.core.checks import check_choice, check_number
 from matheur.models.portfolio.data import PortfolioPlan
 from matheur.models.portfolio.plans import plan_of
+from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import Slave
-
-if TYPE_CHECKING:
-    from matheur.models.portfolio.problem import PortfolioProblem
 
 
 class Staffing:
@@ -23,7 +20,7 @@ class Staffing:
     """
 
     def __init__(
-        self, problem: "PortfolioProblem", *, weights: Mapping[str, float] | None = None
+        self, problem: PortfolioProblem, *, weights: Mapping[str, float] | None = None
     ) -> None:
         weights = dict.fromkeys(problem.profiles, 1.0) if weights is None else weights
         for name, weight in weights.items():

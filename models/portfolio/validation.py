@@ -1,7 +1,7 @@
 """What makes a portfolio problem unusable, with the place of the fault."""
 
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from difflib import SequenceMatcher
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -10,11 +10,11 @@ from matheur.io.places import (
     MAX_AMOUNT,
     Place,
     PlacedError,
+    amounts_at,
     count_at,
     known_at,
     number_at,
     product_at,
-    size_at,
     unique_at,
 )
 from matheur.models.portfolio.data import Employee, Project, Task
@@ -23,23 +23,14 @@ if TYPE_CHECKING:
     from matheur.models.portfolio.problem import PortfolioProblem
 
 MAX_PERIODS = 1000
-_MAX_ITEMS = 10_000
+MAX_ITEMS = 10_000
 _MAX_BENEFIT = 10**15
 _MAX_OBJECTIVES = 100
 _MAX_ENTRIES = 20_000_000
 
 
 def validate(problem: "PortfolioProblem") -> None:
-    count_at(("periods",), problem.periods, 1, MAX_PERIODS)
-    for key in ("competencies", "employees", "projects"):
-        size_at((key,), getattr(problem, key), _MAX_ITEMS)
-        unique_at((key,), [each.name for each in getattr(problem, key)])
-    for key in ("a", "b"):
-        number_at(("logistic", key), getattr(problem.logistic, key), 1e-9)
     competencies = dict.fromkeys(each.name for each in problem.competencies)
-    for index, competency in enumerate(problem.competencies):
-        for key in ("learning_rate", "depreciation_rate"):
-            number_at(("competencies", index, key), getattr(competency, key))
     for index, employee in enumerate(problem.employees):
         _employee(("employees", index), employee, competencies, problem.periods)
     for index, project in enumerate(problem.projects):
@@ -55,12 +46,12 @@ def validate(problem: "PortfolioProblem") -> None:
     for name, weights in problem.profiles.items():
         if name in benefits:
             raise PlacedError(("profiles", name), f"{name!r} is a benefit too. Rename one.")
-        _amounts(("profiles", name), weights, competencies, -MAX_AMOUNT)
+        amounts_at(("profiles", name), weights, competencies, -MAX_AMOUNT)
     projects = dict.fromkeys(each.name for each in problem.projects)
     for index, each in enumerate(problem.interactions):
         place = ("interactions", index)
         _group((*place, "projects"), each.projects, projects)
-        _amounts((*place, "benefits"), each.benefits, benefits, -_MAX_BENEFIT, _MAX_BENEFIT)
+        amounts_at((*place, "benefits"), each.benefits, benefits, -_MAX_BENEFIT, _MAX_BENEFIT)
     for index, group in enumerate(problem.exclusive):
         _group(("exclusive", index), group, projects)
     if problem.stochastic and max(len(benefits), len(problem.profiles)) > 1:
@@ -106,15 +97,13 @@ def _employee(
     else:
         for index, amount in enumerate(capacity):
             number_at((*place, "capacity", index), amount)
-    _amounts((*place, "efficiency"), employee.efficiency, competencies, 0, 1)
-    number_at((*place, "overtime_wage"), employee.overtime_wage)
-    number_at((*place, "substitute_availability"), employee.substitute_availability, 0, 1)
-    if employee.substitute_wage is not None:
-        number_at((*place, "substitute_wage"), employee.substitute_wage)
+    amounts_at((*place, "efficiency"), employee.efficiency, competencies, 0, 1)
 
 
 def _project(place: Place, project: Project, competencies: Collection[str], periods: int) -> None:
-    _amounts((*place, "benefits"), project.benefits, project.benefits, -_MAX_BENEFIT, _MAX_BENEFIT)
+    amounts_at(
+        (*place, "benefits"), project.benefits, project.benefits, -_MAX_BENEFIT, _MAX_BENEFIT
+    )
     factors = list(project.effort_factor)
     for index, factor in enumerate(factors):
         number_at((*place, "effort_factor", index), factor)
@@ -130,24 +119,10 @@ def _task(place: Place, task: Task, competencies: Collection[str], periods: int)
     count_at((*place, "ready"), task.ready, 1, periods)
     count_at((*place, "due"), task.due, 1, periods)
     if task.due < task.ready:
-        fault = (
-            f"task {task.name!r} is due in period {task.due}, before it is ready in {task.ready}."
-        )
-        raise PlacedError((*place, "due"), f"{fault} Correct one of the dates.")
-    _amounts((*place, "work"), task.work, competencies)
-    _amounts((*place, "max_per_period"), task.max_per_period, task.work)
-
-
-def _amounts(
-    place: Place,
-    amounts: Mapping[str, float],
-    names: Collection[str],
-    low: float = 0,
-    high: float = MAX_AMOUNT,
-) -> None:
-    for name, amount in amounts.items():
-        known_at((*place, name), name, names)
-        number_at((*place, name), amount, low, high)
+        fault = f"{task.name!r} is due in period {task.due}, before it is ready in {task.ready}."
+        raise PlacedError((*place, "due"), f"task {fault} Correct one of the dates.")
+    amounts_at((*place, "work"), task.work, competencies)
+    amounts_at((*place, "max_per_period"), task.max_per_period, task.work)
 
 
 def _group(place: Place, group: Sequence[str], projects: Collection[str]) -> None:

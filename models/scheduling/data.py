@@ -1,7 +1,9 @@
 """The parts of a scheduling problem, and its plans."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
+from matheur.io.fields import Amount, Within
 from matheur.models.plain import Part
 
 
@@ -10,9 +12,9 @@ class Employee(Part):
     """`salary` is paid for one month at a dedication of 1, which is a full working day."""
 
     name: str
-    salary: float
+    salary: Amount
     skills: tuple[str, ...] = ()
-    max_dedication: float = 1.0
+    max_dedication: Annotated[float, Within(0, 1000)] = 1.0
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Task(Part):
     """`effort` is in person-months. The task starts as soon as its `predecessors` have ended."""
 
     name: str
-    effort: float
+    effort: Amount
     skills: tuple[str, ...] = ()
     predecessors: tuple[str, ...] = ()
 

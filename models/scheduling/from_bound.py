@@ -1,25 +1,23 @@
 """The default method: plans built on the bound, and a search from there if they fall short."""
 
 import itertools
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
 from matheur.core.arrays import Floats
-from matheur.core.budget import StopReason
-from matheur.core.checks import check_count
 from matheur.core.events import Progress
-from matheur.core.front import Point
-from matheur.core.method import Outcome, Run, Status
-from matheur.core.problem import Problem
+from matheur.core.method import Outcome, Run
 from matheur.heuristics.archive import Archive
-from matheur.models.scheduling.arrays import Arrays, plan_of
+from matheur.heuristics.search import Search
+from matheur.io.fields import Within
+from matheur.models.plain import OwnMethod
+from matheur.models.scheduling.arrays import Arrays
 from matheur.models.scheduling.bound import Bound
 from matheur.models.scheduling.construction import shared_plans, workloads
-from matheur.models.scheduling.encoding import score
+from matheur.models.scheduling.encoding import dedication_encoding, score
 from matheur.models.scheduling.flow import balanced_shares
-from matheur.models.scheduling.obstacles import infeasibility
 from matheur.models.scheduling.problem import SchedulingProblem
 
 _POINTS = 500
@@ -34,45 +32,39 @@ _SEARCH_EVALUATIONS = 1_500_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class FromBound:
+class FromBound(OwnMethod[SchedulingProblem]):
     """Builds plans along the bound, and anneals them if the smallest dedication spoils them.
 
     The front has at most `points`: by default 500, and fewer if the plans are very large.
     """
 
-    name: ClassVar[str] = "from-bound"
-    is_heuristic: ClassVar[bool] = True
+    name = "from-bound"
+    _problem_type = SchedulingProblem
+    is_heuristic = True
 
-    points: int | None = None
+    points: Annotated[int, Within(1, 10_000)] | None = None
 
-    def __post_init__(self) -> None:
-        if self.points is not None:
-            check_count("points", self.points, 1, 10_000)
-
-    def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, SchedulingProblem) else "it is written for scheduling"
-
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, SchedulingProblem)
-        if (outcome := infeasibility(problem)) is not None:
-            return outcome
+    def _solve(self, problem: SchedulingProblem, run: Run) -> Outcome:
         arrays, bound, budget = problem._arrays, problem.bound(), run.budget
         slots = min(_POINTS, _MAX_NUMBERS // arrays.covers.size)
-        archive = Archive(self.points or slots)
+        encoding = dedication_encoding(arrays, repair=False)
+        search = Search(problem, run, encoding, max_points=self.points or slots)
         targets = bound.sample(int(min(self.points or slots, 1 + budget.evaluations_left / 2)))
-        shares = balanced_shares(arrays, budget)
+        archive, shares = search.archive, balanced_shares(arrays, budget)
         genomes = shared_plans(arrays, shares, workloads(arrays, targets[:, 1]))
         _admit(arrays, archive, genomes, np.full(len(genomes), budget.elapsed))
         budget.spend(len(genomes))
-        reason = budget.stop_reason
-        if reason is None and bound.gap(archive.values) > bound.gap(targets) + _SHORTFALL:
-            _admit(arrays, archive, *_search(arrays, bound, shares, max(slots, len(targets)), run))
-            reason = budget.stop_reason
-        archive.trim()
-        return _outcome(arrays, bound, archive, reason or StopReason.FINISHED)
+        if not search.is_spent and bound.gap(archive.values) > bound.gap(targets) + _SHORTFALL:
+            _admit(arrays, archive, *_anneal(arrays, bound, shares, max(slots, len(targets)), run))
+        outcome, gap = search.outcome(), bound.gap(archive.values)
+        message = f"the gap to the bound, which no plan can beat, is {gap:.2%} of its hypervolume"
+        if not outcome.points:
+            message = "no feasible plan was found. Lower --min-dedication, or allow more time"
+        line = {"bound": bound.corners.tolist(), "reference_point": bound.reference_point.tolist()}
+        return replace(outcome, message=message, details={**line, "gap": gap})
 
 
-def _search(
+def _anneal(
     arrays: Arrays, bound: Bound, shares: Floats, slots: int, run: Run
 ) -> tuple[Floats, Floats]:
     """Genomes, and when each was found."""
@@ -103,27 +95,3 @@ def _admit(arrays: Arrays, archive: Archive, genomes: Floats, found_at: Floats) 
     values, violations, _ = score(arrays, np.ascontiguousarray(genomes))
     for row in np.flatnonzero(violations == 0):
         archive.add(genomes[row : row + 1], values[row : row + 1], found_at[row])
-
-
-def _outcome(arrays: Arrays, bound: Bound, archive: Archive, reason: StopReason) -> Outcome:
-    rows = zip(archive.values.tolist(), archive.genomes, archive.found_at.tolist(), strict=True)
-    points = tuple(
-        Point(tuple(values), plan_of(genome.reshape(len(arrays.salary), -1)), found_at=found_at)
-        for values, genome, found_at in rows
-    )
-    gap = bound.gap(archive.values)
-    message = f"the gap to the bound, which no plan can beat, is {gap:.2%} of its hypervolume"
-    if not points:
-        message = "no feasible plan was found. Lower --min-dedication, or allow more time"
-    details = {
-        "bound": bound.corners.tolist(),
-        "reference_point": bound.reference_point.tolist(),
-        "gap": gap,
-    }
-    return Outcome(
-        status=Status.APPROXIMATE,
-        stop_reason=reason,
-        points=points,
-        message=message,
-        details=details,
-    )

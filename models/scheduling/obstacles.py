@@ -1,11 +1,9 @@
-"""Proofs that a problem has no plan."""
+"""Proofs by counting that a problem has no plan."""
 
 import math
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from matheur.core.budget import StopReason
-from matheur.core.method import Outcome, Status
 from matheur.models.precedence import earliest_starts
 from matheur.models.scheduling.referee import TOLERANCE, can_give
 
@@ -13,14 +11,7 @@ if TYPE_CHECKING:
     from matheur.models.scheduling.problem import SchedulingProblem
 
 
-def infeasibility(problem: "SchedulingProblem") -> Outcome | None:
-    """The outcome of every method if counting shows that there is no plan."""
-    if (reason := _obstacle(problem)) is None:
-        return None
-    return Outcome(status=Status.INFEASIBLE, stop_reason=StopReason.EXHAUSTED, message=reason)
-
-
-def _obstacle(problem: "SchedulingProblem") -> str | None:
+def obstacle(problem: "SchedulingProblem") -> str | None:
     least = problem.min_dedication
     # On how many tasks at once the holders of a skill can work. None stands for anybody.
     places: Counter[str | None] = Counter()

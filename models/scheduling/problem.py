@@ -13,16 +13,18 @@ min_dedication. A task starts when its predecessors have ended. Both objectives 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from matheur.core.errors import InputError
 from matheur.core.front import Objective, Values
+from matheur.io.fields import Within
 from matheur.models.plain import PlainProblem
 from matheur.models.precedence import Precedences, precedences
 from matheur.models.scheduling import referee
 from matheur.models.scheduling.arrays import Arrays, arrays_of
 from matheur.models.scheduling.data import Employee, SchedulingPlan, Task
-from matheur.models.scheduling.validation import validate
+from matheur.models.scheduling.obstacles import obstacle
+from matheur.models.scheduling.validation import MAX_EMPLOYEES, MAX_TASKS, SMALLEST, validate
 
 if TYPE_CHECKING:
     from matheur.core.encoding import Encoding
@@ -44,13 +46,16 @@ class SchedulingProblem(PlainProblem):
     solution_type = SchedulingPlan
     option_names = ("min_dedication",)
 
-    employees: Sequence[Employee]
-    tasks: Sequence[Task]
+    employees: Annotated[Sequence[Employee], Within(1, MAX_EMPLOYEES)]
+    tasks: Annotated[Sequence[Task], Within(1, MAX_TASKS)]
     name: str = "scheduling"
-    min_dedication: float = 1e-6
+    min_dedication: Annotated[float, Within(SMALLEST, 1)] = 1e-6
 
     def _validate(self) -> None:
         validate(self)
+
+    def _infeasibility(self) -> str | None:
+        return obstacle(self)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:

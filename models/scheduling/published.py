@@ -4,17 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from matheur.core.arrays import Floats
-from matheur.core.checks import check_choice
 from matheur.core.method import Outcome, Run
-from matheur.core.problem import Problem
 from matheur.heuristics.gde3 import GDE3
 from matheur.heuristics.metaheuristic import Metaheuristic
 from matheur.heuristics.mocell import MOCell
 from matheur.heuristics.nsga2 import NSGA2
 from matheur.heuristics.paes import PAES
 from matheur.heuristics.spea2 import SPEA2
+from matheur.models.plain import OwnMethod
 from matheur.models.scheduling.encoding import dedication_encoding
-from matheur.models.scheduling.obstacles import infeasibility
 from matheur.models.scheduling.problem import SchedulingProblem
 
 _EVALUATIONS = 100_000
@@ -24,29 +22,21 @@ _REPAIRED = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Published(Metaheuristic):
+class _Published(OwnMethod[SchedulingProblem], Metaheuristic):
     """Without a limit, a run takes 100,000 evaluations.
 
     The paper relies on constrained domination, and repairs "never". "last-resort" searches in
     the same way, and repairs the last plans if none was feasible. "always" repairs every plan.
     """
 
+    _problem_type = SchedulingProblem
+
     max_points: int | None = 100
     repair: Literal["never", "last-resort", "always"] = "last-resort"
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("repair", self.repair, ("never", "last-resort", "always"))
-
-    def misfit(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, SchedulingProblem) else "it is written for scheduling"
-
-    def solve(self, problem: Problem, run: Run) -> Outcome:
-        assert isinstance(problem, SchedulingProblem)
-        if (outcome := infeasibility(problem)) is not None:
-            return outcome
+    def _solve(self, problem: SchedulingProblem, run: Run) -> Outcome:
         if self.generations is None and not run.budget.is_limited:
-            run.budget.max_evaluations = _EVALUATIONS
+            run = replace(run, budget=run.budget.portion(1, _EVALUATIONS))
         encoding = dedication_encoding(problem._arrays, repair=self.repair == "always")
         last: list[Floats] = []
 

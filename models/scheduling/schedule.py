@@ -1,16 +1,12 @@
 """A plan as a Gantt chart and tables."""
 
-from typing import TYPE_CHECKING
-
 from matheur.core.schedule import Bar, Load, Schedule
 from matheur.models.scheduling.data import SchedulingPlan
+from matheur.models.scheduling.problem import SchedulingProblem
 from matheur.models.scheduling.referee import Timetable, timetable
 
-if TYPE_CHECKING:
-    from matheur.models.scheduling.problem import SchedulingProblem
 
-
-def schedule(problem: "SchedulingProblem", plan: SchedulingPlan) -> Schedule:
+def schedule(problem: SchedulingProblem, plan: SchedulingPlan) -> Schedule:
     table = timetable(problem, plan)
     names, ends = [task.name for task in problem.tasks], table.ends
     order = sorted(range(len(names)), key=table.starts.__getitem__)
@@ -33,7 +29,7 @@ def schedule(problem: "SchedulingProblem", plan: SchedulingPlan) -> Schedule:
     )
 
 
-def _loads(problem: "SchedulingProblem", table: Timetable) -> list[Load]:
+def _loads(problem: SchedulingProblem, table: Timetable) -> list[Load]:
     if not (stretches := list(table.stretches())):
         return []
     edges = [0.0, *(end for _, end, _ in stretches)]

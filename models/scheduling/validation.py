@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
-from matheur.io.places import Place, PlacedError, number_at, product_at, size_at, unique_at
+from matheur.io.places import Place, PlacedError, product_at, size_at
 
 if TYPE_CHECKING:
     from matheur.models.scheduling.problem import SchedulingProblem
@@ -13,26 +13,17 @@ MAX_TASKS = 2000
 MAX_EMPLOYEES = 1000
 MAX_DEDICATIONS = 50_000
 MAX_TASK_SKILLS = 60  # the kernels hold them as bits
-_SMALLEST = 1e-12
-_LARGEST_DEDICATION = 1000
+SMALLEST = 1e-12
 
 
 def validate(problem: "SchedulingProblem") -> None:
-    number_at(("min_dedication",), problem.min_dedication, _SMALLEST, 1)
-    size_at(("employees",), problem.employees, MAX_EMPLOYEES)
-    size_at(("tasks",), problem.tasks, MAX_TASKS)
     check_size(len(problem.employees), len(problem.tasks))
-    unique_at(("employees",), [each.name for each in problem.employees])
     for index, employee in enumerate(problem.employees):
-        place = ("employees", index)
-        number_at((*place, "salary"), employee.salary)
-        number_at((*place, "max_dedication"), employee.max_dedication, 0, _LARGEST_DEDICATION)
-        _names((*place, "skills"), employee.skills)
+        _names(("employees", index, "skills"), employee.skills)
     for index, task in enumerate(problem.tasks):
         place = ("tasks", index)
-        number_at((*place, "effort"), task.effort)
-        if 0 < task.effort < _SMALLEST:
-            fault = f"effort is {task.effort!r}. Give 0, or at least {_SMALLEST}."
+        if 0 < task.effort < SMALLEST:
+            fault = f"effort is {task.effort!r}. Give 0, or at least {SMALLEST}."
             raise PlacedError((*place, "effort"), fault)
         _names((*place, "skills"), task.skills)
         _names((*place, "predecessors"), task.predecessors)
