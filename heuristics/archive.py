@@ -33,7 +33,7 @@ class Archive:
         return self._genomes
 
     @property
-    def values(self) -> Floats:
+    def values(self) -> Array:
         self._filter()
         return self._values
 
@@ -42,7 +42,7 @@ class Archive:
         self._filter()
         return self._found_at
 
-    def add(self, genomes: Array, values: Floats, now: float) -> None:
+    def add(self, genomes: Array, values: Array, now: float) -> None:
         """Take in a batch of feasible genomes, one a row."""
         if len(values) == 0:
             return

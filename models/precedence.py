@@ -19,10 +19,20 @@ class Precedences(NamedTuple):
     starts: Ints
     predecessors: Ints
 
+    @property
+    def heads(self) -> Ints:
+        """The task that each entry of `predecessors` precedes."""
+        return np.repeat(np.arange(len(self.order)), np.diff(self.starts))
+
     def arcs(self) -> list[tuple[int, int]]:
         """All pairs (before, after)."""
-        after = np.repeat(np.arange(len(self.order)), np.diff(self.starts))
-        return list(zip(self.predecessors.tolist(), after.tolist(), strict=True))
+        return list(zip(self.predecessors.tolist(), self.heads.tolist(), strict=True))
+
+    def reversed(self) -> "Precedences":
+        """The graph with every arc turned round."""
+        arcs = np.argsort(self.predecessors, kind="stable")
+        starts = np.searchsorted(self.predecessors[arcs], np.arange(len(self.starts)))
+        return Precedences(self.order[::-1].copy(), starts, self.heads[arcs])
 
 
 def precedences(

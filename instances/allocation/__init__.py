@@ -10,7 +10,7 @@ KIND = ProblemKind(
     recognise="matheur.instances.allocation.files:is_allocation",
     options=(Option("sum_of_times", bool, "Sum all tasks' queueing and processing times."),),
     generate="matheur.instances.allocation.generator:generate_allocation",
-    write="matheur.instances.allocation.files:write_allocation",
+    write="matheur.instances.input.documents:write_document",
     generator_options=(
         Option("projects", int, "The number of projects (default 2).", "N"),
         Option("tasks", int, "The number of tasks in a project (default 4).", "N"),

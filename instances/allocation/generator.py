@@ -52,9 +52,8 @@ def _levels(rng: Generator, names: list[str], count: int, low: int, high: int) -
 
 def _employee(rng: Generator, name: str, skills: list[str]) -> Employee:
     levels = _levels(rng, skills, int(rng.integers(2, 9)), 1, 5)
-    return Employee(
-        name, round(_RATE_PER_LEVEL * sum(levels.values()) * rng.uniform(0.8, 1.2), -2), levels
-    )
+    rate = round(_RATE_PER_LEVEL * sum(levels.values()) * rng.uniform(0.8, 1.2), -2)
+    return Employee(name, rate, levels)
 
 
 def _task(rng: Generator, index: int, skills: list[str], shape: str) -> Task:
@@ -62,9 +61,6 @@ def _task(rng: Generator, index: int, skills: list[str], shape: str) -> Task:
         earlier = [index - 1]
     else:
         earlier = sorted(set((index - 1 - rng.integers(_RECENT_TASKS, size=2)).tolist()))
-    return Task(
-        f"T{index + 1}",
-        float(rng.integers(2, 12) * 10),
-        _levels(rng, skills, int(rng.integers(4, 7)), 2, 8),
-        tuple(f"T{each + 1}" for each in earlier if each >= 0),
-    )
+    days = float(rng.integers(2, 12) * 10)
+    needs = _levels(rng, skills, int(rng.integers(4, 7)), 2, 8)
+    return Task(f"T{index + 1}", days, needs, tuple(f"T{x + 1}" for x in earlier if x >= 0))

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 from matheur.core.errors import InputError
 from matheur.core.result import to_data
 from matheur.instances.input.fields import built, tidied
+from matheur.instances.input.writing import write_by_suffix
 from matheur.io.json_text import check_values, is_json, read_json
 from matheur.io.names import key_of
 from matheur.io.places import Place, PlacedError
@@ -63,6 +64,10 @@ def problem_from(
                 raise source.error(error.fault) from None
         raise InputError.at(path, None, str(error)) from None
     return problem
+
+
+def write_document(problem: PlainProblem, path: Path) -> None:
+    write_by_suffix(problem, path, {".json": document_text})
 
 
 def document_text(problem: PlainProblem) -> str:

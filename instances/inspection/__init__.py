@@ -10,7 +10,7 @@ KIND = ProblemKind(
     recognise="matheur.instances.inspection.files:is_inspection",
     options=(Option("free_test_times", bool, "Let each plan choose how long to test."),),
     generate="matheur.instances.inspection.generator:generate_inspection",
-    write="matheur.instances.inspection.files:write_inspection",
+    write="matheur.instances.input.documents:write_document",
     generator_options=(
         Option("items", int, "The number of source code items (default 100).", "N"),
         Option("people", int, "The number of people (default 20).", "N"),

@@ -14,7 +14,7 @@ KIND = ProblemKind(
         Option("patterns", bool, "Allow only the visit patterns of a Cordeau file."),
     ),
     generate="matheur.instances.periodic.generator:generate_periodic",
-    write="matheur.instances.periodic.files:write_periodic",
+    write="matheur.instances.input.documents:write_document",
     generator_options=(
         Option("customers", int, "The number of customers (default 20).", "N"),
         Option("days", int, "The days of the period (default 5).", "N"),

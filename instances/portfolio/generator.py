@@ -45,15 +45,11 @@ def generate_portfolio(
     sizes *= periods * employees * _LOADS[capacity] / sizes.sum()
     profits = (sizes * rng.uniform(0.5, 1.5, projects)).round(2).tolist()
     factors = [_effort_factor(rng) for _ in sizes]
-    candidates = [
-        Project(
-            f"P{index + 1}",
-            {"profit": profits[index]},
-            _tasks(rng, size, int(rng.integers(tasks)) + 1, names, periods),
-            factors[index if risk == "varying" else 0],
-        )
-        for index, size in enumerate(sizes)
-    ]
+    candidates = []
+    for index, size in enumerate(sizes):
+        own = _tasks(rng, size, int(rng.integers(tasks)) + 1, names, periods)
+        factor = factors[index if risk == "varying" else 0]
+        candidates.append(Project(f"P{index + 1}", {"profit": profits[index]}, own, factor))
     staff = [
         Employee(
             f"E{number + 1}",
@@ -66,13 +62,11 @@ def generate_portfolio(
     rates = rng.random((competencies, 2)) * [_MAX_LEARNING_RATE, _MAX_DEPRECIATION_RATE]
     profile = rng.random(competencies).round(2)
     if weights == "counter-economic":
-        profile *= _leaning_to_the_poor(candidates, names) >= 0
+        profile *= _bias_to_low_profit(candidates, names) >= 0
     return PortfolioProblem(
         name=f"random-p{projects}-e{employees}",
         periods=periods,
-        competencies=[
-            Competency(x, *y) for x, y in zip(names, rates.round(6).tolist(), strict=True)
-        ],
+        competencies=list(map(Competency, names, *rates.round(6).T.tolist())),
         employees=staff,
         projects=candidates,
         profiles={"competence": dict(zip(names, profile.tolist(), strict=True))},
@@ -99,10 +93,10 @@ def _effort_factor(rng: Generator) -> tuple[float, float, float]:
     return best, round(3 - worst - best, 3), worst
 
 
-def _leaning_to_the_poor(projects: list[Project], names: list[str]) -> Floats:
+def _bias_to_low_profit(projects: list[Project], names: list[str]) -> Floats:
     """Each competency's share of the work in the less profitable half, less that in the other."""
     ranked = sorted(projects, key=lambda project: project.benefits["profit"])
     work = np.array([[sum(t.work.get(x, 0) for t in each.tasks) for x in names] for each in ranked])
-    poor, rich = (half.sum(axis=0) / (half.sum() or 1) for half in np.array_split(work, 2))
-    leaning: Floats = poor - rich
-    return leaning
+    lower, upper = (half.sum(axis=0) / (half.sum() or 1) for half in np.array_split(work, 2))
+    bias: Floats = lower - upper
+    return bias

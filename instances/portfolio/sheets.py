@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -86,21 +87,16 @@ class Sheets:
     def _read_settings(self, row: Row) -> None:
         if (key := key_of(row.text("setting"))) not in _SETTINGS:
             raise row.error(f"the setting {key!r} is unknown. {suggest(key, _SETTINGS)}")
-        is_text = key in ("problem", "name")
-        self._put(
-            row, tuple(key.split("_")), row.text("value") if is_text else self._number(row, "value")
-        )
+        value = row.text("value") if key in ("problem", "name") else self._number(row, "value")
+        self._put(row, tuple(key.split("_")), value)
 
     def _read_competencies(self, row: Row) -> None:
         rates = {key: self._number(row, key) for key in _RATES}
         self._append(row, ("competencies",), {"name": row.text("name"), **rates})
 
     def _read_employees(self, row: Row) -> None:
-        employee = {
-            "name": row.text("name"),
-            "capacity": self._number(row, "capacity"),
-            "efficiency": {},
-        }
+        name, capacity = row.text("name"), self._number(row, "capacity")
+        employee = {"name": name, "capacity": capacity, "efficiency": {}}
         self._append(row, ("employees",), employee | self._numbers(row, *_WAGES))
 
     def _read_capacities(self, row: Row) -> None:
@@ -113,10 +109,8 @@ class Sheets:
         self._put(row, (*place, "capacity", period - 1), self._number(row, "capacity"))
 
     def _read_efficiencies(self, row: Row) -> None:
-        place = self._find(row, "employee", ("employees",))
-        self._put(
-            row, (*place, "efficiency", row.text("competency")), self._number(row, "efficiency")
-        )
+        place = *self._find(row, "employee", ("employees",)), "efficiency", row.text("competency")
+        self._put(row, place, self._number(row, "efficiency"))
 
     def _read_projects(self, row: Row) -> None:
         project: dict[str, Any] = {"name": row.text("name"), "benefits": {}, "tasks": []}
@@ -135,9 +129,8 @@ class Sheets:
 
     def _read_work(self, row: Row) -> None:
         place = self._find(row, "task", (*self._find(row, "project", ("projects",)), "tasks"))
-        for key, value in (
-            {"work": self._number(row, "work")} | self._numbers(row, "max_per_period")
-        ).items():
+        amounts = {"work": self._number(row, "work")} | self._numbers(row, "max_per_period")
+        for key, value in amounts.items():
             self._put(row, (*place, key, row.text("competency")), value)
 
     def _read_profiles(self, row: Row) -> None:
@@ -218,9 +211,7 @@ def _tables(problem: PortfolioProblem) -> dict[str, Iterable[Sequence[object]]]:
         interactions += [(number, None, *benefit) for benefit in each.benefits.items()]
     return {
         "settings": zip(_SETTINGS, settings, strict=True),
-        "competencies": [
-            (x.name, x.learning_rate, x.depreciation_rate) for x in problem.competencies
-        ],
+        "competencies": map(astuple, problem.competencies),
         "employees": [
             (x.name, capacities[x.name][0], *(getattr(x, key) for key in _WAGES)) for x in employees
         ],

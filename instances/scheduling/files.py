@@ -24,8 +24,5 @@ def read_scheduling(path: Path, *, min_dedication: float | None = None) -> Sched
 
 
 def write_scheduling(problem: SchedulingProblem, path: Path) -> None:
-    write_by_suffix(
-        problem,
-        path,
-        {".json": document_text, ".conf": properties_text, ".properties": properties_text},
-    )
+    formats = {".json": document_text, ".conf": properties_text, ".properties": properties_text}
+    write_by_suffix(problem, path, formats)

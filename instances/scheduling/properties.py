@@ -91,9 +91,8 @@ class Properties:
         row = self._take(key)
         pair = re.fullmatch(r"(\d{1,9})[\s,;]+(\d{1,9})", row.text(key))
         if pair is None or max(int(pair[1]), int(pair[2])) >= tasks:
-            raise row.error(
-                f"{key} is {row.text(key)!r:.40}. Give two tasks from 0 to {tasks - 1}."
-            )
+            cure = f"Give two tasks from 0 to {tasks - 1}."
+            raise row.error(f"{key} is {row.text(key)!r:.40}. {cure}")
         self.sources["tasks", int(pair[2]), "predecessors"] = row
         return int(pair[1]), int(pair[2])
 

@@ -28,14 +28,14 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             Path(path).write_bytes(data)
             return
         target = _target(path)
-        with _draft_beside(target) as draft:
-            with draft.open("xb") as stream:
+        with _temporary_beside(target) as temporary:
+            with temporary.open("xb") as stream:
                 with suppress(OSError):  # no earlier file, or a disk without permissions
-                    shutil.copymode(target, draft)
+                    shutil.copymode(target, temporary)
                 stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())
-            draft.replace(target)
+            temporary.replace(target)
     except OSError as error:
         raise _unwritable(path, error.strerror) from error
 
@@ -44,8 +44,8 @@ def check_writable(path: PathLike) -> None:
     """Fail now, and not after a long run, if the file cannot be written."""
     try:
         if not is_stream(path):
-            with _draft_beside(_target(path)) as draft:
-                draft.write_bytes(b" ")  # a full disk still takes an empty file
+            with _temporary_beside(_target(path)) as temporary:
+                temporary.write_bytes(b" ")  # a full disk still takes an empty file
     except OSError as error:
         raise _unwritable(path, error.strerror) from error
 
@@ -112,12 +112,12 @@ def _target(path: PathLike) -> Path:
 
 
 @contextmanager
-def _draft_beside(target: Path) -> Iterator[Path]:
-    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+def _temporary_beside(target: Path) -> Iterator[Path]:
+    temporary = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
     try:
-        yield draft
+        yield temporary
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def _unwritable(path: PathLike, cause: str | None) -> InputError:

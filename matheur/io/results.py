@@ -55,11 +55,8 @@ def table_rows(result: Result, *, by_solution: bool = True) -> list[TableRow]:
     rows: list[TableRow] = []
     for first, *rest in sorted(pieces, key=middle):
         last = rows[-1] if rows else first
-        is_corner = (last.role, first.role, last.point.values) == (
-            "end",
-            "start",
-            first.point.values,
-        )
+        is_joined = (last.role, first.role) == ("end", "start")
+        is_corner = is_joined and last.point.values == first.point.values
         if is_corner and (not by_solution or last.point.solution == first.point.solution):
             rows[-1:] = [last._replace(role="corner"), *rest]
         else:
@@ -73,10 +70,8 @@ def _with_proof(row: TableRow, listed: Point) -> TableRow:
 
 def variables_of(solution: Any) -> Mapping[str, Any] | None:
     """The values of a MIP's variables, in a solution or in its plain data."""
-    found = (solution if isinstance(solution, Mapping) else getattr(solution, "__dict__", {})).get(
-        "variables"
-    )
-    return found if isinstance(found, Mapping) else None
+    members = solution if isinstance(solution, Mapping) else getattr(solution, "__dict__", {})
+    return found if isinstance(found := members.get("variables"), Mapping) else None
 
 
 def result_csv(result: Result, variables: bool | Sequence[str]) -> str:

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import json
-import os
 import re
 import traceback
 from collections.abc import Callable, Iterator
@@ -12,6 +11,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
+
+import loky
 
 from matheur.api.methods import choose_method
 from matheur.api.solving import solve
@@ -92,7 +93,7 @@ def run_study(
             check_writable(record.path)
             waiting[replace(record, set_aside=_set_aside(record.path))] = task
     if waiting:
-        with executor_for(workers or _cores(), executor) as pool:
+        with executor_for(workers or loky.cpu_count(), executor) as pool:
             _run_all(waiting, pool, finish)
     return list(records.values())
 
@@ -100,9 +101,8 @@ def run_study(
 def file_name(label: str) -> str:
     """A name that every file system takes, and that no other label gets, in any case."""
     safe = re.sub(r"[^\w-]+", "_", label)[:60]
-    return (
-        safe if label == safe != "" else f"{safe}-{hashlib.sha256(label.encode()).hexdigest()[:6]}"
-    )
+    digest = hashlib.sha256(label.encode()).hexdigest()[:6]
+    return safe if label == safe != "" else f"{safe}-{digest}"
 
 
 def _plan(study: Study, output: Path) -> Iterator[tuple[Record, _Task | InputError]]:
@@ -215,7 +215,3 @@ def _failed(record: Record, error: BaseException) -> Record:
 
 def _failure_path(record: Record) -> Path:
     return record.path.with_suffix(".failed.txt")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

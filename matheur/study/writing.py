@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 from matheur.api.fronts import reference_front
@@ -39,7 +40,7 @@ def write_report(
         for record in records:
             if record.instance == name and record.failure is None:
                 results.setdefault(record.method, []).append(read_result(record.path))
-        reference, origin = _reference(study.instance(name), [*_flat(results)])
+        reference, origin = _reference(study.instance(name), [*chain(*results.values())])
         if reference is None:
             references.append([name, origin, 0])
             continue
@@ -79,10 +80,6 @@ def _reference(instance: Instance, results: list[Result]) -> tuple[Front | None,
             return result, "exact, shipped" if result is shipped else "exact, proven here"
     best = best_known(results)
     return (best, "best known") if len(best) else (None, "none: no run found a solution")
-
-
-def _flat(results: dict[str, list[Result]]) -> Iterator[Result]:
-    return (result for each in results.values() for result in each)
 
 
 def _rows(name: str, results: dict[str, list[Result]], scored: Comparison) -> Iterator[list[Cell]]:

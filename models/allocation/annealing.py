@@ -1,4 +1,4 @@
-"""The search for problems that are too large to enumerate."""
+"""Simulated annealing on weighted sums, for problems that are too large to enumerate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from matheur.heuristics.search import approximate
 from matheur.io.fields import Count
 from matheur.models.allocation.annealing_kernel import advance, new_state
 from matheur.models.allocation.arrays import Arrays
-from matheur.models.allocation.front import Front, best_rows
+from matheur.models.allocation.front import Front
 from matheur.models.allocation.problem import AllocationProblem
 from matheur.models.allocation.simulation import new_staffing, score
 from matheur.models.plain import OwnMethod
@@ -65,10 +65,9 @@ def anneal(
     budget = run.budget
     genomes = _first_genomes(arrays)
     genomes = genomes[: int(min(len(genomes), max(budget.evaluations_left, 1)))]
-    scores = score(arrays, genomes)
     budget.spend(len(genomes))
-    first = Front(scores, genomes, np.full(len(genomes), budget.elapsed))
-    archive = first.rows(best_rows(scores)).archive()
+    first = Front(score(arrays, genomes), genomes, np.full(len(genomes), budget.elapsed))
+    archive = first.best().archive()
     staffing, state = new_staffing(arrays), new_state(arrays, new_stream(run.rng))
     while steps > 0 and budget.stop_reason is None:
         archive.clock[0] = budget.elapsed

@@ -38,9 +38,8 @@ def new_state(arrays: Arrays, stream: Array) -> State:
     genome = np.zeros(len(arrays.employee), dtype=np.bool_)
     flipped = np.zeros((2 * np.diff(arrays.first_gene).max(), 2), np.int64)
     weight, value, temperature, cooling = np.ones((4, 1))
-    return State(
-        genome, flipped, np.zeros(1, np.int64), weight, value, temperature, cooling, stream
-    )
+    steps_left = np.zeros(1, np.int64)
+    return State(genome, flipped, steps_left, weight, value, temperature, cooling, stream)
 
 
 @step
@@ -50,9 +49,8 @@ def _begin(arrays: Arrays, staffing: Staffing, archive: Archive2D, state: State)
     start = below(stream, size)
     reach = 1 + below(stream, 1 + size // 4)
     fast, slow = max(start - reach, 0), min(start + reach, size - 1)
-    weight = (archive.second[fast] - archive.second[slow]) / (
-        archive.first[slow] - archive.first[fast] + 1
-    )
+    saving = archive.second[fast] - archive.second[slow]
+    weight = saving / (archive.first[slow] - archive.first[fast] + 1)
     weight *= math.exp(2 * uniform(stream) - 1)
     if size == 1 or uniform(stream) < _AT_AN_END:
         is_fast = uniform(stream) < 0.7
@@ -66,9 +64,8 @@ def _begin(arrays: Arrays, staffing: Staffing, archive: Archive2D, state: State)
     state.weight[0] = weight
     state.value[0] = archive.second[start] + weight * archive.first[start]
     state.steps_left[0] = 1 + int(_STEPS_PER_TASK * num_tasks * math.exp(4 * uniform(stream) - 2))
-    state.temperature[0] = (
-        _MAX_TEMPERATURE * state.value[0] / num_tasks * math.exp(-3 * uniform(stream))
-    )
+    hottest = _MAX_TEMPERATURE * state.value[0] / num_tasks
+    state.temperature[0] = hottest * math.exp(-3 * uniform(stream))
     state.cooling[0] = cooled(1.0, _COOLING, 1 / state.steps_left[0])
 
 

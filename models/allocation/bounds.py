@@ -55,9 +55,7 @@ def chains_of(arrays: Arrays, teams: Teams) -> Chains:
     """Take the longest path as a chain, then the longest among the other tasks, and so on."""
     count = len(arrays.release)
     shortest = np.minimum.reduceat(teams.longest, teams.first[:-1])
-    successors = [
-        each.tolist() for each in np.split(arrays.successors, arrays.first_successor[1:-1])
-    ]
+    successors = [x.tolist() for x in np.split(arrays.successors, arrays.first_successor[1:-1])]
     before, after = np.full((2, count), count)
     tail, rest = np.zeros((2, count + 1), dtype=np.int64)
     left = arrays.order[::-1].tolist()
@@ -76,13 +74,9 @@ def chains_of(arrays: Arrays, teams: Teams) -> Chains:
 
 
 def bounds_of(
-    arrays: Arrays,
-    teams: Teams,
-    chains: Chains,
-    top: int,
-    capacity_duals: Floats,
-    time_duals: Floats,
+    arrays: Arrays, teams: Teams, chains: Chains, top: int, duals: tuple[Floats, Floats]
 ) -> Bounds:
+    capacity_duals, time_duals = duals
     worth = (capacity_duals.sum(axis=1) + time_duals) * top
     scale = _MAX_WORTH / np.maximum(worth, _MAX_WORTH)
     capacity_duals, time_duals = capacity_duals * scale[:, None], time_duals * scale
@@ -92,14 +86,13 @@ def bounds_of(
         shares = teams.shares[teams.of(task), : len(employees)]
         extra[:, teams.of(task)] += capacity_duals[:, employees] @ shares.T
     penalised = teams.cost + np.minimum(extra * (1 - SLACK), UNREACHABLE).astype(np.int64)
-    task_of = np.repeat(np.arange(len(arrays.release)), np.diff(teams.first))
     shift = max(top.bit_length() - _TABLE_BITS - 1, 0)
     tables = np.full((len(time_duals), len(arrays.release) + 1, (top >> shift) + 1), UNREACHABLE)
     tables[:, -1] = 0
-    by_length = np.lexsort((teams.longest, task_of))
+    by_length = np.lexsort((teams.longest, teams.tasks))
     for costs, table in zip(penalised, tables, strict=True):
         _tabulate(arrays.order, teams, chains, by_length, costs, shift, table)
-    ranked = np.array([np.lexsort((costs, task_of)) for costs in penalised])
+    ranked = np.array([np.lexsort((costs, teams.tasks)) for costs in penalised])
     return Bounds(teams, chains, top, capacity_duals, time_duals, penalised, ranked, shift, tables)
 
 

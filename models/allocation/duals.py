@@ -27,20 +27,14 @@ def capacity_duals_for(arrays: Arrays, teams: Teams, deadline: int, budget: Budg
     num_tasks, num_teams = len(arrays.release), len(teams.cost)
     if num_teams > _MAX_TEAMS:
         return np.zeros(arrays.num_employees)
-    task_of = np.repeat(np.arange(num_tasks), np.diff(teams.first))
-    mix = sparse.csr_array((np.ones(num_teams), (task_of, np.arange(num_teams))))
+    mix = sparse.csr_array((np.ones(num_teams), (teams.tasks, np.arange(num_teams))))
     lengths = mix * (teams.longest / deadline)
     rows, candidates = np.nonzero(teams.shares)
-    employees = arrays.employee[arrays.first_gene[task_of[rows]] + candidates]
-    loads = sparse.csr_array(
-        (teams.shares[rows, candidates] / deadline, (employees, rows)),
-        shape=(arrays.num_employees, num_teams),
-    )
-    before, after = (
-        np.repeat(np.arange(num_tasks), np.diff(arrays.first_successor)),
-        arrays.successors,
-    )
-    ends = np.eye(num_tasks)
+    employees = arrays.employee[arrays.first_gene[teams.tasks[rows]] + candidates]
+    entries = teams.shares[rows, candidates] / deadline, (employees, rows)
+    loads = sparse.csr_array(entries, shape=(arrays.num_employees, num_teams))
+    before = np.repeat(np.arange(num_tasks), np.diff(arrays.first_successor))
+    after, ends = arrays.successors, np.eye(num_tasks)
     blocks: Any = [
         [loads, None, -np.ones((arrays.num_employees, 1))],
         [None, ends, -np.ones((num_tasks, 1))],

@@ -77,11 +77,8 @@ def is_within_reach(problem: AllocationProblem) -> bool:
 
 def _first_front(arrays: Arrays, run: Run) -> Front:
     steps = min(_STEPS_PER_SQUARED_GENE * len(arrays.employee) ** 2, _MAX_STEPS)
-    count = math.ceil(min(steps + 1, _FIRST_SHARE * run.budget.evaluations_left))
-    budget = run.budget.part(_FIRST_SHARE, count)
-    front = anneal(arrays, replace(run, budget=budget), math.inf, _MAX_FIRST_POINTS)
-    run.budget.spend(budget.evaluations)
-    return front
+    budget = run.budget.portion(_FIRST_SHARE, steps + 1)
+    return anneal(arrays, replace(run, budget=budget), math.inf, _MAX_FIRST_POINTS)
 
 
 class _Search:

@@ -37,9 +37,11 @@ class Front(NamedTuple):
     def rows(self, rows: Array | slice) -> "Front":
         return Front(self.scores[rows], self.genomes[rows], self.found_at[rows])
 
-    def merged(self, other: "Front") -> "Front":
-        both = Front(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
-        return both.rows(best_rows(both.scores))
+    def joined(self, other: "Front") -> "Front":
+        return Front(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+
+    def best(self) -> "Front":
+        return self.rows(best_rows(self.scores))
 
     def points(self, network: Network) -> tuple[Point, ...]:
         """The plans of a whole problem."""

@@ -68,12 +68,8 @@ class AllocationProblem(PlainProblem):
         return schedule(self, solution)
 
     def describe(self) -> list[str]:
-        counts = {
-            "project": len(self.projects),
-            "task": len(self._network.tasks),
-            "employee": len(self.employees),
-        }
-        sizes = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+        parts = {"project": self.projects, "task": self._network.tasks, "employee": self.employees}
+        sizes = ", ".join(f"{len(x)} {noun}{'s' * (len(x) != 1)}" for noun, x in parts.items())
         lines = [f"{self.name}: {sizes}."]
         needed = {index for each in self._network.candidates for index in each}
         if idle := [repr(x.name) for index, x in enumerate(self.employees) if index not in needed]:

@@ -11,7 +11,7 @@ from matheur.core.method import Run
 from matheur.models.allocation.arrays import Arrays
 from matheur.models.allocation.bounds import Chains, bounds_of, chains_of
 from matheur.models.allocation.duals import capacity_duals_for
-from matheur.models.allocation.front import Front, best_rows
+from matheur.models.allocation.front import Front
 from matheur.models.allocation.simulation import score
 from matheur.models.allocation.teams import Teams, all_teams
 from matheur.models.allocation.tree import branch, new_tree
@@ -35,8 +35,8 @@ class Proof:
         genomes = np.unpackbits(packed, axis=1, count=len(arrays.employee)) > 0
         if not np.logical_or.reduceat(genomes, arrays.first_gene[:-1], axis=1).all():
             raise ValueError("a team is empty")
-        known = Front(scores := score(arrays, genomes), genomes, np.zeros(len(genomes)))
-        return cls(arrays, known.rows(best_rows(scores)), run, int(state["proven_up_to"]))
+        known = Front(score(arrays, genomes), genomes, np.zeros(len(genomes)))
+        return cls(arrays, known.best(), run, int(state["proven_up_to"]))
 
     def state(self) -> dict[str, Any]:
         packed = np.packbits(Front.of(self.archive).genomes, axis=1)
@@ -46,17 +46,11 @@ class Proof:
         """Prove the whole front, or raise `BudgetSpentError`."""
         arrays, teams = self._arrays, all_teams(self._arrays)
         chains = chains_of(arrays, teams)
-        cheapest = np.hstack(
-            [
-                teams.genes(
-                    task, teams.first[task] + teams.cost[teams.of(task)].argmin(0, keepdims=True)
-                )
-                for task in range(len(arrays.release))
-            ]
-        )
+        rows = np.lexsort((teams.cost, teams.tasks))[teams.first[:-1], None]
+        cheapest = np.hstack([teams.genes(task, row) for task, row in enumerate(rows)])
         # Nothing is cheaper than the last point now, so no slower plan needs a look.
         last = Front(score(arrays, cheapest), cheapest, np.array([self._run.budget.elapsed]))
-        self.archive = Front.of(self.archive).merged(last).archive()
+        self.archive = Front.of(self.archive).joined(last).best().archive()
         while True:
             durations = self.archive.first[: self.archive.size[0]]
             proven = int(np.searchsorted(durations, self.proven_up_to, side="right"))
@@ -69,7 +63,7 @@ class Proof:
     def _prove_band(self, teams: Teams, chains: Chains, first: int, last: int) -> None:
         arrays, budget = self._arrays, self._run.budget
         top = int(self.archive.first[last])
-        bounds = bounds_of(arrays, teams, chains, top, *self._duals(teams, first, last))
+        bounds = bounds_of(arrays, teams, chains, top, self._duals(teams, first, last))
         tree = new_tree(arrays, bounds, self.proven_up_to)
         batch = min(_TEAMS_PER_CALL // len(teams.cost) + 1, _MAX_NODES_PER_CALL)
         while tree.depth[0] >= 0:
@@ -79,9 +73,8 @@ class Proof:
             self.archive.clock[0] = budget.elapsed
             nodes = int(min(batch, budget.evaluations_left))
             budget.spend(branch(arrays, bounds, self.archive, tree, nodes))
-            self._run.emit(
-                Progress(int(self.archive.size[0]), first, evaluations=budget.evaluations)
-            )
+            points = int(self.archive.size[0])
+            self._run.emit(Progress(points, first, evaluations=budget.evaluations))
         self.proven_up_to = top
 
     def _duals(self, teams: Teams, first: int, last: int) -> tuple[Floats, Floats]:

@@ -54,11 +54,10 @@ def simulate(problem: "AllocationProblem", plan: AllocationPlan) -> list[Job]:
         teams = plan.teams[project.name]
         _check_keys(f"project {project.name!r}", teams, "task", [x.name for x in project.tasks])
         for task in project.tasks:
-            team = _team(
-                problem, f"the team of {project.name}: {task.name}", task, teams[task.name]
-            )
+            owner = f"the team of {project.name}: {task.name}"
+            team = _team(problem, owner, task, teams[task.name])
             jobs.append(_job(project, task, team, problem.extension))
-    _Office(jobs).run()
+    _Simulation(jobs).run()
     return jobs
 
 
@@ -109,8 +108,8 @@ def _job(project: Project, task: Task, team: list[Employee], extension: float) -
     return Job(project, task, possessed / required, shares, cost)
 
 
-class _Office:
-    """A queue at each employee's desk, and a calendar of events."""
+class _Simulation:
+    """A queue for each employee, and a calendar of events."""
 
     # At one moment, all shares end before any task arrives, and tasks arrive in the file's order.
     _SHARE_ENDS, _TASK_ARRIVES = range(2)

@@ -22,6 +22,10 @@ class Teams(NamedTuple):
     def of(self, task: int) -> slice:
         return slice(self.first[task], self.first[task + 1])
 
+    @property
+    def tasks(self) -> Ints:
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
     def genes(self, task: int, rows: Ints) -> Bools:
         count = int(self.first[task + 1] - self.first[task]).bit_length()
         return (self.members[rows, None] >> np.arange(count) & 1).astype(np.bool_)

@@ -85,12 +85,8 @@ def _dispatch(arrays: Arrays, teams: Teams, tree: Tree, depth: int, team: int) -
 @step
 def _find_heads(arrays: Arrays, chains: Chains, tree: Tree, depth: int) -> int:
     """Find the next arrival, and the fronts of the chains with their heads. Returns their count."""
-    ready, awaited, head, none = (
-        tree.ready[depth],
-        tree.awaited[depth],
-        tree.head,
-        len(chains.after),
-    )
+    ready, awaited, head = tree.ready[depth], tree.awaited[depth], tree.head
+    none = len(chains.after)
     arrival, count, least = none, 0, tree.duration[depth]
     for task in range(none):
         head[task] = ready[task]
@@ -136,9 +132,8 @@ def _constant_term(bounds: Bounds, tree: Tree, depth: int, relaxation: int, dead
     now, free = tree.ready[depth, tree.task[depth]], tree.free[depth]
     worth = bounds.time_duals[relaxation] * (deadline - tree.duration[depth])
     for employee in range(len(free)):
-        worth += bounds.capacity_duals[relaxation, employee] * max(
-            deadline - max(free[employee], now), 0
-        )
+        left = max(deadline - max(free[employee], now), 0)
+        worth += bounds.capacity_duals[relaxation, employee] * left
     return as_int(tree.cost[depth] - as_int(np.ceil(worth * (1 + SLACK))))
 
 
@@ -224,10 +219,8 @@ def _open(arrays: Arrays, bounds: Bounds, archive: Archive2D, tree: Tree, depth:
                 tree.deadline[depth] = deadline
                 tree.room[depth] = deadline - tree.head[tree.task[depth]]
             for relaxation in range(len(bounds.time_duals)):
-                spare, earlier = (
-                    upper_bound - tree.others[relaxation],
-                    tree.allowance[depth, relaxation],
-                )
+                spare = upper_bound - tree.others[relaxation]
+                earlier = tree.allowance[depth, relaxation]
                 tree.allowance[depth, relaxation] = max(spare, earlier) if is_open else spare
             is_open = True
         if gap == 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matheur.core.arrays import Array, Floats, Ints
+from matheur.core.arrays import Array, Ints
 from matheur.core.budget import Budget
 from matheur.core.dominance import nondominated
 from matheur.core.errors import InputError, SolverError
@@ -10,7 +10,8 @@ from matheur.core.front import Point
 from matheur.exact.bound_sets import NO_CHECKPOINT
 from matheur.exact.kdtree import TIER
 from matheur.exact.local_upper_bounds import LocalUpperBounds
-from matheur.models.crashing.evaluation import levels_of
+from matheur.heuristics.archive import Archive
+from matheur.models.crashing.encoding import levels_of
 from matheur.models.crashing.problem import CrashingProblem
 from matheur.models.crashing.referee import modes_of
 
@@ -20,32 +21,28 @@ _MAX_GUESSES = 2000
 _MAX_BOXES = 10_000
 
 
-class PlanArchive:
+class PlanArchive(Archive):
     """Plans as rows of offsets into the useful modes. It starts with the two extremes.
 
-    Plans that the search has left behind are checked by the referee, and move to `retired`.
+    Its `values` are levels. Plans that the search has left behind are checked by the referee, and
+    move to `retired`.
     """
 
     def __init__(self, problem: CrashingProblem, budget: Budget) -> None:
+        super().__init__()
         self._problem, self._arrays, self._budget = problem, problem._arrays, budget
         self.retired: list[Point] = []
         sizes = np.diff(self._arrays.useful.starts)
-        self._choices: Array = np.empty((0, len(sizes)), dtype=np.int8)
-        self.levels: Ints = np.empty((0, len(problem.objectives)), dtype=np.int64)
-        self._found_at: Floats = np.empty(0)
         extremes = np.array([sizes - 1, 0 * sizes])
         self.shortest, self.longest = self.levels_of(extremes)[:, 0].tolist()
-        self.add(extremes)
+        self.enter(extremes)
 
     def levels_of(self, choices: Array) -> Ints:
         arrays = self._arrays
         return levels_of(arrays.graph, arrays.useful, arrays.floors, choices)
 
-    def add(self, choices: Array) -> None:
-        self.levels = np.vstack([self.levels, self.levels_of(choices)])
-        self._found_at = np.append(self._found_at, np.full(len(choices), self._budget.elapsed))
-        self._choices = np.vstack([self._choices, choices.astype(np.int8)])
-        self._keep(nondominated(self.levels.astype(np.float64)))
+    def enter(self, choices: Array) -> None:
+        self.add(choices.astype(np.int8), self.levels_of(choices), self._budget.elapsed)
 
     def restore(self, points: tuple[Point, ...], deadline: int) -> None:
         """Go on from the points of a run that had come down to this deadline."""
@@ -57,34 +54,30 @@ class PlanArchive:
         if (choices < 0).any():
             raise InputError(NO_CHECKPOINT)
         self.retired = [point for point in points if point.proven]
-        self._keep(self.levels[:, 0] <= deadline)
-        self.add(choices)
+        self.keep(self.values[:, 0] <= deadline)
+        self.enter(choices)
 
     def costs_within(self, deadline: int) -> Ints:
         """The nondominated costs of the known plans that meet a deadline."""
-        costs = self.levels[self.levels[:, 0] <= deadline, 1:]
+        costs = self.values[self.values[:, 0] <= deadline, 1:]
         return costs[nondominated(costs.astype(np.float64))]
 
     def retire_above(self, duration: int) -> None:
-        is_kept = self.levels[:, 0] <= duration
+        is_kept = self.values[:, 0] <= duration
         self.retired += [self._checked(row) for row in np.flatnonzero(~is_kept).tolist()]
-        self._keep(is_kept)
+        self.keep(is_kept)
 
     def points(self, deadline: int) -> list[Point]:
         """All plans that miss a deadline, and a sample of the others."""
-        is_listed = self.levels[:, 0] > deadline
+        is_listed = self.values[:, 0] > deadline
         guesses = np.flatnonzero(~is_listed)
         is_listed[guesses[:: len(guesses) // _MAX_GUESSES + 1]] = True
         return [*self.retired, *map(self._point, np.flatnonzero(is_listed).tolist())]
 
-    def _keep(self, rows: Array) -> None:
-        self._choices, self.levels = self._choices[rows], self.levels[rows]
-        self._found_at = self._found_at[rows]
-
     def _point(self, row: int) -> Point:
-        plan = self._arrays.plan(self._arrays.useful, self._choices[row])
-        values = self._arrays.values(self.levels[row].tolist())
-        return Point(values, plan, found_at=float(self._found_at[row]))
+        plan = self._arrays.plan(self._arrays.useful, self.genomes[row])
+        values = self._arrays.values(self.values[row].tolist())
+        return Point(values, plan, found_at=float(self.found_at[row]))
 
     def _checked(self, row: int) -> Point:
         self._budget.check()
@@ -106,8 +99,8 @@ def open_boxes(front: Ints, dearest: Ints, floors: Ints, budget: Budget) -> Ints
     else:
         TIER.is_compiled = True
         region, batch = LocalUpperBounds(dearest + 1), max(256 >> len(dearest), 1)
-        for corner in np.where(np.eye(len(floors)), floors, np.inf):
-            region.exclude(corner)
+        for limit in np.where(np.eye(len(floors)), floors, np.inf):
+            region.exclude(limit)
         for begin in range(0, len(front), batch):
             budget.check()
             if len(region) <= _MAX_BOXES:

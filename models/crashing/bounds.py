@@ -1,7 +1,7 @@
 """Lagrangian bounds on weighted sums of the costs that a partial plan has yet to pay.
 
-The precedences are relaxed: each arc has a multiplier, or price, that never falls with time. If an
-activity pays the price of its outgoing arcs at its end, and is paid that of its incoming arcs at
+The precedences are relaxed: each arc has a multiplier, or dual, that never falls with time. If an
+activity pays the duals of its outgoing arcs at its end, and is paid those of its incoming arcs at
 its start, no schedule pays more in all than it is paid. So each activity may be minimised on its
 own, and the sum is a lower bound. It is computed in integers.
 """
@@ -20,7 +20,7 @@ from matheur.models.crashing.network import Network
 from matheur.runtime.jit import kernel, step
 
 # With these limits, and at most 2**17 arcs, every sum stays far within 64 bits.
-_COST_BITS, _WEIGHTED_TOTAL, _MAX_PRICE = 28, 2**38, 2**42
+_COST_BITS, _WEIGHTED_TOTAL, _MAX_DUAL = 28, 2**38, 2**42
 _UNREACHED = 2**62
 _MAX_TIMES, _MAX_CELLS = 2048, 2**22
 _WEIGHTINGS = 16
@@ -70,8 +70,8 @@ class Relaxation:
         for done in range(0, rounds, batch):
             budget.check()
             exchange(network, charges, messages, widest, min(batch, rounds - done))
-        prices = np.clip(messages.late, -_MAX_PRICE, 0).astype(np.int64)
-        tables = _tables(network, self._charges, messages.origins, prices, widest)
+        duals = np.clip(messages.late, -_MAX_DUAL, 0).astype(np.int64)
+        tables = _tables(network, self._charges, messages.origins, duals, widest)
         return Bounds(self._weights, self._shifts, self.grain, messages.origins, *tables)
 
 
@@ -93,27 +93,27 @@ def _shares(costs: int) -> Floats:
 
 @kernel
 def _tables(
-    network: Network, charges: Ints, origins: Ints, prices: Ints, widest: int
+    network: Network, charges: Ints, origins: Ints, duals: Ints, widest: int
 ) -> tuple[Ints, Ints]:
-    """`alone` and `ahead`. The prices are first lowered where they would fall with time."""
-    weights = range(prices.shape[1])
+    """`alone` and `ahead`. The duals are first lowered where they would fall with time."""
+    weights = range(duals.shape[1])
     for arc in range(len(origins)):
         first, last = first_end(network, network.tails[arc]), network.last_start[network.heads[arc]]
         for row in range(origins[arc] + last, origins[arc] + first, -1):
             for weight in weights:
-                prices[row - 1, weight] = min(prices[row - 1, weight], prices[row, weight])
-    alone = np.empty((len(network.activities), prices.shape[1]), dtype=np.int64)
-    ahead, own = np.empty(prices.shape, dtype=np.int64), np.empty(widest, dtype=np.int64)
+                duals[row - 1, weight] = min(duals[row - 1, weight], duals[row, weight])
+    alone = np.empty((len(network.activities), duals.shape[1]), dtype=np.int64)
+    ahead, own = np.empty(duals.shape, dtype=np.int64), np.empty(widest, dtype=np.int64)
     for stage in range(len(network.activities)):
         first, last = network.first_start[stage], network.last_start[stage]
         for weight in weights:
             for start in range(first, last + 1):
-                own[start - first] = _paid(network, charges, origins, prices, stage, start, weight)
+                own[start - first] = _paid(network, charges, origins, duals, stage, start, weight)
             for arc in range(network.in_starts[stage + 1] - 1, network.in_starts[stage] - 1, -1):
                 least = _UNREACHED
                 for start in range(last, first - 1, -1):
                     least = ahead[origins[arc] + start, weight] = min(least, own[start - first])
-                    own[start - first] -= prices[origins[arc] + start, weight]
+                    own[start - first] -= duals[origins[arc] + start, weight]
             least = _UNREACHED
             for start in range(first, last + 1):
                 least = min(least, own[start - first])
@@ -123,13 +123,7 @@ def _tables(
 
 @step
 def _paid(
-    network: Network,
-    charges: Ints,
-    origins: Ints,
-    prices: Ints,
-    stage: int,
-    start: int,
-    weight: int,
+    network: Network, charges: Ints, origins: Ints, duals: Ints, stage: int, start: int, weight: int
 ) -> int:
     """The least that an activity pays for a mode and its outgoing arcs. One mode always fits."""
     least = _UNREACHED
@@ -137,6 +131,6 @@ def _paid(
         end, total = start + network.durations[mode], charges[mode, weight]
         if end <= network.last_end[stage]:
             for index in range(network.out_starts[stage], network.out_starts[stage + 1]):
-                total += prices[origins[network.outgoing[index]] + end, weight]
+                total += duals[origins[network.outgoing[index]] + end, weight]
             least = min(least, total)
     return least

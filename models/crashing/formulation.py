@@ -18,16 +18,12 @@ class Formulation:
 
     def __init__(self, arrays: Arrays, deadline: int) -> None:
         modes, floors = arrays.useful, arrays.floors[1:]
-        tails, heads = np.array(arrays.graph.arcs(), dtype=np.int64).reshape(-1, 2).T
+        tails, heads = arrays.graph.predecessors, arrays.graph.heads
         stepped = np.setdiff1d(np.arange(len(modes.durations)), modes.starts)
         self._count = count = len(arrays.names)
         self._owners = owners = np.searchsorted(modes.starts, stepped) - 1
         columns, size = csr_array(identity(len(stepped) + count + len(floors))), len(stepped)
-        steps, starts, totals = (
-            columns[:size],
-            columns[size : size + count],
-            columns[size + count :],
-        )
+        steps, starts, totals = columns[:size], columns[size:][:count], columns[size + count :]
         changes = modes.durations[stepped] - modes.durations[stepped - 1]
         ends = starts + csr_array((changes, (owners, np.arange(size))), starts.shape)
         rises = csr_array(csr_array((modes.costs[stepped] - modes.costs[stepped - 1]).T) @ steps)
@@ -46,9 +42,7 @@ class Formulation:
             vstack([rows for rows, _ in blocks]),
             row_upper=np.concatenate([side for _, side in blocks]),
             lower=np.append(np.zeros(size + count), floors),
-            upper=np.hstack(
-                [np.ones(size), np.full(count, deadline), arrays.modes.dearest * has_floor]
-            ),
+            upper=np.r_[np.ones(size), np.full(count, deadline), arrays.modes.dearest * has_floor],
             integer=np.repeat([True, False, True], [size, count, len(floors)]),
         )
 

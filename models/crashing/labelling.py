@@ -22,6 +22,7 @@ from matheur.io.fields import Within
 from matheur.models.crashing import labels
 from matheur.models.crashing.archive import PlanArchive, open_boxes
 from matheur.models.crashing.bounds import Bounds, Relaxation
+from matheur.models.crashing.labels import Labelled
 from matheur.models.crashing.network import Network, network_for
 from matheur.models.crashing.problem import CrashingProblem
 from matheur.models.plain import OwnMethod
@@ -83,7 +84,7 @@ class _Sweep:
             self._budget.spend(1)
             self._counts["deadlines"] += 1
             retired = len(self._archive.retired)
-            self._run.emit(Progress(retired + len(self._archive.levels), retired))
+            self._run.emit(Progress(retired + len(self._archive), retired))
 
     def outcome(self, reason: StopReason, message: str = "") -> Outcome:
         arrays, free = self._arrays, (None,) * len(self._dearest)
@@ -106,7 +107,7 @@ class _Sweep:
 
         That also holds for every deadline that all those plans meet.
         """
-        archive, durations = self._archive, self._archive.levels[:, 0]
+        archive, durations = self._archive, self._archive.values[:, 0]
         deadline = int(durations[durations <= self._deadline].max()) - 1
         lower = archive.costs_within(self._deadline)
         # A plan within the old deadline may yet be matched by a faster one.
@@ -131,16 +132,13 @@ class _Sweep:
         width = min(self._width, most)
         self._rounds = rounds = self._rounds // 3 + _rounds_for(network, relaxation, 0)
         while True:
-            found = self._search(
-                deadline, network, relaxation.improved(rounds, self._budget), width
-            )
+            bounds = relaxation.improved(rounds, self._budget)
+            found = self._search(deadline, network, bounds, width)
             if found.is_complete or width == most:
                 self._width = max(_FIRST_WIDTH, 3 * len(self._archive.costs_within(deadline)))
                 return found.is_complete
-            width, rounds = (
-                min(width * _WIDENING, most),
-                _rounds_for(network, relaxation, found.labels),
-            )
+            width = min(width * _WIDENING, most)
+            rounds = _rounds_for(network, relaxation, found.labels)
             self._rounds += rounds
 
     def _cover_by_mip(self, deadline: int) -> None:
@@ -152,7 +150,7 @@ class _Sweep:
         outcome, choices = Formulation(self._arrays, deadline).solve(inner)
         levels, known = self._archive.levels_of(choices), self._archive.costs_within(deadline)
         is_within = levels[:, 0] <= deadline
-        self._archive.add(choices[is_within])
+        self._archive.enter(choices[is_within])
         is_sound = is_within.all() and all((levels[:, 1:] <= x).all(axis=1).any() for x in known)
         self._counts["mip_deadlines"] += 1
         if outcome.stop_reason in (StopReason.TIME_LIMIT, StopReason.INTERRUPTED):
@@ -165,11 +163,11 @@ class _Sweep:
         network = network_for(self._arrays.graph, self._arrays.useful, deadline)
         return network, Relaxation(network, self._dearest)
 
-    def _search(self, deadline: int, network: Network, bounds: Bounds, width: int) -> labels.Found:
+    def _search(self, deadline: int, network: Network, bounds: Bounds, width: int) -> Labelled:
         known = self._archive.costs_within(deadline)
         boxes = open_boxes(known, self._dearest, self._arrays.floors[1:], self._budget)
         found = labels.search(network, bounds, boxes, width, self._budget)
-        self._archive.add(found.choices)
+        self._archive.enter(found.choices)
         self._counts["labels"] += found.labels
         return found
 

@@ -44,7 +44,7 @@ class Stage(NamedTuple):
     limits: Ints
 
 
-class Found(NamedTuple):
+class Labelled(NamedTuple):
     """Choices of modes by plan and activity. If `is_complete`, no label was left out."""
 
     choices: Ints
@@ -52,7 +52,7 @@ class Found(NamedTuple):
     labels: int
 
 
-def search(network: Network, bounds: Bounds, boxes: Ints, width: int, budget: Budget) -> Found:
+def search(network: Network, bounds: Bounds, boxes: Ints, width: int, budget: Budget) -> Labelled:
     """Plans that cover all costs in the boxes, if no stage has more than `width` labels."""
     slots, root = _slots_of(network), bounds.alone.sum(axis=0)
     boxes = boxes[(bounds.weighted(boxes) >= root).all(axis=1)]
@@ -69,7 +69,7 @@ def search(network: Network, bounds: Bounds, boxes: Ints, width: int, budget: Bu
         labels, has_all = _extended(network, bounds, stage, labels, budget)
         is_complete &= has_all
         if len(labels.gaps) == 0:
-            return Found(np.empty((0, len(slots)), dtype=np.int64), is_complete, count)
+            return Labelled(np.empty((0, len(slots)), dtype=np.int64), is_complete, count)
         rows = undominated(labels.times, labels.costs, budget)
         if len(rows) > width:
             is_complete = False
@@ -80,7 +80,7 @@ def search(network: Network, bounds: Bounds, boxes: Ints, width: int, budget: Bu
     choices, rows = np.empty((len(rows), len(slots)), dtype=np.int64), np.arange(len(rows))
     for activity, links in zip(network.activities[::-1], reversed(trail), strict=True):
         rows, choices[:, activity] = links[rows].T
-    return Found(choices, is_complete, count)
+    return Labelled(choices, is_complete, count)
 
 
 def _slots_of(network: Network) -> Ints:

@@ -47,11 +47,11 @@ def exchange(
         if (outs if is_forward else ins) == 0:
             continue
         _gather(network, stage, messages, sums)
-        _believe(network, stage, charges, is_forward, sums)
+        _marginalise(network, stage, charges, is_forward, sums)
         if is_forward:
-            _tell_heads(network, stage, sums.beliefs, 1 / max(ins, outs), messages)
+            _send_to_heads(network, stage, sums.beliefs, 1 / max(ins, outs), messages)
         else:
-            _tell_tails(network, stage, sums.beliefs, 1 / max(ins, outs), messages)
+            _send_to_tails(network, stage, sums.beliefs, 1 / max(ins, outs), messages)
 
 
 @step
@@ -82,7 +82,7 @@ def _gather(network: Network, stage: int, messages: Messages, sums: _Sums) -> No
 
 
 @step
-def _believe(network: Network, stage: int, charges: Floats, is_by_end: bool, sums: _Sums) -> None:
+def _marginalise(network: Network, stage: int, charges: Floats, by_end: bool, sums: _Sums) -> None:
     """The least cost of an activity and its messages, for each end or for each start."""
     first, soonest = network.first_start[stage], first_end(network, stage)
     for mode in range(network.mode_starts[stage], network.mode_starts[stage + 1]):
@@ -90,14 +90,14 @@ def _believe(network: Network, stage: int, charges: Floats, is_by_end: bool, sum
         last = min(network.last_start[stage], network.last_end[stage] - duration)
         for start in range(last - first + 1):
             end = first + start + duration - soonest
-            time = end if is_by_end else start
+            time = end if by_end else start
             for weight in range(charges.shape[1]):
                 total = sums.before[start, weight] + charges[mode, weight] + sums.after[end, weight]
                 sums.beliefs[time, weight] = min(sums.beliefs[time, weight], total)
 
 
 @step
-def _tell_heads(
+def _send_to_heads(
     network: Network, stage: int, beliefs: Floats, share: float, messages: Messages
 ) -> None:
     first, last = first_end(network, stage), network.last_end[stage]
@@ -114,7 +114,7 @@ def _tell_heads(
 
 
 @step
-def _tell_tails(
+def _send_to_tails(
     network: Network, stage: int, beliefs: Floats, share: float, messages: Messages
 ) -> None:
     first = network.first_start[stage]

@@ -54,11 +54,9 @@ class Network(NamedTuple):
 
 def network_for(graph: Precedences, modes: Modes, deadline: int) -> Network:
     """The deadline must be one that the shortest modes can meet."""
-    count = len(graph.order)
     first_start, last_start, last_end = _windows(graph, modes.shortest, modes.longest, deadline)
-    tails, heads = graph.predecessors, np.repeat(np.arange(count), np.diff(graph.starts))
-    may_bind = last_end[tails] > first_start[heads]
-    tails, heads = tails[may_bind], heads[may_bind]
+    may_bind = last_end[graph.predecessors] > first_start[graph.heads]
+    tails, heads = graph.predecessors[may_bind], graph.heads[may_bind]
     order = _narrow_order(tails, heads, last_start - first_start + 1)
     stages = np.argsort(order)
     arcs = np.lexsort((stages[tails], stages[heads]))
@@ -66,21 +64,11 @@ def network_for(graph: Precedences, modes: Modes, deadline: int) -> Network:
     sizes = np.diff(modes.starts)[order]
     mode_starts = np.append(0, np.cumsum(sizes))
     rows = np.repeat(modes.starts[order] - mode_starts[:-1], sizes) + np.arange(mode_starts[-1])
-    outgoing = np.argsort(tails, kind="stable")
-    return Network(
-        order,
-        mode_starts,
-        modes.durations[rows],
-        modes.costs[rows],
-        first_start[order],
-        last_start[order],
-        last_end[order],
-        tails,
-        heads,
-        np.searchsorted(heads, np.arange(count + 1)),
-        np.searchsorted(tails[outgoing], np.arange(count + 1)),
-        outgoing,
-    )
+    outgoing, limits = np.argsort(tails, kind="stable"), np.arange(len(order) + 1)
+    in_starts, out_starts = np.searchsorted(heads, limits), np.searchsorted(tails[outgoing], limits)
+    by_mode = mode_starts, modes.durations[rows], modes.costs[rows]
+    windows = first_start[order], last_start[order], last_end[order]
+    return Network(order, *by_mode, *windows, tails, heads, in_starts, out_starts, outgoing)
 
 
 @kernel

@@ -18,7 +18,7 @@ class CrashingPACO(PACO):
 
 @dataclass(frozen=True, kw_only=True)
 class CrashingPSA(PSA):
-    """Pareto simulated annealing, with all 200 walks however short the run."""
+    """Pareto simulated annealing, with a population of 200 however short the run."""
 
     min_steps: int = 1
 

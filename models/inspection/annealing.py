@@ -79,7 +79,7 @@ class LoadAnnealing(OwnMethod[InspectionProblem], Metaheuristic):
             for _ in takewhile(lambda _: not search.is_spent, range(effort)):
                 parents = search.rng.choice(search.archive.genomes, _MUTANTS)
                 search.evaluate(search.encoding.mutate(parents, search.rng))
-        search.archive = _thinned(search.archive, baseline)
+        _thin(search.archive, baseline)
 
 
 def _directions() -> Iterator[Floats]:
@@ -89,17 +89,12 @@ def _directions() -> Iterator[Floats]:
         yield np.array([defects, (1 - defects) * haste**2, (1 - defects) * (1 - haste**2)])
 
 
-def _thinned(archive: Archive, baseline: Floats) -> Archive:
-    """Keeps the best point in all objectives at once, and spreads the others by their ratios."""
-    values = archive.values
-    if archive.capacity is None or archive.capacity < 4 or len(values) <= archive.capacity:
-        return archive
-    saved = savings(values, baseline)
-    rows = representatives(np.log(1 + _TIE_BREAK - saved), archive.capacity - 1)
-    thinned = Archive(archive.capacity)
-    for row in np.union1d(rows, saved.min(axis=1).argmax()):
-        thinned.add(archive.genomes[[row]], values[[row]], archive.found_at[row])
-    return thinned
+def _thin(archive: Archive, baseline: Floats) -> None:
+    """Keep the best point in all objectives at once, and spread the others by their ratios."""
+    if archive.capacity is not None and 4 <= archive.capacity < len(archive):
+        saved = savings(archive.values, baseline)
+        rows = representatives(np.log(1 + _TIE_BREAK - saved), archive.capacity - 1)
+        archive.keep(np.union1d(rows, saved.min(axis=1).argmax()))
 
 
 class _Annealer:

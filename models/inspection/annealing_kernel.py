@@ -20,9 +20,8 @@ from matheur.models.inspection.arrays import (
     Arrays,
     Process,
 )
-from matheur.models.inspection.formulas import inspected, tested
 from matheur.models.inspection.moves import ALL_KINDS, ASSIGNING_KINDS, is_swap, move
-from matheur.models.inspection.simulation import BY_PRIORITY, Workspace, simulate
+from matheur.models.inspection.simulation import BY_PRIORITY, Workspace, inspected, simulate, tested
 from matheur.runtime.jit import as_int, inlined, kernel
 from matheur.runtime.random_numbers import below, uniform
 

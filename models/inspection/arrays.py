@@ -89,9 +89,8 @@ class Arrays:
         """All of a valid plan but its test times, which need not lie on a level."""
         genome: Array = self.blank(1)[0]
         seats = {name: seat for seat, name in enumerate(self.people)}
-        for row, author, tester, team in zip(
-            genome, plan.authors, plan.testers, plan.inspectors, strict=True
-        ):
+        roles = zip(genome, plan.authors, plan.testers, plan.inspectors, strict=True)
+        for row, author, tester, team in roles:
             row[TEAM_SIZE] = len(team)
             row[AUTHOR : INSPECTORS + len(team)] = [seats[x] for x in (author, tester, *team)]
         rows = {name: row for row, name in enumerate(self.items)}

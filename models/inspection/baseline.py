@@ -34,14 +34,12 @@ def savings(values: Floats, baseline: Floats) -> Floats:
 def with_improvement(problem: InspectionProblem, outcome: Outcome) -> Outcome:
     if not outcome.points:
         return outcome
-    names, baseline = [each.name for each in problem.objectives], baseline_of(problem)[1]
+    baseline = baseline_of(problem)[1]
     percent = 100 * savings(np.array(sorted(each.values for each in outcome.points)), baseline)
     row = int(percent.min(axis=1).argmax())
-    best, balanced = (
-        dict(zip(names, x.tolist(), strict=True)) for x in (percent.max(0), percent[row])
-    )
+    best, balanced = by_objective(problem, percent.max(0)), by_objective(problem, percent[row])
     details = {
-        "baseline": dict(zip(names, baseline.tolist(), strict=True)),
+        "baseline": by_objective(problem, baseline),
         "improvement_percent": best,
         "balanced_point": row + 1,
         "balanced_improvement_percent": balanced,
@@ -53,6 +51,10 @@ def with_improvement(problem: InspectionProblem, outcome: Outcome) -> Outcome:
     ]
     message = ". ".join(filter(None, sentences))
     return replace(outcome, details={**outcome.details, **details}, message=message)
+
+
+def by_objective(problem: InspectionProblem, row: Floats) -> dict[str, float]:
+    return {each.name: x for each, x in zip(problem.objectives, row.tolist(), strict=True)}
 
 
 def in_words(percent: dict[str, float]) -> str:

@@ -23,16 +23,9 @@ from matheur.models.inspection.arrays import (
 )
 from matheur.models.inspection.data import SCHEDULINGS, InspectionPlan, Scheduling
 from matheur.models.inspection.moves import mutate_all
-from matheur.models.inspection.simulation import (
-    BY_PRIORITY,
-    FIRST_COME,
-    MIXED,
-    new_workspace,
-    simulate_all,
-)
+from matheur.models.inspection.simulation import new_workspace, simulate_all
 from matheur.runtime.random_numbers import new_stream
 
-_MODES = {"priority": BY_PRIORITY, "mixed": MIXED, "fcfs": FIRST_COME}
 # Standard deviations of a mutation.
 _TEAM_STEP = 1.0
 _LEVEL_STEP = USUAL_LEVEL / 4
@@ -48,8 +41,8 @@ class InspectionEncoding:
 
     def __init__(self, arrays: Arrays, scheduling: Scheduling) -> None:
         check_choice("scheduling", scheduling, SCHEDULINGS)
-        self._arrays, self._process, self._mode = arrays, arrays.process, _MODES[scheduling]
-        self._workspace = new_workspace(arrays.process)
+        self._arrays, self._process = arrays, arrays.process
+        self._mode, self._workspace = SCHEDULINGS.index(scheduling), new_workspace(arrays.process)
         self.batch = max(1, _WORK_PER_CALL // (len(arrays.items) * (len(arrays.people) + 20)))
 
     def sample(self, count: int, rng: Generator, budget: Budget) -> Array:
@@ -102,8 +95,7 @@ class InspectionEncoding:
     def simulate(self, genomes: Array, test_hours: Floats | None = None) -> Floats:
         """The values of genomes in rows by item, into which the scheduling writes its choices."""
         hours = self._arrays.test_hours(genomes) if test_hours is None else test_hours
-        values = np.empty((len(genomes), 3))
-        simulate_all(self._process, self._workspace, genomes, hours, self._mode, values)
+        values = simulate_all(self._process, self._workspace, genomes, hours, self._mode)
         # Equal sums differ in their last digits with the order of the tasks, which would keep
         # dominated plans in a front.
         scales = 10.0 ** (_DIGITS - np.ceil(np.log10(np.maximum(values, 1e-100))))

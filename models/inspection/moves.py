@@ -43,9 +43,8 @@ def move(process: Process, genome: Array, kind: int, item: int, other: int, stre
         genome[item, TEST_LEVEL] = min(max(level + stride, 0), process.max_level)
         return bool(genome[item, TEST_LEVEL] != level)
     if kind >= _CODING_RANK:
-        genome[item, CODING_RANK if kind == _CODING_RANK else TEST_RANK] = below(
-            stream, as_int(RANKS)
-        )
+        column = CODING_RANK if kind == _CODING_RANK else TEST_RANK
+        genome[item, column] = below(stream, as_int(RANKS))
         return True
     column = _column(genome, kind, item, stream)
     if column < 0:

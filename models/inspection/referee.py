@@ -62,29 +62,25 @@ def check(problem: "InspectionProblem", plan: InspectionPlan) -> None:
     elif plan.test_times is not None:
         raise InvalidSolutionError("it has test times, but the intensity fixes them")
     for key in keys:
-        if not isinstance(entries := getattr(plan, key), list | tuple) or len(entries) != len(
-            items
-        ):
+        entries = getattr(plan, key)
+        if not isinstance(entries, list | tuple) or len(entries) != len(items):
             raise InvalidSolutionError(f"{key} must have {len(items)} entries, one an item")
     _check_names("coding_order", plan.coding_order, items)
     _check_names("test_order", plan.test_order, items)
     for index, item in enumerate(problem.items):
-        author, team = plan.authors[index], plan.inspectors[index]
+        author, team, tester = plan.authors[index], plan.inspectors[index], plan.testers[index]
         if not isinstance(team, list | tuple) or len(team) > problem.max_inspectors:
             fault = f"must have a list of at most {problem.max_inspectors} inspectors"
             raise InvalidSolutionError(f"{item.name!r} {fault}")
         _check_names(f"the author and inspectors of {item.name!r}", [author, *team], people)
-        _check_names(
-            f"the author and tester of {item.name!r}", [author, plan.testers[index]], people
-        )
+        _check_names(f"the author and tester of {item.name!r}", [author, tester], people)
         if plan.test_times is not None:
             hours = plan.test_times[index]
             most = problem.max_test_factor * problem.test_intensity * item.size * item.complexity
             is_number = isinstance(hours, Real) and not isinstance(hours, bool)
             if not is_number or not 0 <= hours <= most * (1 + _ROUNDING):
-                raise InvalidSolutionError(
-                    f"the test of {item.name!r} must take 0 to {most:g} hours"
-                )
+                fault = f"must take 0 to {most:g} hours"
+                raise InvalidSolutionError(f"the test of {item.name!r} {fault}")
 
 
 def _check_names(place: str, names: Collection[Any], known: set[str]) -> None:
@@ -126,7 +122,7 @@ def courses(problem: "InspectionProblem", plan: InspectionPlan) -> list[Course]:
 
 def stints(problem: "InspectionProblem", plan: InspectionPlan, found: list[Course]) -> list[Stint]:
     """All work, in the order in which it ends."""
-    return _Project(problem, plan, found).run()
+    return _Simulation(problem, plan, found).run()
 
 
 class _Task(NamedTuple):
@@ -139,7 +135,7 @@ class _Task(NamedTuple):
 
 
 @dataclass
-class _Desk:
+class _Worker:
     inspections: deque[_Task] = field(default_factory=deque)
     ready: list[_Task] = field(default_factory=list)
     put_aside: _Task | None = None
@@ -153,13 +149,13 @@ class _Desk:
         return task or (heapq.heappop(self.ready) if self.ready else None)
 
 
-class _Project:
+class _Simulation:
     def __init__(
         self, problem: "InspectionProblem", plan: InspectionPlan, found: list[Course]
     ) -> None:
         self.courses = found
-        self.desks = {each.name: _Desk() for each in problem.people}
-        self.seats = {name: seat for seat, name in enumerate(self.desks)}
+        self.workers = {each.name: _Worker() for each in problem.people}
+        self.seats = {name: seat for seat, name in enumerate(self.workers)}
         self.coding_ranks, self.test_ranks = (
             [ranks[item.name] for item in problem.items]
             for order in (plan.coding_order, plan.test_order)
@@ -196,26 +192,26 @@ class _Project:
             for person, hours in work.items():
                 task = _Task(stage, rank, item, hours)
                 if stage == _INSPECTION:
-                    self.desks[person].inspections.append(task)
+                    self.workers[person].inspections.append(task)
                 else:
-                    heapq.heappush(self.desks[person].ready, task)
+                    heapq.heappush(self.workers[person].ready, task)
             if work:
                 self.alerted.update(work)
                 self.unfinished[item] = len(work)
                 return
 
     def _take_up_work(self, person: str, now: float) -> None:
-        desk = self.desks[person]
-        if desk.current and desk.current.stage != _INSPECTION and desk.inspections:
+        worker = self.workers[person]
+        if worker.current and worker.current.stage != _INSPECTION and worker.inspections:
             left = self.ends[person] - now
-            desk.put_aside = self._stop(person, now)._replace(hours=left)
-        if desk.current is None and (task := desk.next_task()):
-            desk.current, desk.since, self.ends[person] = task, now, now + task.hours
+            worker.put_aside = self._stop(person, now)._replace(hours=left)
+        if worker.current is None and (task := worker.next_task()):
+            worker.current, worker.since, self.ends[person] = task, now, now + task.hours
 
     def _stop(self, person: str, now: float) -> _Task:
-        desk = self.desks[person]
-        task, desk.current = desk.current, None
+        worker = self.workers[person]
+        task, worker.current = worker.current, None
         assert task is not None
         del self.ends[person]
-        self.stints.append(Stint(person, task.item, task.stage, desk.since, now))
+        self.stints.append(Stint(person, task.item, task.stage, worker.since, now))
         return task

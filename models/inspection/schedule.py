@@ -4,11 +4,17 @@ import numpy as np
 
 from matheur.core.schedule import Bar, Schedule
 from matheur.models.inspection import referee
-from matheur.models.inspection.baseline import first_come_first_served, in_words, savings
+from matheur.models.inspection.baseline import (
+    by_objective,
+    first_come_first_served,
+    in_words,
+    savings,
+)
 from matheur.models.inspection.data import InspectionPlan
 from matheur.models.inspection.problem import InspectionProblem
 
 _ITEM_COLUMNS = ("item", "author", "inspectors", "tester", "hours", "defects", "done")
+_WORK_COLUMNS = ("person", "item", "stage", "start", "end")
 
 
 def schedule(problem: InspectionProblem, plan: InspectionPlan) -> Schedule:
@@ -23,28 +29,19 @@ def schedule(problem: InspectionProblem, plan: InspectionPlan) -> Schedule:
         (x.person, problem.items[x.item].name, referee.STAGES[x.stage], x.start, x.end)
         for x in stints
     ]
+    roles = zip(problem.items, plan.authors, plan.inspectors, plan.testers, courses, strict=True)
     items = [
         (item.name, author, "; ".join(team), tester, course.hours, course.defects, done[index])
-        for index, (item, author, team, tester, course) in enumerate(
-            zip(problem.items, plan.authors, plan.inspectors, plan.testers, courses, strict=True)
-        )
+        for index, (item, author, team, tester, course) in enumerate(roles)
     ]
+    baseline = problem.evaluate(first_come_first_served(problem))
+    saved = by_objective(problem, 100 * savings(np.array(values), np.array(baseline)))
     return Schedule(
         bars=[Bar(person, start, end, stage, item) for person, item, stage, start, end in work],
-        tables={
-            "items": [_ITEM_COLUMNS, *items],
-            "work": [("person", "item", "stage", "start", "end"), *work],
-        },
-        notes=_notes(problem, values),
+        tables={"items": [_ITEM_COLUMNS, *items], "work": [_WORK_COLUMNS, *work]},
+        notes=[
+            "{:.1f} defects are left after {:.1f} hours, at a cost of {:.2f}.".format(*values),
+            f"Against first come, first served: {in_words(saved)}.",
+        ],
         time_label="hours",
     )
-
-
-def _notes(problem: InspectionProblem, values: tuple[float, ...]) -> list[str]:
-    baseline = problem.evaluate(first_come_first_served(problem))
-    percent = 100 * savings(np.array(values), np.array(baseline))
-    saved = {each.name: x for each, x in zip(problem.objectives, percent.tolist(), strict=True)}
-    return [
-        "{:.1f} defects are left after {:.1f} hours, at a cost of {:.2f}.".format(*values),
-        f"Against first come, first served: {in_words(saved)}.",
-    ]

@@ -5,6 +5,7 @@ tasks go to whoever is free, the choices are written into the genome, which then
 schedule by priority.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,15 +20,14 @@ from matheur.models.inspection.arrays import (
     TESTER,
     Process,
 )
-from matheur.models.inspection.data import SAME_TIME
-from matheur.models.inspection.formulas import inspected, tested
+from matheur.models.inspection.data import SAME_TIME, SCHEDULINGS
 from matheur.runtime.jit import as_int, inlined, kernel
 
 # The stages, in the order in which a person prefers them. Inspections stand apart.
 _CODING, _REWORK, _TEST, _FINAL_REWORK = range(4)
 _NONE = -1
 # What goes to whoever is free: nothing, the tests, or all.
-BY_PRIORITY, MIXED, FIRST_COME = range(3)
+BY_PRIORITY, MIXED, FIRST_COME = map(SCHEDULINGS.index, ("priority", "mixed", "fcfs"))
 
 ITEM = np.dtype(
     [("hours", "f8"), ("defects", "f8"), ("stage", "i8"), ("readers", "i8"), ("next", "i8")]
@@ -88,18 +88,15 @@ def new_workspace(process: Process) -> Workspace:
 
 @kernel
 def simulate_all(
-    process: Process,
-    workspace: Workspace,
-    genomes: Array,
-    test_hours: Floats,
-    mode: int,
-    values: Floats,
-) -> None:
+    process: Process, workspace: Workspace, genomes: Array, test_hours: Floats, mode: int
+) -> Floats:
+    values = np.empty((len(genomes), 3))
     for row in range(len(genomes)):
         for item in range(len(process.lines)):
             workspace.test_hours[item] = test_hours[row, item]
         found = simulate(process, workspace, genomes[row], mode)
         values[row, 0], values[row, 1], values[row, 2] = found
+    return values
 
 
 @inlined
@@ -285,9 +282,7 @@ def _enqueue(workspace: Workspace, genome: Array, item: int, stage: int, hours: 
     role, column = (TESTER, TEST_RANK) if stage == _TEST else (AUTHOR, CODING_RANK)
     person, rank = as_int(genome[item, role]), genome[item, column]
     before, after = _NONE, workspace.heads[person, stage]
-    while after != _NONE and (
-        genome[after, column] < rank or (genome[after, column] == rank and after < item)
-    ):
+    while after != _NONE and (genome[after, column], after) < (rank, item):
         before, after = after, workspace.items[after].next
     state.next = after
     if before == _NONE:
@@ -308,10 +303,37 @@ def _alert(workspace: Workspace, person: int) -> None:
     workspace.clock[0].alerts += 1
     while place > 0 and workspace.clock[0].mode != BY_PRIORITY:
         other = workspace.alerted[place - 1]
-        if workspace.last_ends[other] < since or (
-            workspace.last_ends[other] == since and other < person
-        ):
+        if (workspace.last_ends[other], other) < (since, person):
             break
         workspace.alerted[place] = other
         place -= 1
     workspace.alerted[place] = person
+
+
+# Equations (2.11) to (2.20), for an `item` whose genes are in a `row`.
+@inlined
+def inspected(process: Process, genes: Array, row: int, item: int) -> tuple[float, float]:
+    """The defects that are left after inspection and rework, and the hours of that rework."""
+    missed = 1.0
+    for column in range(INSPECTORS, INSPECTORS + genes[row, TEAM_SIZE]):
+        missed *= process.oversight[genes[row, column]]
+    defects = process.lines[item] * process.defect_density[genes[row, AUTHOR]]
+    return _reworked(process, genes, row, item, defects, missed)
+
+
+@inlined
+def tested(
+    process: Process, genes: Array, row: int, item: int, defects: float, hours: float
+) -> tuple[float, float]:
+    """The defects that are left after a test and rework, and the hours of that rework."""
+    missed = math.exp(-process.find_rate[genes[row, TESTER]] * hours)
+    return _reworked(process, genes, row, item, defects, missed)
+
+
+@inlined
+def _reworked(
+    process: Process, genes: Array, row: int, item: int, defects: float, missed: float
+) -> tuple[float, float]:
+    found = defects * (1 - missed)
+    hours = found * process.lines_per_defect[item] / process.coding_pace[genes[row, AUTHOR]]
+    return defects - found * process.removal, hours

@@ -1,6 +1,6 @@
 """The annealing and its archive, run in stages between which the clock is read."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from matheur.models.tours.routes import empty_routes, nearest_customers, routes_
 from matheur.models.tours.state import NEIGHBOURS, new_state
 from matheur.runtime.random_numbers import new_stream
 
+COLD = 0.02  # the last temperature of every run
 _STEPS_PER_STAGE = 100
 _WORK_PER_STAGE = 10**6
 _FEASIBLE_SHARE = 0.3
@@ -53,29 +54,19 @@ class Annealer:
             days[visits[0] // nodes].append([visit % nodes for visit in visits])
         return self._arrays.plan(days)
 
-    def go_to(self, rank: int) -> None:
-        """Start from a point of the front, if there is one yet."""
+    def cool(self, start: int, objective: Scalarisation, steps: int, hot: float) -> Iterator[None]:
+        """Anneal from the front's point of a rank, if there is one yet. Yields after each stage."""
         if self.archive.size[0]:
-            solution = self.archive.solutions[self.archive.slots[rank]]
+            solution = self.archive.solutions[self.archive.slots[start]]
             restore(self.instance, self._state, self._choices, solution)
-
-    def cool(
-        self,
-        objective: Scalarisation,
-        steps: int,
-        hot: float,
-        cold: float,
-        report: Callable[[], None],
-    ) -> None:
-        """Anneal from one temperature to another."""
         budget, done = self._budget, 0
         size = max(1, min(_STEPS_PER_STAGE, _WORK_PER_STAGE // self.work))
         while done < steps and budget.stop_reason is None:
             count = int(min(size, steps - done, budget.evaluations_left))
-            temperature = cooled(self.edge * hot, cold / hot, done / steps)
+            temperature = cooled(self.edge * hot, COLD / hot, done / steps)
             self._advance(Stage(objective, count, temperature, 0))
             done += count
-            report()
+            yield
 
     def _advance(self, stage: Stage) -> None:
         budget, weights, steps = self._budget, self._state.weights, stage.steps

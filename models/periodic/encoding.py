@@ -53,9 +53,8 @@ class DailyTours:
 
     def cross(self, mothers: Array, fathers: Array, rng: Generator) -> Array:
         children = self._blank(len(mothers))
-        cuts = np.sort(
-            rng.integers(np.count_nonzero(mothers, axis=1) + 1, size=(2, len(mothers))).T
-        )
+        visits = np.count_nonzero(mothers, axis=1)
+        cuts = np.sort(rng.integers(visits + 1, size=(2, len(mothers))).T)
         families = (x.reshape(-1, *self._shape) for x in (mothers, fathers, children))
         for (begin, end), mother, father, child in zip(cuts, *families, strict=True):
             periodic_crossover(self._arrays.schedules, mother, father, begin, end, child)
@@ -122,9 +121,8 @@ class DailyTours:
         """Cost, stock-out and violation, or None if time runs out."""
         arrays, chosen = self._arrays, self._schedules_of(tours)
         cost = violation = 0.0
-        for day, (tour, gaps) in enumerate(
-            zip(tours, arrays.schedules.gaps[chosen].T, strict=True)
-        ):
+        by_day = zip(tours, arrays.schedules.gaps[chosen].T, strict=True)
+        for day, (tour, gaps) in enumerate(by_day):
             if budget.stop_reason is not None:
                 return None
             if len(order := tour[tour > 0]):

@@ -14,7 +14,7 @@ from matheur.core.method import Outcome, Run
 from matheur.heuristics.archive import representatives
 from matheur.heuristics.search import approximate
 from matheur.io.fields import Within
-from matheur.models.periodic.annealer import Annealer
+from matheur.models.periodic.annealer import COLD, Annealer
 from matheur.models.periodic.enumeration import front_rows
 from matheur.models.periodic.problem import PeriodicProblem
 from matheur.models.periodic.state import Scalarisation
@@ -28,7 +28,7 @@ _STEPS_TO_MEND = 100
 _MIN_CYCLE, _FIRST_CYCLE = 100, 5000
 _GROWTH = 4
 # Temperatures, in mean legs.
-_HOT, _WARM, _COLD = 1.0, 0.3, 0.02
+_HOT, _WARM = 1.0, 0.3
 # Weights of stock-out, in mean legs for the usual difference between a customer's options.
 _TIE_BREAK = 1e-6
 _SLOPES = (0.3, 1.0, 3.0, 10.0, 100.0)
@@ -64,9 +64,8 @@ class _Sweep:
     def __init__(self, problem: PeriodicProblem, max_points: int, run: Run) -> None:
         self._problem, self._max_points = problem, max_points
         self._budget, self._rng, self._emit = run.budget, run.rng, run.emit
-        self._annealer = annealer = Annealer(
-            problem._arrays, max(2 * max_points, _MIN_ARCHIVE), run
-        )
+        capacity = max(2 * max_points, _MIN_ARCHIVE)
+        self._annealer = annealer = Annealer(problem._arrays, capacity, run)
         self._archive = annealer.archive
         self._began, self._next_report = run.budget.elapsed, 0.0
         usual = min(_STEPS_PER_CUSTOMER * len(problem.customers), _DEFAULT_WORK // annealer.work)
@@ -79,7 +78,7 @@ class _Sweep:
         self._unit = annealer.edge / float(spreads.mean()) if len(spreads) else 0.0
 
     def front(self) -> tuple[Point, ...]:
-        self._anneal_linear(0.0, _MIN_CYCLE, _COLD)  # shows the speed
+        self._anneal_linear(0.0, _MIN_CYCLE, COLD)  # shows the speed
         steps = _FIRST_CYCLE
         while self._budget.stop_reason is None and self._budget.evaluations < self._max_steps:
             # A cycle that the next one could not follow in full takes all that is left.
@@ -122,10 +121,10 @@ class _Sweep:
 
     def _anneal(self, start: int, objective: Scalarisation, steps: float, hot: float) -> None:
         if self._budget.stop_reason is None:
-            self._annealer.go_to(start)
             # A short run could not mend what the full temperature would break.
             hot *= min(1, math.sqrt(steps / (_STEPS_TO_MEND * len(self._problem.customers))))
-            self._annealer.cool(objective, math.ceil(steps), max(hot, _COLD), _COLD, self._report)
+            for _ in self._annealer.cool(start, objective, math.ceil(steps), max(hot, COLD)):
+                self._report()
 
     def _report(self) -> None:
         budget, points = self._budget, min(int(self._archive.size[0]), self._max_points)

@@ -18,6 +18,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
+
+from matheur.core.checks import check_count
 from matheur.core.front import Objective, Values
 from matheur.core.maps import RouteMap
 from matheur.io.fields import Amount, Within
@@ -26,7 +29,6 @@ from matheur.models.periodic.arrays import Arrays
 from matheur.models.periodic.data import Customer, Day, Depot, Dispersion, Estimate, PeriodicPlan
 from matheur.models.periodic.demand import Demand
 from matheur.models.periodic.maps import route_map
-from matheur.models.periodic.simulation import simulate
 from matheur.models.periodic.validation import MAX_CUSTOMERS, MAX_DAYS, validate
 from matheur.models.plain import PlainProblem
 
@@ -77,9 +79,7 @@ class PeriodicProblem(PlainProblem):
         return True
 
     def evaluate(self, solution: PeriodicPlan) -> Values:
-        account = referee.account_of(self, solution)
-        tables = (each.shortfalls for each in self._demands)
-        return account.cost, math.fsum(map(referee.stock_out, account.gaps, tables))
+        return referee.values(self, solution, (each.shortfalls for each in self._demands))
 
     def cost(self, plan: PeriodicPlan) -> float:
         """The travel of a plan, whether or not it is feasible."""
@@ -90,7 +90,14 @@ class PeriodicProblem(PlainProblem):
     ) -> Estimate:
         """A plan's expected stock-out by sampling, with or without importance sampling."""
         gaps = referee.account_of(self, plan).gaps
-        return simulate(self._demands, gaps, samples, seed, importance)
+        check_count("samples", samples, 2, 10**6)
+        check_count("seed", seed, 0)
+        rng, stock_outs = np.random.default_rng(seed), np.zeros(samples)
+        for demand, covers in zip(self._demands, map(referee.covers, gaps), strict=True):
+            totals, ratios = demand.draw(samples, rng, importance)
+            stock_outs += (np.maximum(totals - demand.supply[covers], 0) * ratios).sum(axis=1)
+        error = float(stock_outs.std(ddof=1)) / math.sqrt(samples)
+        return Estimate(float(stock_outs.mean()), error)
 
     def route_map(self, solution: PeriodicPlan) -> RouteMap:
         return route_map(self, solution)

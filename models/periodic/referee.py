@@ -1,12 +1,13 @@
 """The plain reading of a plan: its faults, its cost and its stock-out."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from matheur.core.arrays import Floats
 from matheur.core.errors import InvalidSolutionError
+from matheur.core.front import Values
 from matheur.models.periodic.data import LIMIT_TOLERANCE, Customer, PeriodicPlan
 
 if TYPE_CHECKING:
@@ -30,6 +31,11 @@ class Account(NamedTuple):
     cost: float
     trips: list[Trip]
     gaps: list[dict[int, int]]
+
+
+def values(problem: "PeriodicProblem", plan: PeriodicPlan, shortfalls: Iterable[Floats]) -> Values:
+    account = account_of(problem, plan)
+    return account.cost, math.fsum(map(stock_out, account.gaps, shortfalls))
 
 
 def cost_of(problem: "PeriodicProblem", plan: PeriodicPlan) -> float:
@@ -100,9 +106,8 @@ def _gaps(customer: Customer, visits: list[int], days: int) -> dict[int, int]:
     if len(set(visits)) < len(visits):
         raise InvalidSolutionError(f"{customer.name!r} is visited twice on one day")
     if len(visits) < customer.frequency:
-        raise InvalidSolutionError(
-            f"{customer.name!r} has {len(visits)} visits, but needs {customer.frequency}"
-        )
+        fault = f"has {len(visits)} visits, but needs {customer.frequency}"
+        raise InvalidSolutionError(f"{customer.name!r} {fault}")
     if customer.schedules is not None and visits not in map(sorted, customer.schedules):
         raise InvalidSolutionError(f"the days {visits} are no schedule of {customer.name!r}")
     return {day: following - day for day, following in pairwise([*visits, visits[0] + days])}
@@ -113,10 +118,8 @@ def _check_limits(problem: "PeriodicProblem", trip: Trip) -> None:
     if trip.vehicle > limits.vehicles:
         raise InvalidSolutionError(f"day {trip.day} has more than {limits.vehicles} routes")
     if trip.load > limits.capacity * (1 + LIMIT_TOLERANCE):
-        raise InvalidSolutionError(
-            f"{where} carries {trip.load:.10g}, over the capacity of {limits.capacity:.10g}"
-        )
+        fault = f"carries {trip.load:.10g}, over the capacity of {limits.capacity:.10g}"
+        raise InvalidSolutionError(f"{where} {fault}")
     if trip.length > limits.length_limit * (1 + LIMIT_TOLERANCE):
-        raise InvalidSolutionError(
-            f"{where} is {trip.length:.10g} long, over the limit of {limits.length_limit:.10g}"
-        )
+        fault = f"is {trip.length:.10g} long, over the limit of {limits.length_limit:.10g}"
+        raise InvalidSolutionError(f"{where} {fault}")

@@ -1,6 +1,5 @@
 """The method of Reiter (2010, appendix A): Adaptive Pareto Sampling over NSGA-II."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -91,19 +90,15 @@ class _ResumedTours(DailyTours):
         return population
 
 
+@dataclass(eq=False)
 class _SampledDemands(Problem):
     """The sample average problem."""
 
-    def __init__(
-        self,
-        problem: PeriodicProblem,
-        size: int,
-        rng: Generator,
-        tours: _ResumedTours,
-        known: Sequence[PeriodicPlan],
-    ) -> None:
-        self._problem, self._size, self._rng = problem, size, rng
-        self._tours, self._known = tours, known
+    _problem: PeriodicProblem
+    _size: int
+    _rng: Generator
+    _tours: _ResumedTours
+    _known: Sequence[PeriodicPlan]
 
     @cached_property
     def _tables(self) -> list[Floats]:
@@ -115,8 +110,7 @@ class _SampledDemands(Problem):
         return self._problem.objectives
 
     def evaluate(self, solution: PeriodicPlan) -> Values:
-        account = referee.account_of(self._problem, solution)
-        return account.cost, math.fsum(map(referee.stock_out, account.gaps, self._tables))
+        return referee.values(self._problem, solution, self._tables)
 
     def encoding(self) -> DailyTours:
         self._tours.shortfalls, self._tours.known = np.array(self._tables), self._known

@@ -7,9 +7,10 @@
 Steps 2 and 3 run to within 5%, then 1%, and then exactly, by falling first benefit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from matheur.core.budget import StopReason
 from matheur.core.method import Outcome, Run
@@ -18,9 +19,8 @@ from matheur.exact.reporting import restoring
 from matheur.heuristics.metaheuristic import Metaheuristic, metaheuristic_named
 from matheur.models.plain import OwnMethod
 from matheur.models.portfolio.master import Master
-from matheur.models.portfolio.outcomes import SAVE_EVERY_SECONDS, archives_of, outcome_of, show
+from matheur.models.portfolio.outcomes import ExactSearch
 from matheur.models.portfolio.problem import PortfolioProblem
-from matheur.runtime.checkpoints import CheckpointTimer
 
 # Coarse passes are quick, spread the points, and leave the exact pass little to improve.
 _SLACKS = (0.05, 0.01)
@@ -46,45 +46,8 @@ class Benders(OwnMethod[PortfolioProblem]):
         return "no cut bounds the expected overtime" if problem.stochastic else None
 
     def _solve(self, problem: PortfolioProblem, run: Run) -> Outcome:
-        archives, heuristic = archives_of(problem, run), self._heuristic()
-        knapsacks, done = archives[0].slave.known.knapsacks, 0
-
-        def outcome(reason: StopReason, message: str = "") -> Outcome:
-            if len(masters) == 1 and 1 < done < len(phases):
-                message = message or _guarantee(_SLACKS[done - 2])
-            state = {
-                "phases": done,
-                "knapsacks": knapsacks.rows.tolist() if done < len(phases) else [],
-                "masters": [master.state() for master in masters],
-            }
-            return outcome_of(problem, run, archives, masters[0].ceiling, state, reason, message)
-
-        def poll() -> None:
-            show(problem, run, archives)
-            timer.save_if_due()
-
-        def seed(master: Master) -> None:
-            if heuristic is not None:
-                master.seed(problem, heuristic)
-
-        def search() -> None:
-            nonlocal done
-            for phase in phases[done:]:
-                for master in masters:
-                    phase(master)
-                done += 1
-
-        coarse = (partial(Master.approximate, slack=slack) for slack in _SLACKS)
-        phases: list[Callable[[Master], None]] = [seed, *coarse, Master.prove]
-        masters = [Master(archive, run, poll) for archive in archives]
-        timer = CheckpointTimer(run, outcome, SAVE_EVERY_SECONDS)
-        with restoring(run) as state:
-            if state:  # it is empty where only the points are known
-                done = range(len(phases) + 1).index(state["phases"])
-                knapsacks.restore(state["knapsacks"])
-                for master, own in zip(masters, state["masters"], strict=True):
-                    master.restore(own)
-        return outcome(*run_until_stopped(search, run.budget))
+        search = _Search(problem, run, self._heuristic())
+        return search.outcome(*run_until_stopped(search.complete, run.budget))
 
     def _heuristic(self) -> Metaheuristic | None:
         if self.incumbents == "none":
@@ -92,5 +55,36 @@ class Benders(OwnMethod[PortfolioProblem]):
         return metaheuristic_named("incumbents", self.incumbents)
 
 
-def _guarantee(slack: float) -> str:
-    return f"a point matches every portfolio to within {slack:.0%} of each objective's largest size"
+class _Search(ExactSearch):
+    def __init__(self, problem: PortfolioProblem, run: Run, seeder: Metaheuristic | None) -> None:
+        super().__init__(problem, run)
+        self._phases: list[Callable[[Master], None]] = [
+            lambda master: master.seed(problem, seeder) if seeder else None,
+            *(partial(Master.approximate, slack=slack) for slack in _SLACKS),
+            Master.prove,
+        ]
+        self._masters = [Master(archive, run, self.poll) for archive in self.archives]
+        self._knapsacks, self._done = self.archives[0].slave.known.knapsacks, 0
+        with restoring(run) as state:
+            if state:  # it is empty where only the points are known
+                self._done = range(len(self._phases) + 1).index(state["phases"])
+                self._knapsacks.restore(state["knapsacks"])
+                for master, own in zip(self._masters, state["masters"], strict=True):
+                    master.restore(own)
+
+    def complete(self) -> None:
+        for phase in self._phases[self._done :]:
+            for master in self._masters:
+                phase(master)
+            self._done += 1
+
+    def progress(self) -> tuple[float, Mapping[str, Any]]:
+        rows = self._knapsacks.rows.tolist() if self._done < len(self._phases) else []
+        own = [master.state() for master in self._masters]
+        return self._masters[0].ceiling, {"phases": self._done, "knapsacks": rows, "masters": own}
+
+    def outcome(self, reason: StopReason, message: str = "") -> Outcome:
+        if not message and len(self._masters) == 1 and 1 < self._done < len(self._phases):
+            share = f"{_SLACKS[self._done - 2]:.0%} of each objective's largest size"
+            message = f"a point matches every portfolio to within {share}"
+        return super().outcome(reason, message)

@@ -88,9 +88,8 @@ class _Scorer:
         if len(self._slaves) > 1:
             return None
         bound = float(self._slaves[0].bounds.least(chosen))
-        return (
-            None if self._archive.is_new(np.append(self._arrays.levels(chosen), bound)) else bound
-        )
+        best_case = np.append(self._arrays.levels(chosen), bound)
+        return None if self._archive.is_new(best_case) else bound
 
     def _staff(self, genome: Array, budget: Budget) -> Staffed | None:
         slave = self._slaves[int(genome[self._count :].sum())]

@@ -4,26 +4,26 @@ Every part of a feasible portfolio is feasible, so no project is added to one th
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import numpy as np
 
 from matheur.core.arrays import Bools
-from matheur.core.budget import Budget, StopReason
+from matheur.core.budget import Budget
 from matheur.core.method import Outcome, Run
 from matheur.exact.bound_sets import run_until_stopped
 from matheur.exact.reporting import restoring
-from matheur.heuristics.aps import final_outcome
+from matheur.heuristics.aps import final_outcome, front_rows
 from matheur.io.fields import Within
 from matheur.models.plain import OwnMethod
 from matheur.models.portfolio.archive import HALF_LEVEL
 from matheur.models.portfolio.arrays import Arrays
-from matheur.models.portfolio.outcomes import SAVE_EVERY_SECONDS, archives_of, outcome_of, show
+from matheur.models.portfolio.outcomes import ExactSearch
 from matheur.models.portfolio.problem import PortfolioProblem
-from matheur.models.portfolio.sampling import PortfolioSampler, undominated
-from matheur.runtime.checkpoints import CheckpointTimer
+from matheur.models.portfolio.sampling import PortfolioSampler
 
 _MAX_PROJECTS = 24
 
@@ -45,45 +45,45 @@ class EnumeratePortfolios(OwnMethod[PortfolioProblem]):
         return None if is_small else f"it takes at most {_MAX_PROJECTS} projects"
 
     def _solve(self, problem: PortfolioProblem, run: Run) -> Outcome:
-        return (self._sampled if problem.stochastic else self._exact)(problem, run)
-
-    def _exact(self, problem: PortfolioProblem, run: Run) -> Outcome:
-        archives, cursor = archives_of(problem, run), _Cursor(problem._arrays)
-        with restoring(run) as state:
-            if (members := state.get("next", [])) is not None:
-                members = sorted(set(map(range(len(problem.projects)).index, members)))
-            cursor.members = members
-
-        def outcome(reason: StopReason, message: str = "") -> Outcome:
-            state = {"next": cursor.members}
-            return outcome_of(problem, run, archives, cursor.ceiling(), state, reason, message)
-
-        def visit(chosen: Bools) -> bool:
-            for archive in archives:
-                if (staffed := archive.slave.staff(chosen, run.budget)) is None:
-                    return False
-                archive.add(staffed, run.budget.elapsed)
-            show(problem, run, archives)
-            timer.save_if_due()
-            return True
-
-        timer = CheckpointTimer(run, outcome, SAVE_EVERY_SECONDS)
-        return outcome(*run_until_stopped(lambda: cursor.visit_all(visit, run.budget), run.budget))
-
-    def _sampled(self, problem: PortfolioProblem, run: Run) -> Outcome:
-        sampler = PortfolioSampler(problem)
+        if not problem.stochastic:
+            search = _Search(problem, run)
+            visit_all = partial(search.cursor.visit_all, search.visit, run.budget)
+            return search.outcome(*run_until_stopped(visit_all, run.budget))
+        sampler, genomes, values = PortfolioSampler(problem), [], []
         sample = sampler.draw(self.samples, run.rng, ())
-        found = []
 
         def visit(chosen: Bools) -> bool:
             if sampler.slave.staff_afresh(chosen, run.budget) is None:
                 return False
-            found.append((genome := tuple(chosen.astype(int).tolist()), sample.evaluate(genome)))
+            genomes.append(tuple(chosen.astype(int).tolist()))
+            values.append(sample.evaluate(genomes[-1]))
             return True
 
-        cursor = _Cursor(problem._arrays)
-        reason, message = run_until_stopped(lambda: cursor.visit_all(visit, run.budget), run.budget)
-        return final_outcome(problem, sampler, undominated(found), reason, message)
+        visit_all = partial(_Cursor(problem._arrays).visit_all, visit, run.budget)
+        end = run_until_stopped(visit_all, run.budget)
+        kept = [(genomes[row], 0.0) for row in front_rows(problem, values)]
+        return final_outcome(problem, sampler, kept, *end)
+
+
+class _Search(ExactSearch):
+    def __init__(self, problem: PortfolioProblem, run: Run) -> None:
+        super().__init__(problem, run)
+        self.cursor = _Cursor(problem._arrays)
+        with restoring(run) as state:
+            if (members := state.get("next", [])) is not None:
+                members = sorted(set(map(range(len(problem.projects)).index, members)))
+            self.cursor.members = members
+
+    def visit(self, chosen: Bools) -> bool:
+        for archive in self.archives:
+            if (staffed := archive.slave.staff(chosen, self.run.budget)) is None:
+                return False
+            archive.add(staffed, self.run.budget.elapsed)
+        self.poll()
+        return True
+
+    def progress(self) -> tuple[float, Mapping[str, Any]]:
+        return self.cursor.ceiling(), {"next": self.cursor.members}
 
 
 class _Cursor:

@@ -112,11 +112,8 @@ class Master:
 
     def _score(self, genomes: Array) -> tuple[Floats, Floats]:
         slave, chosen = self.slave, genomes.astype(float)
-        values = slave.arrays.benefits(chosen)
-        if len(slave.arrays.rates):
-            values = np.column_stack(
-                [values, *[slave.bounds.least(chosen)] * len(slave.arrays.rates)]
-            )
+        gains = [slave.bounds.least(chosen)] * len(slave.arrays.rates)
+        values = np.column_stack([slave.arrays.benefits(chosen), *gains])
         return -values, np.maximum(-slave.known.knapsacks.least(chosen), 0)
 
     def _start(self, count: int, rng: np.random.Generator) -> Array:

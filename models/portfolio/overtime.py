@@ -79,9 +79,8 @@ class Exposure:
         sizes = arrays.sizes * loads.any(axis=(0, 1))
         best, _, worst = sizes @ arrays.factors
         room = (capacity.sum() - best) / (worst - best) if worst > best else 0.0
-        return cls(
-            shares[rows], cost, arrays.factors, float(np.clip(room / 2 + 0.5, 0.5, _MAX_SHIFT))
-        )
+        shift = float(np.clip(room / 2 + 0.5, 0.5, _MAX_SHIFT))
+        return cls(shares[rows], cost, arrays.factors, shift)
 
     def costs(self, efforts: Floats) -> Floats:
         """The cost of overtime in each scenario, a row of effort factors."""
@@ -110,9 +109,8 @@ class Exposure:
         ratio would have no bound."""
         best, likely, worst = self.factors.T
         moved = np.maximum(likely, best + self.shift * (worst - best))
-        return np.column_stack(
-            [best, np.where(self.loads.any(axis=0) & (likely > best), moved, likely), worst]
-        )
+        is_moved = self.loads.any(axis=0) & (likely > best)
+        return np.column_stack([best, np.where(is_moved, moved, likely), worst])
 
     def _helps(self, shifted: Floats, rng: Generator) -> bool:
         """Compare both variances on a pilot from both distributions, which leaves no bias."""

@@ -21,9 +21,8 @@ def plan_of(arrays: Arrays, staffed: Staffed) -> PortfolioPlan:
         Work(*labels[int(package)], arrays.employee_names[who], period + 1, time)
         for package, who, period, time in rows
     )
-    return PortfolioPlan(
-        tuple(arrays.project_names[i] for i in np.flatnonzero(staffed.chosen)), work
-    )
+    projects = tuple(arrays.project_names[i] for i in np.flatnonzero(staffed.chosen))
+    return PortfolioPlan(projects, work)
 
 
 def assignments(arrays: Arrays, staffed: Staffed) -> tuple[Ints, Ints, Ints, Floats]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,6 @@ from numpy.random import Generator
 
 from matheur.core.arrays import Array, Bools, Floats
 from matheur.core.budget import Budget
-from matheur.core.dominance import nondominated
 from matheur.core.errors import InvalidSolutionError
 from matheur.core.front import Objective, Values
 from matheur.core.problem import Problem
@@ -24,7 +24,7 @@ from matheur.models.portfolio.problem import PortfolioProblem
 from matheur.models.portfolio.slave import slaves_of
 from matheur.models.portfolio.surrogate import Surrogate
 
-Genome: TypeAlias = Sequence[int]
+Genome: TypeAlias = Sequence[int] | Array
 
 _FIXED_SAMPLES = 1000
 # Each sample lets the surrogate pass portfolios that look so many deviations worse.
@@ -62,9 +62,7 @@ class PortfolioSampler:
         """One sample for a whole run, for a method that knows nothing of sampling."""
         self._optimism = math.inf
         sample = SampledPortfolios(self, self._efforts, ())
-        return replace(
-            sample.encoding(), solution=lambda x: self.solution(x.tolist()), is_exact=False
-        )
+        return replace(sample.encoding(), solution=self.solution, is_exact=False)
 
     def is_promising(self, chosen: Bools) -> bool:
         if chosen.tobytes() in self._valued or self._optimism == math.inf:
@@ -131,15 +129,10 @@ class SampledPortfolios(Problem):
 
     def _admits(self, genomes: Array) -> Bools:
         """Spends no LP on a portfolio that will not be scored."""
-        sampler, known = self._sampler, self._sampler.slave.known
-        return np.array(
-            [
-                known.admits(x, self._budget)
-                if sampler.is_promising(x)
-                else not known.is_refuted(x)
-                for x in genomes > 0
-            ]
-        )
+        known, is_promising = self._sampler.slave.known, self._sampler.is_promising
+        admits = partial(known.admits, budget=self._budget)
+        answers = [admits(x) if is_promising(x) else not known.is_refuted(x) for x in genomes > 0]
+        return np.array(answers)
 
     def _start(self, count: int, rng: Generator) -> Array:
         """The portfolios known so far, and random ones of every size."""
@@ -147,8 +140,3 @@ class SampledPortfolios(Problem):
         for row, index in enumerate(rng.permutation(len(self._known))[:count]):
             genomes[row] = self._known[index]
         return genomes
-
-
-def undominated(found: Sequence[tuple[Genome, Values]]) -> list[tuple[Genome, float]]:
-    values = np.array([values for _, values in found]) * [-1, 1]
-    return [(found[row][0], 0.0) for row in nondominated(values)]

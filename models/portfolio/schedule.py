@@ -18,14 +18,11 @@ def schedule(problem: PortfolioProblem, plan: PortfolioPlan) -> Schedule:
     chosen = [each for each in problem.projects if each.name in plan.projects]
     active = sorted({(each.project, each.task, each.period) for each in plan.work})
     work = sorted([getattr(each, column) for column in _WORK_COLUMNS] for each in plan.work)
-    projects = [
-        [
-            each.name,
-            *(each.benefits.get(name, 0) for name in problem.benefit_names),
-            sum(x.time for x in plan.work if x.project == each.name),
-        ]
-        for each in chosen
-    ]
+    projects: list[list[object]] = [["project", *problem.benefit_names, "time"]]
+    for each in chosen:
+        time = sum(x.time for x in plan.work if x.project == each.name)
+        benefits = (each.benefits.get(name, 0) for name in problem.benefit_names)
+        projects.append([each.name, *benefits, time])
     return Schedule(
         bars=[Bar(f"{name}: {task}", t - 0.5, t + 0.5, name) for name, task, t in active],
         windows=[
@@ -34,10 +31,7 @@ def schedule(problem: PortfolioProblem, plan: PortfolioPlan) -> Schedule:
             for task in each.tasks
         ],
         loads=_loads(problem, plan),
-        tables={
-            "projects": [["project", *problem.benefit_names, "time"], *projects],
-            "work": [_WORK_COLUMNS, *work],
-        },
+        tables={"projects": projects, "work": [_WORK_COLUMNS, *work]},
         notes=notes,
         time_label="period",
     )
@@ -59,10 +53,8 @@ def _notes(problem: PortfolioProblem, plan: PortfolioPlan) -> list[str]:
     replay = problem.replay(plan)
     notes = [f"Projects: {', '.join(plan.projects) or 'none'}."]
     for name, true in replay.true_gains.items():
-        gains = (
-            f"{replay.linear_gains[name]:.4g} in the linear model and {true:.4g} in the true one"
-        )
-        notes.append(f"Net of forgetting, {name!r} gains {gains}.")
+        linear = f"{replay.linear_gains[name]:.4g} in the linear model"
+        notes.append(f"Net of forgetting, {name!r} gains {linear} and {true:.4g} in the true one.")
     shares = list(replay.delivered.values())
     if shares:
         span = f"{min(shares):.1%} to {max(shares):.1%}"

@@ -32,9 +32,7 @@ class Surrogate:
             self._fit()
         query = (self._weights * chosen)[None, :]
         similarity = _covariance(self._known, query)[:, 0]
-        variance = (
-            _covariance(query, query)[0, 0] + _NOISE - similarity @ self._inverse @ similarity
-        )
+        variance = 1 + _NOISE - float(similarity @ self._inverse @ similarity)
         deviation = self._spread * max(variance, _NOISE) ** 0.5
         lower = self._mean + similarity @ self._coefficients - optimism * deviation
         return not np.any((self._gains >= gain) & (self._roots <= lower))

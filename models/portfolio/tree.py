@@ -52,13 +52,9 @@ class Tree:
         self._benefits = _benefits(arrays, self._order, is_possible)
         depths, count = self._benefits.low.shape
         room = int(np.clip(_MAX_TABLE_CELLS // (count * depths * (_BUCKETS + 1)), 8, _MAX_CUTS))
-        self._pool = _Pool(
-            np.zeros(room),
-            np.zeros((depths, room)),
-            np.zeros(room),
-            np.zeros((count, depths, _BUCKETS + 1, room)),
-            np.zeros(room, dtype=np.int64),
-        )
+        (constants, is_gain), used_at = np.zeros((2, room)), np.zeros(room, dtype=np.int64)
+        tables = np.zeros((count, depths, _BUCKETS + 1, room))
+        self._pool = _Pool(constants, np.zeros((depths, room)), is_gain, tables, used_at)
         self._size = self._clock = 0
         self.zones: Floats = np.empty((0, count + 1))
 
@@ -66,10 +62,8 @@ class Tree:
         pool, slot = self._pool, int(self._pool.used_at.argmin())
         self._size, self._clock = max(self._size, slot + 1), self._clock + 1
         pool.constants[slot], pool.is_gain[slot] = cut.constant, cut.is_gain
-        pool.coefficients[:-1, slot], pool.used_at[slot] = (
-            cut.coefficients[self._order],
-            self._clock,
-        )
+        pool.coefficients[:-1, slot] = cut.coefficients[self._order]
+        pool.used_at[slot] = self._clock
         _tabulate(self._benefits, pool, slot)
 
     def candidates(self, poll: Callable[[], None]) -> Iterator[Bools]:

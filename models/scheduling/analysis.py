@@ -42,14 +42,12 @@ class Analysis:
 def analyse(problem: SchedulingProblem, results: Result | Sequence[Result]) -> Analysis:
     """Analyse the plans of one result, or those of several runs together."""
     if not isinstance(problem, SchedulingProblem):
-        raise InputError(
-            f"a {type(problem).__name__} cannot be analysed. Give a scheduling problem."
-        )
+        cure = "Give a scheduling problem."
+        raise InputError(f"a {type(problem).__name__} cannot be analysed. {cure}")
     runs = results if isinstance(results, Sequence) else [results]
     if not all(isinstance(run, Result) and run.problem == problem.kind for run in runs):
-        raise InputError(
-            "the results are not all of scheduling. Give what matheur.solve() returns."
-        )
+        cure = "Give what matheur.solve() returns."
+        raise InputError(f"the results are not all of scheduling. {cure}")
     if any(run.instance.hash not in ("", problem.fingerprint()) for run in runs):
         raise InputError("a result was made for another instance or options. Give its own problem.")
     points = [point for run in runs for point in run.points]

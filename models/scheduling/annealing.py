@@ -32,8 +32,8 @@ _COOLING = 0.02  # the last temperature of a run, as a share of the first
 _KINK = 3.0
 
 
-class _GridArchive(NamedTuple):
-    """The best plan in each slot of durations, which are equally wide on a log scale.
+class _Grid(NamedTuple):
+    """A grid archive: the best plan in each slot of durations, equally wide on a log scale.
 
     Within a slot, a month counts as much as its `slopes` in cost. `scores` is that sum.
     """
@@ -57,12 +57,20 @@ class _Scalarisation(NamedTuple):
     temperature: float
 
 
+class _State(NamedTuple):
+    """The requests last accepted and those being tried, with a plan for each."""
+
+    kept: Array
+    tried: Array
+    plans: tuple[Plan, Plan]
+    workspace: Workspace
+
+
 class Annealer:
     """Improves a front, one short run at a time."""
 
     def __init__(self, arrays: Arrays, bound: Bound, slots: int, rng: Generator) -> None:
         self._arrays, self._rng = arrays, rng
-        self._plans, self._workspace = (new_plan(arrays), new_plan(arrays)), new_workspace(arrays)
         corners = bound.corners
         self._units = 10 * (bound.reference_point - corners.max(axis=0))
         width = math.log(_REACH * corners[0, 1] / corners[-1, 1]) / slots
@@ -71,16 +79,12 @@ class Annealer:
         slopes = np.maximum(slopes, 1e-3 * self._units[0] / self._units[1])
         slopes[-1] *= 1e-6
         tasks, employees = arrays.covers.shape
-        self._grid = _GridArchive(
-            float(corners[-1, 1]),
-            width,
-            slopes,
-            np.full(slots, np.inf),
-            np.zeros((slots, 2)),
-            np.zeros((slots, tasks, 2, employees + 1)),
-            np.zeros((slots, tasks, employees)),
-        )
-        self._requests = np.zeros(self._grid.requests.shape[1:])
+        scores, values = np.full(slots, np.inf), np.zeros((slots, 2))
+        requests = np.zeros((slots, tasks, 2, employees + 1))
+        teams, shortest = np.zeros((slots, tasks, employees)), float(corners[-1, 1])
+        self._grid = _Grid(shortest, width, slopes, scores, values, requests, teams)
+        self._requests, plans = requests[0].copy(), (new_plan(arrays), new_plan(arrays))
+        self._state = _State(self._requests, requests[0].copy(), plans, new_workspace(arrays))
         self.found_at = np.zeros(slots)
 
     def front(self) -> Ints:
@@ -126,36 +130,17 @@ class Annealer:
         per_cost = 1 / (self._units[0] + slope * self._units[1])
         kink, temperature = _KINK ** rng.random(), math.exp(rng.uniform(*np.log(_TEMPERATURES)))
         per_month = per_cost * slope
-        goal = _Scalarisation(
-            *map(float, (per_cost, per_month / kink, per_month * kink, pivot, temperature))
-        )
-        requests = self._requests, self._requests.copy()
-        _anneal(
-            self._arrays,
-            goal,
-            requests,
-            self._plans,
-            self._workspace,
-            self._grid,
-            steps,
-            new_stream(rng),
-        )
+        terms = per_cost, per_month / kink, per_month * kink, pivot, temperature
+        goal, self._state.tried[:] = _Scalarisation(*map(float, terms)), self._requests
+        _anneal(self._arrays, goal, self._state, self._grid, steps, new_stream(rng))
         self.found_at[self._grid.scores < before] = now
 
 
 @kernel
 def _anneal(
-    arrays: Arrays,
-    goal: _Scalarisation,
-    requests: tuple[Array, Array],
-    plans: tuple[Plan, Plan],
-    workspace: Workspace,
-    grid: _GridArchive,
-    steps: int,
-    stream: Array,
+    arrays: Arrays, goal: _Scalarisation, state: _State, grid: _Grid, steps: int, stream: Array
 ) -> None:
-    """Anneal from the first `requests`, which end as the last ones accepted."""
-    (kept, tried), current, energy = requests, as_int(0), np.inf
+    (kept, tried, plans, workspace), current, energy = state, as_int(0), np.inf
     for count in range(steps):
         if count:
             move(arrays, tried, plans[current], stream)
@@ -173,7 +158,7 @@ def _anneal(
 
 
 @step
-def _offer(grid: _GridArchive, cost: float, duration: float, requests: Array, teams: Array) -> None:
+def _offer(grid: _Grid, cost: float, duration: float, requests: Array, teams: Array) -> None:
     slot = int(math.log(duration / grid.shortest) / grid.width)
     slot = max(0, min(slot, len(grid.scores) - 1))
     score = cost + grid.slopes[slot] * duration

@@ -48,27 +48,10 @@ def arrays_of(problem: "SchedulingProblem") -> Arrays:
             needs[index] = sum(bits.values())
             covers[index] = [sum(bits[skill] for skill in bits.keys() & own) for own in held]
     order = np.argsort(salary, kind="stable")
-    return Arrays(
-        np.array([each.effort for each in tasks], dtype=float),
-        salary,
-        capacity,
-        float(problem.min_dedication),
-        needs,
-        covers,
-        order[is_able[order]],
-        graph,
-        _reversed(graph),
-    )
+    effort, least = np.array([x.effort for x in tasks], dtype=float), float(problem.min_dedication)
+    able = order[is_able[order]]
+    return Arrays(effort, salary, capacity, least, needs, covers, able, graph, graph.reversed())
 
 
 def plan_of(dedication: Floats) -> SchedulingPlan:
     return SchedulingPlan(tuple(map(tuple, dedication.tolist())))
-
-
-def _reversed(graph: Precedences) -> Precedences:
-    count = len(graph.order)
-    after = np.repeat(np.arange(count), np.diff(graph.starts))
-    starts = np.append(0, np.cumsum(np.bincount(graph.predecessors, minlength=count)))
-    return Precedences(
-        graph.order[::-1].copy(), starts, after[np.argsort(graph.predecessors, kind="stable")]
-    )

@@ -46,10 +46,9 @@ def balanced_shares(arrays: Arrays, budget: Budget) -> Floats:
 def _network(arrays: Arrays, nodes: Ints) -> _Network:
     """The first flow sends each task's part of the effort from it to both ends."""
     graph, sink = arrays.graph, len(nodes) + 1
-    counts = np.diff(graph.starts)
-    first, last = nodes[counts == 0], nodes[np.diff(arrays.followers.starts) == 0]
+    first, last = nodes[np.diff(graph.starts) == 0], nodes[np.diff(arrays.followers.starts) == 0]
     tails = np.concatenate([nodes[graph.predecessors], np.zeros_like(first), last])
-    heads = np.concatenate([np.repeat(nodes, counts), first, np.full_like(last, sink)])
+    heads = np.concatenate([nodes[graph.heads], first, np.full_like(last, sink)])
     effort, flow = np.zeros(sink + 1), np.zeros(len(tails))
     effort[nodes] = arrays.effort / arrays.effort.sum()
     order = np.argsort(heads, kind="stable")

@@ -114,6 +114,5 @@ def _check_loads(problem: "SchedulingProblem", table: Timetable) -> None:
         for employee, load in zip(problem.employees, loads, strict=True):
             if load > employee.max_dedication * (1 + TOLERANCE):
                 amounts = f"{load:.12g}, over the maximum of {employee.max_dedication:g}"
-                raise InvalidSolutionError(
-                    f"at time {begin:.6g}, {employee.name!r} gives {amounts}"
-                )
+                fault = f"{employee.name!r} gives {amounts}"
+                raise InvalidSolutionError(f"at time {begin:.6g}, {fault}")

@@ -1,5 +1,7 @@
 """A plan as a Gantt chart and tables."""
 
+from collections import defaultdict
+
 from matheur.core.schedule import Bar, Load, Schedule
 from matheur.models.scheduling.data import SchedulingPlan
 from matheur.models.scheduling.problem import SchedulingProblem
@@ -35,15 +37,11 @@ def _loads(problem: SchedulingProblem, table: Timetable) -> list[Load]:
     edges = [0.0, *(end for _, end, _ in stretches)]
     loads = []
     for member, employee in enumerate(problem.employees):
-        amounts: dict[str, list[float]] = {}
+        amounts: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(stretches))
         for index, (_, _, running) in enumerate(stretches):
             for task in running:
                 if member in table.teams[task]:
-                    name = problem.tasks[task].name
-                    if name not in amounts:
-                        amounts[name] = [0.0] * len(stretches)
-                    amounts[name][index] = table.teams[task][member]
-        loads.append(
-            Load(employee.name, edges, amounts, [employee.max_dedication] * len(stretches))
-        )
+                    amounts[problem.tasks[task].name][index] = table.teams[task][member]
+        capacity = [employee.max_dedication] * len(stretches)
+        loads.append(Load(employee.name, edges, dict(amounts), capacity))
     return loads

@@ -9,7 +9,7 @@ import matheur
 from matheur.core.budget import Budget, StopReason
 from matheur.crashing import Activity, Mode
 from matheur.models.crashing import archive, bounds, labelling, labels
-from matheur.models.crashing.evaluation import levels_of
+from matheur.models.crashing.encoding import levels_of
 from matheur.models.crashing.network import network_for
 from matheur.models.crashing.problem import CrashingProblem
 from tests.crashing import cases
