@@ -8,13 +8,12 @@ from functools import cache
 from typing import Annotated, Any, Literal, TypeAlias, get_args, get_origin
 
 from matheur.core.checks import check_choice, check_count, check_number
-from matheur.core.errors import InputError
-from matheur.io.places import MAX_AMOUNT, Place, PlacedError, size_at, unique_at
+from matheur.io.places import MAX_AMOUNT, Place, count_at, number_at, size_at, unique_at
 
 
 @dataclass(frozen=True, eq=False)
 class Within:
-    """The range of an `int` or a `float`, or the length of a sequence of named parts."""
+    """The range of an `int` or a `float`, or the most items in a sequence of named parts."""
 
     low: float
     high: float = math.inf
@@ -30,7 +29,10 @@ class Checked:
 
     def __post_init__(self) -> None:
         for name, kind, limits, value in _limited(type(self), self):
-            _check(name, kind, limits, value)
+            if limits is None:
+                check_choice(name, value, get_args(kind))
+            else:
+                (check_count if kind is int else check_number)(name, value, limits.low, limits.high)
 
 
 def fields_at(place: Place, part_type: type, part: object) -> None:
@@ -39,22 +41,13 @@ def fields_at(place: Place, part_type: type, part: object) -> None:
         if is_dataclass(kind):
             fields_at((*place, name), kind, value)  # type: ignore[arg-type]
         elif kind in (int, float):
-            try:
-                _check(name, kind, limits, value)
-            except InputError as error:
-                raise PlacedError((*place, name), str(error)) from None
+            check: Any = count_at if kind is int else number_at
+            check((*place, name), value, limits.low, limits.high)
         else:
             size_at((*place, name), value, limits.high)
             unique_at((*place, name), [each.name for each in value])
             for index, each in enumerate(value):
                 fields_at((*place, name, index), get_args(kind)[0], each)
-
-
-def _check(name: str, kind: Any, limits: Any, value: object) -> None:
-    if limits is None:
-        check_choice(name, value, get_args(kind))
-    else:
-        (check_count if kind is int else check_number)(name, value, limits.low, limits.high)
 
 
 def _limited(owner_type: type, owner: object) -> Iterator[tuple[str, Any, Any, Any]]:

@@ -91,8 +91,7 @@ def _first_genomes(arrays: Arrays) -> Bools:
     tasks = np.repeat(np.arange(len(counts)), counts)
     ranks = np.argsort(np.lexsort((arrays.rate, tasks))) - arrays.first_gene[tasks]
     sizes = np.unique(np.geomspace(1, counts.max(), 30).round())
-    genomes: Bools = ranks < sizes[:, None]
-    return genomes
+    return ranks < sizes[:, None]
 
 
 def _thinned(front: Front, count: int) -> Front:

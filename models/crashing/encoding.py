@@ -20,10 +20,6 @@ _MOVES = 16
 _MAX_WHOLE = 2**53
 
 
-def genes_of(problem: CrashingProblem) -> Integers:
-    return Integers(0, np.diff(problem._arrays.modes.starts) - 1, moves=_MOVES)
-
-
 def crashing_encoding(problem: CrashingProblem) -> GeneEncoding:
     arrays = problem._arrays
     scales = map(_scale, arrays.measures, arrays.offsets)
@@ -36,7 +32,7 @@ def crashing_encoding(problem: CrashingProblem) -> GeneEncoding:
     # Whole numbers that floats hold, divided once, give the referee's values to the last bit.
     highest = np.append(arrays.modes.longest.sum(), arrays.modes.dearest) * steps + np.abs(bases)
     return GeneEncoding(
-        genes_of(problem),
+        Integers(0, np.diff(arrays.modes.starts) - 1, moves=_MOVES),
         score,
         solution=lambda genome: arrays.plan(arrays.modes, genome),
         attractiveness=_attractiveness(arrays, (steps / divisors)[1:]),

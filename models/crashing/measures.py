@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 
+from matheur.core.front import Scale
+
 # Floats tell all numbers of this many digits apart, and results hold floats.
 DIGITS = 15
 
@@ -23,13 +25,13 @@ class Measure:
     is_rounded: bool
 
     def amount(self, count: int) -> float:
-        return _plain(count * self.unit)
+        return Scale(self.unit).value(count)
 
     def value(self, count: int) -> float:
         """The objective's value for a total."""
         if self.allowance is None:
             return self.amount(count)
-        return _plain(max(count * self.unit - self.allowance, Fraction(0)))
+        return max(Scale(self.unit, -self.allowance).value(count), 0)
 
 
 def measure(amounts: Sequence[Sequence[float]], allowance: float | None) -> Measure:
@@ -48,7 +50,3 @@ def measure(amounts: Sequence[Sequence[float]], allowance: float | None) -> Meas
         None if allowance is None else allowed * digit,
         is_rounded=scaled != whole,
     )
-
-
-def _plain(number: Fraction) -> float:
-    return int(number) if number.denominator == 1 else float(number)

@@ -24,9 +24,9 @@ from matheur.models.plain import PlainProblem
 from matheur.models.precedence import Precedences, precedences
 
 if TYPE_CHECKING:
-    from matheur.core.encoding import Encoding
     from matheur.core.method import Method
     from matheur.core.schedule import Schedule
+    from matheur.heuristics.gene_encoding import GeneEncoding
     from matheur.heuristics.genes import Genes
 
 
@@ -93,11 +93,9 @@ class CrashingProblem(PlainProblem):
 
     @property
     def genes(self) -> "Genes":
-        from matheur.models.crashing.encoding import genes_of
+        return self.encoding().genes
 
-        return genes_of(self)
-
-    def encoding(self) -> "Encoding":
+    def encoding(self) -> "GeneEncoding":
         from matheur.models.crashing.encoding import crashing_encoding
 
         return crashing_encoding(self)

@@ -70,8 +70,7 @@ class Arrays:
         return genomes
 
     def test_hours(self, genomes: Array) -> Floats:
-        hours: Floats = self.process.usual_test_hours * (genomes[..., TEST_LEVEL] / USUAL_LEVEL)
-        return hours
+        return self.process.usual_test_hours * (genomes[..., TEST_LEVEL] / USUAL_LEVEL)
 
     def plan_of(self, genome: Array) -> InspectionPlan:
         teams = self.people[genome[:, INSPECTORS:]].tolist()

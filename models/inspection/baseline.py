@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from matheur.core.arrays import Array, Floats
+from matheur.core.front import Values
 from matheur.core.method import Outcome
 from matheur.models.inspection.data import InspectionPlan
 from matheur.models.inspection.problem import InspectionProblem
@@ -37,26 +38,32 @@ def with_improvement(problem: InspectionProblem, outcome: Outcome) -> Outcome:
     baseline = baseline_of(problem)[1]
     percent = 100 * savings(np.array(sorted(each.values for each in outcome.points)), baseline)
     row = int(percent.min(axis=1).argmax())
-    best, balanced = by_objective(problem, percent.max(0)), by_objective(problem, percent[row])
+    best, balanced = _by_objective(problem, percent.max(0)), _by_objective(problem, percent[row])
     details = {
-        "baseline": by_objective(problem, baseline),
+        "baseline": _by_objective(problem, baseline),
         "improvement_percent": best,
         "balanced_point": row + 1,
         "balanced_improvement_percent": balanced,
     }
     sentences = [
         outcome.message,
-        f"Against first come, first served, the best of each objective is: {in_words(best)}",
-        f"The best balanced plan is point {row + 1}: {in_words(balanced)}",
+        f"Against first come, first served, the best of each objective is: {_in_words(best)}",
+        f"The best balanced plan is point {row + 1}: {_in_words(balanced)}",
     ]
     message = ". ".join(filter(None, sentences))
     return replace(outcome, details={**outcome.details, **details}, message=message)
 
 
-def by_objective(problem: InspectionProblem, row: Floats) -> dict[str, float]:
+def comparison(problem: InspectionProblem, values: Values) -> str:
+    baseline = problem.evaluate(first_come_first_served(problem))
+    saved = _by_objective(problem, 100 * savings(np.array(values), np.array(baseline)))
+    return f"Against first come, first served: {_in_words(saved)}."
+
+
+def _by_objective(problem: InspectionProblem, row: Floats) -> dict[str, float]:
     return {each.name: x for each, x in zip(problem.objectives, row.tolist(), strict=True)}
 
 
-def in_words(percent: dict[str, float]) -> str:
+def _in_words(percent: dict[str, float]) -> str:
     """Savings as changes, such as "defects -7.1%"."""
     return ", ".join(f"{name} {-saved:+z.1f}%" for name, saved in percent.items())

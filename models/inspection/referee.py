@@ -47,7 +47,7 @@ def values(problem: "InspectionProblem", plan: InspectionPlan) -> Values:
     found = courses(problem, plan)
     return (
         float(sum(each.defects for each in found)),
-        max(each.end for each in stints(problem, plan, found)),
+        max(each.end for each in Simulation(problem, plan, found).run()),
         float(problem.hourly_cost * sum(each.hours for each in found)),
     )
 
@@ -120,11 +120,6 @@ def courses(problem: "InspectionProblem", plan: InspectionPlan) -> list[Course]:
     return found
 
 
-def stints(problem: "InspectionProblem", plan: InspectionPlan, found: list[Course]) -> list[Stint]:
-    """All work, in the order in which it ends."""
-    return _Simulation(problem, plan, found).run()
-
-
 class _Task(NamedTuple):
     """Of two tasks that are ready, the smaller one comes first."""
 
@@ -149,7 +144,7 @@ class _Worker:
         return task or (heapq.heappop(self.ready) if self.ready else None)
 
 
-class _Simulation:
+class Simulation:
     def __init__(
         self, problem: "InspectionProblem", plan: InspectionPlan, found: list[Course]
     ) -> None:
@@ -167,6 +162,7 @@ class _Simulation:
         self.alerted: set[str] = set()
 
     def run(self) -> list[Stint]:
+        """All work, in the order in which it ends."""
         for item in range(len(self.courses)):
             self._release(item, 0)
         now = 0.0

@@ -1,15 +1,8 @@
 """A plan as a Gantt chart and tables."""
 
-import numpy as np
-
 from matheur.core.schedule import Bar, Schedule
 from matheur.models.inspection import referee
-from matheur.models.inspection.baseline import (
-    by_objective,
-    first_come_first_served,
-    in_words,
-    savings,
-)
+from matheur.models.inspection.baseline import comparison
 from matheur.models.inspection.data import InspectionPlan
 from matheur.models.inspection.problem import InspectionProblem
 
@@ -21,7 +14,7 @@ def schedule(problem: InspectionProblem, plan: InspectionPlan) -> Schedule:
     """One row a person, and one colour a stage. An interrupted task has several bars."""
     values = problem.evaluate(plan)
     courses = referee.courses(problem, plan)
-    stints = referee.stints(problem, plan, courses)
+    stints = referee.Simulation(problem, plan, courses).run()
     done = {each.item: each.end for each in stints}
     seats = {each.name: seat for seat, each in enumerate(problem.people)}
     stints.sort(key=lambda each: (seats[each.person], each.start))
@@ -34,14 +27,10 @@ def schedule(problem: InspectionProblem, plan: InspectionPlan) -> Schedule:
         (item.name, author, "; ".join(team), tester, course.hours, course.defects, done[index])
         for index, (item, author, team, tester, course) in enumerate(roles)
     ]
-    baseline = problem.evaluate(first_come_first_served(problem))
-    saved = by_objective(problem, 100 * savings(np.array(values), np.array(baseline)))
+    summary = "{:.1f} defects are left after {:.1f} hours, at a cost of {:.2f}.".format(*values)
     return Schedule(
         bars=[Bar(person, start, end, stage, item) for person, item, stage, start, end in work],
         tables={"items": [_ITEM_COLUMNS, *items], "work": [_WORK_COLUMNS, *work]},
-        notes=[
-            "{:.1f} defects are left after {:.1f} hours, at a cost of {:.2f}.".format(*values),
-            f"Against first come, first served: {in_words(saved)}.",
-        ],
+        notes=[summary, comparison(problem, values)],
         time_label="hours",
     )

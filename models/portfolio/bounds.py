@@ -44,8 +44,7 @@ class Cuts:
         return self[int(self._at(chosen).argmin())]
 
     def _at(self, chosen: Array) -> Floats:
-        values: Floats = self.rows[:, 0] + chosen @ self.rows[:, 1:].T
-        return values
+        return self.rows[:, 0] + chosen @ self.rows[:, 1:].T
 
 
 def lagrangian_cut(arrays: Arrays, duals: Floats, rates: Floats | None = None) -> Cut:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -58,8 +59,9 @@ class Bound:
     def gap(self, values: ArrayLike) -> float:
         """The share of the whole line's hypervolume that these (cost, duration) rows lack."""
         points, far = np.asarray(values, dtype=float).reshape(-1, 2), self.reference_point
-        slopes = -np.diff(self.corners, axis=0).prod(axis=1).sum() / 2
-        share = _area(points[(points < far).all(axis=1)], far) / (_area(self.corners, far) + slopes)
+        whole = moocore.hypervolume(self.corners, ref=far)
+        whole -= np.diff(self.corners, axis=0).prod(axis=1).sum() / 2  # a triangle for each step
+        share = moocore.hypervolume(points, ref=far) / whole if len(points) else 0.0
         return max(0.0, float(1 - share))
 
 
@@ -70,8 +72,3 @@ def bound_of(arrays: Arrays) -> Bound:
     corners = np.column_stack([durations * np.cumsum(salary * capacity), durations])
     corners = corners[is_last_of_salary]
     return Bound(corners[nondominated(corners)])
-
-
-def _area(points: Floats, far: Floats) -> float:
-    costs, durations = points[np.argsort(points[:, 0])].T
-    return float(np.diff(np.append(costs, far[0])) @ (far[1] - np.minimum.accumulate(durations)))

@@ -13,10 +13,6 @@ from matheur.runtime.jit import kernel, step
 _WORK = 20_000_000
 
 
-def genes_of(arrays: Arrays) -> Reals:
-    return Reals(0, np.repeat(arrays.capacity, len(arrays.effort)))
-
-
 def dedication_encoding(arrays: Arrays, *, repair: bool) -> GeneEncoding:
     """A gene under the smallest dedication counts as 0."""
     employees, tasks = len(arrays.salary), len(arrays.effort)
@@ -28,7 +24,7 @@ def dedication_encoding(arrays: Arrays, *, repair: bool) -> GeneEncoding:
         return genomes / np.where(peaks > 0, peaks * (1 + ROUNDING), 1)[:, None]
 
     return GeneEncoding(
-        genes_of(arrays),
+        Reals(0, np.repeat(arrays.capacity, tasks)),
         lambda genomes: score(arrays, genomes)[:2],
         solution=lambda x: plan_of(np.where(x < arrays.least, 0, x).reshape(employees, tasks)),
         repair=slowed if repair else None,

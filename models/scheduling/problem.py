@@ -27,9 +27,9 @@ from matheur.models.scheduling.obstacles import obstacle
 from matheur.models.scheduling.validation import MAX_EMPLOYEES, MAX_TASKS, SMALLEST, validate
 
 if TYPE_CHECKING:
-    from matheur.core.encoding import Encoding
     from matheur.core.method import Method
     from matheur.core.schedule import Schedule
+    from matheur.heuristics.gene_encoding import GeneEncoding
     from matheur.heuristics.genes import Genes
     from matheur.models.scheduling.bound import Bound
 
@@ -88,11 +88,9 @@ class SchedulingProblem(PlainProblem):
 
     @property
     def genes(self) -> "Genes":
-        from matheur.models.scheduling.encoding import genes_of
+        return self.encoding().genes
 
-        return genes_of(self._arrays)
-
-    def encoding(self) -> "Encoding":
+    def encoding(self) -> "GeneEncoding":
         from matheur.models.scheduling.encoding import dedication_encoding
 
         return dedication_encoding(self._arrays, repair=True)

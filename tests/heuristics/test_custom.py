@@ -1,4 +1,5 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pytest
@@ -97,3 +98,14 @@ def test_a_constraint_that_gives_a_truth_value_is_refused(constraints, vectorise
     )
     with pytest.raises(matheur.InputError, match=r"True or False.*x.sum\(\) - 2"):
         matheur.solve(problem, evaluations=500)
+
+
+def test_a_subclass_keeps_the_limits_it_inherits_and_gets_none_for_its_own_fields():
+    @dataclass(frozen=True, kw_only=True)
+    class Own(matheur.NSGA2):
+        population: int = 10
+        style: Literal["a", "b"] = None
+
+    assert Own().style is None
+    with pytest.raises(matheur.InputError, match="whole number of at least 2"):
+        Own(population=1)
