@@ -81,6 +81,11 @@ def _trip(
     arcs = nodes[:-1], nodes[1:]
     legs = np.rint(problem.distances[arcs] * 10**problem.precision).astype(np.int64).tolist()
     busy = np.rint((problem.service_times[nodes[:-1]] + problem._travel_times[arcs]) * unit)
+    load = sum(problem._loads[stop] for stop in route)
+    if problem.time_windows is None:
+        return Trip(
+            vehicle, load, legs, 0, busy.cumsum().astype(np.int64).tolist(), [0] * len(legs)
+        )
     opens, closes = np.rint(problem._windows[nodes] * unit).T
     # Times since leaving, were there no waiting. Floats hold these integers exactly.
     elapsed = np.append(0, busy.cumsum())
@@ -98,7 +103,7 @@ def _trip(
     starts = elapsed + np.maximum(departure, unhindered)
     arrivals = starts[:-1] + busy
     times = np.array([arrivals, starts[1:] - arrivals], dtype=np.int64).tolist()
-    return Trip(vehicle, sum(problem._loads[stop] for stop in route), legs, int(departure), *times)
+    return Trip(vehicle, load, legs, int(departure), *times)
 
 
 def _check_visits(problem: "RoutingProblem", plan: RoutingPlan) -> None:
