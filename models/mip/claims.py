@@ -96,6 +96,8 @@ def _grounds(problem: MipProblem, evidence: Collection[str]) -> Iterator[str]:
         yield "the proof rests on the solver's tolerances"
     else:
         yield "the proof rests on safe bounds and exact checks, and on no solver's tolerances"
+    if problem.rows.slack.any():
+        yield "rows with unrounded coefficients may be broken by 1e-06"
     if AGREEMENT in evidence:
         yield f"two solvers agree on it, as large coefficients in {_badly_scaled(problem)} require"
     for name in sorted(each.removeprefix(FAILURE) for each in evidence if FAILURE in each):

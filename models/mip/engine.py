@@ -16,6 +16,7 @@ from matheur.exact.zone import Box, Zone
 from matheur.models.mip.checked import SolveResult
 from matheur.models.mip.criteria import LinearObjective
 from matheur.models.mip.effort import Stopwatch
+from matheur.models.mip.numbers import WHOLE_FLOATS
 from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.reordering import Reordered
 from matheur.models.mip.ties import TieBreaker, TieChains
@@ -96,6 +97,12 @@ class Engine:
             if not solved.is_final and solved.lower == -math.inf and not self._is_boxed(index):
                 self._offer(solved, table.offer)
                 solved = self._oracle.minimise(index, free, run.budget)
+            # While another objective is minimised, a big-M lets the first one be absurd.
+            first = self._oracle.objectives[self._view.order[0]]
+            if place > 0:
+                solved.vectors = [
+                    x for x in solved.vectors if abs(first.level(x)) < WHOLE_FLOATS / 2
+                ]
             self._offer(solved, table.offer)
             table.raise_floor(place, self._lower(solved, index, free))
             is_hard |= not solved.is_final

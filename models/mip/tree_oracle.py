@@ -107,7 +107,9 @@ class TreeOracle:
             program = _with_implied_bounds(program)
         if not _is_bounded(program):
             return None
-        return TreeSolver(program) if fits(program) else CoreSolver(program, len(objectives))
+        if fits(program):
+            return TreeSolver(program)
+        return None if program.has_crossed_bounds else CoreSolver(program, len(objectives))
 
 
 def suits_tree(problem: MipProblem) -> bool:

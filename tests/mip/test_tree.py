@@ -1,14 +1,17 @@
 """The compiled tree against enumeration, also when its tableau is wrong."""
 
+import itertools
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import matheur
 from matheur.models.mip.effort import Allowance
+from matheur.solvers.program import Program
 from matheur.solvers.tree import solver as tree
 from tests.mip.badly_scaled import badly_scaled_case, judge
 from tests.mip.cases import market_split, mixed_case, random_case
@@ -79,7 +82,7 @@ def test_continuous_variables_leave_the_front_right_and_its_tolerance_stated(see
     assert EXACT not in result.message
 
 
-@pytest.mark.parametrize("seed", [*range(40), 620])
+@pytest.mark.parametrize("seed", [*range(40), 56, 276, 620])
 def test_a_badly_scaled_model_gives_the_front_of_enumeration(seed, capfd):
     problem, front = badly_scaled_case(seed)
     result = matheur.solve(problem)
@@ -101,6 +104,23 @@ def test_a_solver_finishes_what_the_tree_leaves_and_the_result_says_so(seconds, 
     result = matheur.solve(problem)
     assert (result.status, values_of(result)) == ("complete", front)
     assert "rests on the solver's tolerances" in result.message
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_paused_tree_forgets_its_solution_when_a_solver_has_a_better(seed, monkeypatch):
+    problem, front = mixed_case(seed)
+    for first in (1e-6, 2e-6, 4e-6, 8e-6):
+        allowances = itertools.cycle([first, 1.0])
+        monkeypatch.setattr(Allowance, "seconds", lambda _, left=allowances: next(left))
+        np.testing.assert_allclose(matheur.solve(problem).values, front, rtol=0, atol=1e-6)
+
+
+def test_the_tree_makes_no_claim_about_costs_that_floats_cannot_tell_apart():
+    costs = np.array([2.0**60, 3, 2, 1])
+    ones = np.ones(4)
+    rows = csr_array([[0, 1.0, 1, 1]]), ones[:1], ones[:1]
+    program = Program(*rows, np.array([1.0, 0, 0, 0]), ones, ones > 0)
+    assert tree.TreeSolver(program).minimise(costs, np.inf, matheur.Budget()).status == "stopped"
 
 
 def test_a_tree_that_runs_out_of_depth_claims_nothing(monkeypatch):

@@ -7,6 +7,7 @@ import numpy as np
 from matheur.runtime.tiers import inlined, kernel, step
 from matheur.solvers.tree.bounds import (
     CUT_OFF,
+    EPSILON,
     INFEASIBLE,
     UNCHANGED,
     fix_by_reduced_cost,
@@ -118,8 +119,9 @@ def _choose_branch(
     limit = space.state[0]["limit"]
     gap = limit - node.slots[node.m]["value"]
     index, down_ratio, up_ratio, is_whole = _highest_penalties(model, node, space, gap)
-    if (is_whole or not is_solved) and _take_solution(model, node, space):
-        return _CHANGED, 0.0, False
+    result = _take_solution(model, node, space) if is_whole or not is_solved else 0
+    if result != 0:
+        return result, 0.0, False
     if index < 0:
         return _any_branch(model, node)
     slot = node.slots[index]
@@ -185,15 +187,13 @@ def _any_branch(model: Model, node: Node) -> tuple[int, float, bool]:
 
 
 @step
-def _take_solution(model: Model, node: Node, space: Workspace) -> bool:
-    """Round the LP's solution, and keep it if the model's own numbers show it to be better."""
-    n, m, state, vector, activity = (
-        len(model.costs),
-        node.m,
-        space.state[0],
-        space.vector,
-        space.least,
-    )
+def _take_solution(model: Model, node: Node, space: Workspace) -> int:
+    """Round the LP's solution, and keep it if the model's own numbers show it to be better.
+
+    0 means that it is not.
+    """
+    n, m, state = len(model.costs), node.m, space.state[0]
+    vector, activity = space.vector, space.least
     for index in range(node.shape[FIRST], node.shape[END]):
         slot = node.slots[index]
         if slot["variable"] < n:
@@ -204,22 +204,26 @@ def _take_solution(model: Model, node: Node, space: Workspace) -> bool:
             vector[slot["variable"]] = value if is_inside else nearest
     for row in range(m + 1):
         activity[row] = 0.0
+    size = terms = 0.0
     for variable in range(n):
         if vector[variable] != 0:
             activity[m] += vector[variable] * model.costs[variable]
+            size, terms = size + abs(vector[variable] * model.costs[variable]), terms + 1
             for entry in range(model.starts[variable], model.starts[variable + 1]):
                 activity[model.rows[entry]] += vector[variable] * model.values[entry]
     state["work"] += 2 * n + len(model.values) // 2
     cost, grid = activity[m], state["grid"]
-    if cost > state["limit"] + model.margins[m] or cost >= state["cost"]:
-        return False
+    if cost > state["limit"] + min(model.margins[m], EPSILON * (terms + 4) * size):
+        return 0
     for row in range(m):
         margin = model.margins[row]
         if not model.lower[n + row] - margin <= activity[row] <= model.upper[n + row] + margin:
-            return False
+            return 0
+    if cost >= state["cost"]:
+        return _STUCK  # floats cannot tell whether it is better
     for variable in range(n):
         space.best[variable] = vector[variable]
     level = np.rint(cost / grid) * grid if grid > 0 else cost - _RELATIVE_DECREMENT * abs(cost)
     state["cost"], state["limit"] = cost, min(state["limit"], level - state["decrement"])
     state["solutions"] += 1
-    return True
+    return _CHANGED

@@ -132,6 +132,8 @@ class TreeSolver:
         ceiling = min(cutoff * self._scale, self._highest)
         if self._is_open and ceiling <= state["ceiling"]:
             state["limit"] = min(state["limit"], ceiling)
+            if state["cost"] > ceiling:
+                state["solutions"], state["cost"] = 0, math.inf
         else:
             self._begin()
         state["ceiling"], self._is_open = ceiling, True
