@@ -39,6 +39,7 @@ def timed(
     problem: matheur.RoutingProblem, cutoff: float | None, limit: float
 ) -> tuple[matheur.Result, float]:
     """A result with its seconds. At the limit, the run is stopped as if by Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     signal.signal(signal.SIGPROF, lambda *_: signal.raise_signal(signal.SIGINT))
     signal.setitimer(signal.ITIMER_PROF, limit)
     began = time.process_time()

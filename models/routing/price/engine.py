@@ -95,8 +95,7 @@ class PricingEngine:
         if self._separator is None or network.capacity != self._capacity:
             if network.capacity > self._capacity:
                 self._rows = []
-            families = _FAMILIES[:1] if formulation.has_windows else _FAMILIES
-            self._separator = Separator(network, families, run.rng, run.budget)
+            self._separator = Separator(network, _FAMILIES, run.rng, run.budget)
             self._capacity = network.capacity
         return self._separator
 
