@@ -22,6 +22,8 @@ from matheur.models.routing.price.resources import (
 from matheur.runtime.jit import as_int, kernel, step
 
 SLOTS = 32
+# Load that cannot bind is left out only if time ends a route within this many visits a node.
+_MAX_LAPS = 8
 
 
 class Neighbourhoods(NamedTuple):
@@ -100,12 +102,14 @@ def build_resources(formulation: Formulation, kind: int, schedule: Schedule) -> 
     network, has_windows = formulation.network, formulation.has_windows
     visits, travel = np.zeros(len(network.demand), VISIT), schedule.travel
     is_customer, capacity = np.arange(len(visits)) > 0, int(formulation.arrays.capacity[kind])
-    # Every stop must take some time or load, or labels could circle for ever. The unit of load is
-    # made so small that all stops without demand together weigh less than any demand.
-    takes_time = has_windows and (travel + schedule.service + np.eye(len(travel)))[1:, 1:].all()
+    # Time or load must end a cycle, or labels could circle for ever. The unit of load is made so
+    # small that all stops without demand together weigh less than any demand.
+    taken = (travel + schedule.service)[1:, 1:][~np.eye(len(travel) - 1, dtype=bool)]
+    reach = _MAX_LAPS * len(travel) * taken
+    time_ends_cycles = has_windows and (reach > max(schedule.horizon, 0)).all()
     is_weightless = (network.demand == 0) & is_customer
     factor = int(is_weightless.sum()) + 1
-    if capacity < network.demand.sum() or not takes_time:
+    if capacity < network.demand.sum() or not time_ends_cycles:
         visits["load"] = network.demand * factor + is_weightless
     if formulation.max_stops < len(visits) - 1:
         visits["stops"] = is_customer

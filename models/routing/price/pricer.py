@@ -26,8 +26,8 @@ from matheur.models.routing.price.tuning import Tuning
 
 _FIRST_CAPACITY = 2**14
 _HEURISTIC_ARCS = 8
-# The meeting point moves by this share of the critical resource, if one direction has more labels.
-_SHIFT, _IMBALANCE = 0.02, 1.25
+# The meeting point moves by this percentage of the critical resource, if one side has more labels.
+_SHIFT, _IMBALANCE = 2, 1.25
 
 
 class LabelOverflowError(Exception):
@@ -116,7 +116,7 @@ class _TypePricer:
         self._weights = enumeration.make_weights(formulation.costs[kind], is_symmetric)
         self._no_ends = freeze(new_store(self._nodes, 0))
         self._batch = labelling.new_batch()
-        self._forward_share, self.label_count = 0.5, 0
+        self._forward_percent, self.label_count = 50, 0
 
     def restrict(self, formulation: Formulation) -> None:
         forward = formulation.schedules[self.kind]
@@ -132,7 +132,7 @@ class _TypePricer:
         """Some improving routes with their reduced costs. If exact, the best is among them."""
         graphs = self._graphs if dominance != BY_COST else self._sparse_graphs(duals)
         whole = self.resources[0].limits[TIME if self.resources[0].has_windows else LOAD]
-        half = int(whole * self._forward_share)
+        half = whole * self._forward_percent // 100
         self._halves = half, whole - half
         both = self._both_ways(duals)
         for side, graph in enumerate(graphs):
@@ -184,7 +184,7 @@ class _TypePricer:
 
     def _balance(self, forward: int, backward: int) -> None:
         shift = (backward > _IMBALANCE * forward) - (forward > _IMBALANCE * backward)
-        self._forward_share = min(max(self._forward_share + shift * _SHIFT, 0.1), 0.9)
+        self._forward_percent = min(max(self._forward_percent + shift * _SHIFT, 10), 90)
 
     def _graphs_of(self, is_usable: Bools) -> list[Graph]:
         return [
