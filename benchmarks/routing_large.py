@@ -93,7 +93,7 @@ def rich(bench: Bench) -> Iterator[Row]:
         used = f"{time.process_time() - began:.0f}"
         matheur.verify(problem, result)
         least, best = round(result.values[0, 0], 2), best_known(path)
-        excess = f"{least / best - 1:.2%}"
+        excess = f"{least / best - 1:z.2%}"
         yield [path.stem, f"{seconds:g}", used, len(result.points), least, best, excess]
 
 
