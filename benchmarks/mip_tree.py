@@ -27,6 +27,8 @@ import matheur
 from benchmarks.mip import verdict
 from benchmarks.mip_data import cases, large_cases
 from benchmarks.mip_models import MODELS
+from matheur.exact import kdtree
+from matheur.solvers.tree import solver as tree
 from tests.mip.tree_cases import EXACT, cores_only, noisy_tableaus, tree_alone, tree_case
 from tests.oracles import values_of
 
@@ -113,8 +115,9 @@ def main() -> None:
     parser.add_argument("--models", type=int, default=3000)
     parser.add_argument("--cpu", action="store_true")
     options = parser.parse_args()
+    kdtree.TIER.is_compiled = tree.TIER.is_compiled = True
     for solver in ("auto", "scip"):  # imports and kernels
-        matheur.solve(matheur.generate("mip", items=300, objectives=3), solver=solver, time_limit=2)
+        matheur.solve(matheur.generate("mip", objectives=3), solver=solver)
     sys.exit(not tables[options.table](options))
 
 

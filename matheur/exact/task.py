@@ -1,10 +1,7 @@
 """A part of an exact search, as a worker runs it."""
 
-import threading
-import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,14 +10,9 @@ from matheur.core.budget import Budget
 from matheur.core.errors import BudgetSpentError, SolverError
 from matheur.core.method import Run
 from matheur.exact.driver import Driver, Search
-from matheur.runtime.cancellation import interrupted_on_cancellation
 
 # A worker reports after its first solve past this time, so that points are saved as they come.
 _SLICE_SECONDS = 0.25
-# The most that a task is charged for its way to the worker, whose clock may be set differently.
-_MAX_TRANSIT_SECONDS = 3.0
-
-_kept = threading.local()
 
 
 @dataclass(frozen=True)
@@ -30,19 +22,6 @@ class Task:
     entries: Sequence[Any]
     proofs: Sequence[Sequence[float]]
     bounds: Callable[[Any], Iterable[Any]]
-
-
-@dataclass(frozen=True)
-class Submission:
-    """A task on its way to a worker."""
-
-    search: Search[Any]
-    search_id: str
-    task: Task
-    seconds: float
-    seed: int
-    token: Path | None
-    sent_at: float = field(default_factory=time.time)
 
 
 @dataclass(frozen=True)
@@ -58,36 +37,17 @@ class TaskResult:
     evidence: frozenset[str]
 
 
-def engine_for(search: Search[Any], search_id: str) -> Any:
-    """This worker's engine, which carries its cuts and columns from task to task."""
-    if getattr(_kept, "search_id", None) != search_id:
-        _kept.engine, _kept.search_id = search.make_engine(), search_id
-    return _kept.engine
-
-
-def prepare(search: Search[Any], search_id: str) -> None:
-    """Do a worker's imports before its first task."""
-    engine_for(search, search_id)
-
-
-def run_task(submission: Submission) -> TaskResult:
-    transit = min(max(time.time() - submission.sent_at, 0.0), _MAX_TRANSIT_SECONDS)
-    run = Run(Budget(submission.seconds - transit), np.random.default_rng(submission.seed))
-    with interrupted_on_cancellation(run.budget, submission.token):
-        return _work(submission, run)
-
-
-def _work(submission: Submission, run: Run) -> TaskResult:
-    driver = Driver(submission.search, run)
+def run_task(search: Search[Any], task: Task, seed: int, engine: Any, budget: Budget) -> TaskResult:
+    """The worker's engine carries its cuts and columns from task to task."""
+    driver = Driver(search, run := Run(budget, np.random.default_rng(seed)))
     bound_sets = driver.bound_sets
     is_out_of_time, failure = False, None
     try:
-        for entry in submission.task.entries:
+        for entry in task.entries:
             bound_sets.enter(entry.values, entry.solution, entry.found_at)
-        for row in submission.task.proofs:
+        for row in task.proofs:
             bound_sets.add_proof_row(row)
-        engine = engine_for(submission.search, submission.search_id)
-        for bound in submission.task.bounds(bound_sets):
+        for bound in task.bounds(bound_sets):
             driver.settle(bound, engine)
             if run.budget.elapsed > _SLICE_SECONDS:
                 break
@@ -103,5 +63,5 @@ def _work(submission: Submission, run: Run) -> TaskResult:
         is_out_of_time,
         failure,
         bound_sets.is_contradicted,
-        frozenset(submission.search.evidence),
+        frozenset(search.evidence),
     )

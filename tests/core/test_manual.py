@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(
-    "page", ["../README.md", "routing.md", "fleets.md", "results.md", "extending.md"]
+    "page", ["../README.md", "routing.md", "fleets.md", "results.md", "extending.md", "proofs.md"]
 )
 def test_the_code_in_the_manual_runs_and_its_assertions_hold(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

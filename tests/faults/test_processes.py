@@ -140,7 +140,7 @@ sys.addaudithook(lambda event, details: event == "import" and details[0] == "{}"
 def test_ctrl_c_before_the_search_ends_the_command_quietly(cli, module, how):
     Path("r.json").write_text("earlier")
     command = patched(ON_IMPORT.format(module, how))
-    with started(*command, "solve", "--example", "mip", "-o", "r.json") as job:
+    with started(*command, "solve", "--example", "mip", "--solver", "scip", "-o", "r.json") as job:
         pass
     assert job.returncode == 130
     assert "earlier" in [path.read_text() for path in Path().glob("r.json*")]
