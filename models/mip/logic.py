@@ -136,7 +136,8 @@ class Logic:
         choices = list(self._choices())
         matrix = table([each[1] for each in choices], len(lower))
         linear = with_rows(linear, matrix, [x[2] for x in choices], [x[3] for x in choices])
-        self.program, is_closed = self.conditions.added_to(linear, propagated(linear))
+        implied = propagated(whole_rows(linear).program)  # a bound of 0.3 / 0.1 allows 3
+        self.program, is_closed = self.conditions.added_to(linear, implied)
         self.open = self.conditions.only(~is_closed)
         self.row_names = (
             *(stated.row_names[row] for row in plain),

@@ -283,6 +283,14 @@ def test_a_typed_file_is_understood(row, section, front, tmp_path):
     assert front_of(matheur.read(tmp_path / "m.lp")) == front
 
 
+def test_a_bound_that_floats_left_just_short_of_whole_is_whole_in_a_set(tmp_path):
+    (tmp_path / "m.lp").write_text(
+        "Maximize\n a: x\n b: y\nSubject To\n c: x + y <= 10\n"
+        f"Bounds\n x <= {0.3 / 0.1}\n y <= 2\nGenerals\n x y\nSOS\n s: S1:: x:1 y:2\nEnd\n"
+    )
+    assert sorted(front_of(matheur.read(tmp_path / "m.lp"))) == [(0, 2), (3, 0)]
+
+
 @pytest.mark.parametrize(
     "members", ["x 1\n    y 2", "x:1\n    y:2", "pair x 1\n    pair y 2"], ids=["a", "b", "c"]
 )
