@@ -20,7 +20,8 @@ _WEIGHT = 64
 _MAX_LEVEL = 10**5  # so that the sum stays well within what tolerances allow
 _MIN_TIES, _MIN_TIE_SHARE = 2, 0.1
 _MAX_CHAIN, _MAX_RIVALS = 3, 16
-_RELATIVE_NOISE = 1e-9
+# The precision that a result states. Points that are further apart stay.
+_MAX_NOISE_LEVELS, _RELATIVE_NOISE = 10, 1e-9
 
 
 class TieBreaker:
@@ -95,6 +96,7 @@ def without_near_ties(problem: MipProblem, outcome: Outcome) -> Outcome:
     scale, linear = problem.criteria[index].scale, problem.criteria[index].linear
     # Beside a big-M, floats hold the other numbers of a row only roughly.
     rounding = np.spacing(problem.rows.magnitudes.data.max(initial=0)) * linear.magnitudes.sum()
+    rounding = min(rounding, _MAX_NOISE_LEVELS * linear.grain)
     points = sorted(outcome.points, key=lambda each: each.values[index] / scale.step)
     costs = np.array([linear.grain * (p.values[index] - scale.offset) / scale.step for p in points])
     ends = np.searchsorted(costs, costs + rounding + _RELATIVE_NOISE * np.abs(costs), side="right")

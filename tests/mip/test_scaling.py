@@ -65,6 +65,19 @@ def test_an_ordinary_model_ends_in_no_failure_and_prints_nothing(name, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.parametrize("big", [1e12, 1e15])
+def test_a_big_m_merges_no_points_of_a_continuous_objective(big):
+    problem = build(
+        [[1, 0, 0, 1000], [0, -1, 0, 0]],
+        [[-1, 0.05, 0, 0], [1, 0, -big, 0]],
+        row_upper=0,
+        upper=[10, 4, 1, 1],
+        integer=[False, True, True, True],
+    )
+    front = [(0.05 * count, -count) for count in range(5)]
+    np.testing.assert_allclose(matheur.solve(problem).values, front, atol=1e-9)
+
+
 def test_a_false_optimum_of_one_solver_is_corrected_by_the_other(monkeypatch):
     monkeypatch.setattr("matheur.solvers.scip._MIN_INDICATOR_COEFFICIENT", np.inf)
     minimise = ScipMip.minimise
