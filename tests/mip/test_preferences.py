@@ -68,6 +68,20 @@ def test_weights_give_the_efficient_optimum_of_their_sum(case, weights):
     assert point.proven and np.isclose(front, point.values).all(axis=1).any()
 
 
+@pytest.mark.parametrize("solver", ["scip", "highs"])
+def test_a_tiny_weight_beside_a_continuous_objective_still_breaks_ties(solver):
+    problem = MipProblem.from_matrices(
+        [[1, 0, 0], [0, -1, -2]],
+        [[-1, 1, 1], [0, 1, 1]],
+        row_upper=1,
+        upper=[10, 1, 1],
+        integer=[False, True, True],
+    )
+    for weight in (1e-8, 1e-12):
+        result = matheur.solve(problem, "weighted-sum", weights=[1, weight], solver=solver)
+        assert values_of(result) == [(0, -2)]
+
+
 def test_several_sums_give_a_point_each():
     line = MipProblem.from_matrices([[0.01, 0], [0, 10]], [1, 1], row_lower=2)
     result = matheur.solve(line, "weighted-sum", weights="999,1; 1001,1")
