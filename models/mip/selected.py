@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from matheur.core.errors import InputError, SolverError
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
 from matheur.models.mip.checked import SolveResult
+from matheur.models.mip.claims import under_options
 from matheur.models.mip.methods import MipMethod
 from matheur.models.mip.nadir import pick_extremes
 from matheur.models.mip.numbers import common_step, rational
@@ -22,6 +23,11 @@ from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.picking import Picks, nondominated, payoff_rows
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.supported import pick_supported
+from matheur.solvers.registry import SolverEntry
+
+
+def _picks(problem: MipProblem, solver: SolverEntry, run: Run) -> Picks:
+    return Picks(problem, replace(run, previous=under_options(solver, run.previous)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +57,7 @@ class Lexicographic(MipMethod):
             index: (as_number("tolerances", str(x).removesuffix("%"), 0), str(x).endswith("%"))
             for index, _, x in by_objective(problem, "tolerances", self.tolerances, "cost=2%")
         }
-        with Picks(problem, run) as picks:
+        with _picks(problem, self._solver(), run) as picks:
             oracle, indices = picks.oracle(self._solver()), list(map(names.index, order))
             if tolerances:
                 _pick_with_tolerances(oracle, picks, indices, tolerances)
@@ -89,7 +95,7 @@ class PayoffTable(MipMethod):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, MipProblem)
         table = []
-        with Picks(problem, run) as picks:
+        with _picks(problem, self._solver(), run) as picks:
             for vector in payoff_rows(picks.oracle(self._solver()), picks):
                 table.append([each.value(vector) for each in problem.criteria])
         details = {"table": table, "ideal": [row[index] for index, row in enumerate(table)]}
@@ -115,7 +121,7 @@ class Nadir(MipMethod):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, MipProblem)
         details: dict[str, list[float]] = {}
-        with Picks(problem, run) as picks:
+        with _picks(problem, self._solver(), run) as picks:
             pick_extremes(picks.oracle(self._solver()), picks)
             front, picks.points = nondominated(picks.points, problem.objectives), []
             for key, choose in (("ideal", min), ("nadir", max)):
@@ -142,11 +148,11 @@ class WeightedSum(MipMethod):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         assert isinstance(problem, MipProblem)
         if self.weights is None:
-            with Picks(problem, run) as picks:
+            with _picks(problem, self._solver(), run) as picks:
                 pick_supported(picks.oracle(self._solver()), picks)
             return picks.outcome("these are all the extreme supported points, and no others")
         sums, count = list(_level_weights(problem, self.weights)), len(problem.objectives)
-        with Picks(problem, run) as picks:
+        with _picks(problem, self._solver(), run) as picks:
             for weights in sums:
                 # Objectives without a weight break ties.
                 order = [count, *(k for k, weight in enumerate(weights) if not weight)]

@@ -84,6 +84,15 @@ def test_a_resumed_run_proves_what_a_gap_left_open(tmp_path):
     assert result.values.tolist() == matheur.solve(problem).values.tolist()
 
 
+def test_a_resumed_run_proves_a_chosen_point_that_a_gap_left_open(tmp_path):
+    problem, path = knapsack(), tmp_path / "front.json"
+    loose = {"solver": "highs", "solver_options": {"mip_rel_gap": 0.3}}
+    matheur.solve(problem, "lexicographic", output=path, **loose)
+    (point,) = matheur.solve(problem, "lexicographic", output=path, resume=True).points
+    assert point.proven
+    assert list(point.values) == max(matheur.solve(problem).values.tolist())
+
+
 @pytest.mark.parametrize(
     ("solver", "options", "cause"),
     [
