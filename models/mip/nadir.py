@@ -9,7 +9,9 @@ import math
 
 import numpy as np
 
+from matheur.core.errors import SolverError
 from matheur.exact.local_upper_bounds import LocalUpperBounds
+from matheur.models.mip.numbers import WHOLE_FLOATS
 from matheur.models.mip.oracle import Oracle, lexicographic
 from matheur.models.mip.picking import Picks, payoff_rows
 from matheur.models.mip.supported import pick_supported
@@ -30,6 +32,7 @@ def pick_extremes(oracle: Oracle, picks: Picks) -> None:
 
 def _pick_front(oracle: Oracle, picks: Picks, order: list[int], last: int) -> None:
     region, objectives = LocalUpperBounds(np.full(len(order), np.inf)), oracle.objectives
+    is_discrete = [objectives[k].whole is not None for k in order]
     while len(region):
         box, bounds = max(region.rows().tolist()), [math.inf] * len(objectives)
         for index, level in zip(order, box, strict=True):
@@ -38,6 +41,9 @@ def _pick_front(oracle: Oracle, picks: Picks, order: list[int], last: int) -> No
         if solved.best is not None or not solved.is_final:
             best = picks.add(solved, is_efficient=True)
             levels = np.array([round(objectives[k].level(best)) for k in order], dtype=np.float64)
+            if (np.abs(levels[is_discrete]) >= WHOLE_FLOATS).any():
+                values = list(picks.points[-1].values)
+                raise SolverError(f"the values {values} are too large to be told apart exactly")
             region.add(levels[None])
             box[0] = min(box[0], levels[0])
         region.exclude(np.array(box))

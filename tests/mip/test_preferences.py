@@ -119,3 +119,13 @@ def test_the_nadir_point_may_lie_beyond_the_payoff_table(integer):
     problem = MipProblem.from_matrices(plans.T, [1] * 4, row_lower=1, row_upper=1, integer=integer)
     assert matheur.solve(problem, "nadir").details["nadir"] == [5, 5, 9]
     assert matheur.solve(problem, "nadir", evaluations=3).details == {}
+
+
+def test_no_nadir_point_is_given_for_values_that_floats_cannot_tell_apart():
+    plans = np.array([[0, 9, 9], [5, 0, 6], [5, 6, 0], [20, 2, 2], [0, 0, 10**14 - 1]])
+    problem = MipProblem.from_matrices(
+        plans.T, [1, 1, 1, 1, 0], row_lower=1, row_upper=1, lower=[0, 0, 0, 0, 1000], upper=1001
+    )
+    result = matheur.solve(problem, "nadir")
+    assert (result.status, result.details) == ("partial", {})
+    assert "too large" in result.message
