@@ -19,6 +19,7 @@ TOLERANCES, AGREEMENT, DOUBT, FAILURE = "tolerances", "agreement", "doubt", "fai
 OPTION = "option "
 # At the tightest tolerance that solvers have, a number beyond this is blurred by a tenth.
 _MAX_MAGNITUDE = 1e8
+_MAX_RELATIVE_MAGNITUDE = 1e12
 # The float of a value tells this many levels apart.
 _MAX_LEVELS = 1e15
 _MAX_NAMED_ROWS = 5
@@ -142,13 +143,17 @@ def _doubt(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) -> 
     if (most := max(reach.values(), default=0)) > _MAX_MAGNITUDE:
         name = max(reach, key=reach.__getitem__)
         return f"{name} takes values beyond {_MAX_MAGNITUDE:g}. Rescale it"
-    for index, (goal, criterion) in enumerate(
-        zip(problem.objectives, problem.criteria, strict=True)
-    ):
-        values = [point.values[index] for point in outcome.points]
+    is_continuous_front = sum(not each.is_discrete for each in problem.criteria) > 1
+    for index, goal in enumerate(problem.objectives):
+        criterion, values = problem.criteria[index], [each.values[index] for each in outcome.points]
+        reach_in_levels = max(abs(criterion.scale.level(x)) for x in (min(values), max(values)))
+        # On such a front no single level decides anything, and all margins are relative.
+        is_relative = is_continuous_front and not criterion.is_discrete
+        if is_relative and reach_in_levels * GRAIN <= _MAX_RELATIVE_MAGNITUDE:
+            continue
         if _outgrows_floats(criterion, values):
             return f"the values of {goal.name} have more digits than floats hold. Rescale it"
-        if TOLERANCES in evidence and _is_blurred(criterion, values, most):
+        if TOLERANCES in evidence and _is_blurred(criterion, reach_in_levels, most):
             return (
                 f"the values of {goal.name} are too large for the solver's tolerances. Rescale it"
             )
@@ -161,9 +166,8 @@ def _outgrows_floats(criterion: Criterion, values: list[float]) -> bool:
     return has_floats and max(map(abs, values)) > _MAX_LEVELS * abs(scale.step)
 
 
-def _is_blurred(criterion: Criterion, values: list[float], reach: float) -> bool:
-    scale, whole = criterion.scale, criterion.linear.whole
-    level = max(abs(scale.level(value)) for value in (min(values), max(values)))
+def _is_blurred(criterion: Criterion, level: float, reach: float) -> bool:
+    whole = criterion.linear.whole
     if whole is None:
         return level * GRAIN > _MAX_MAGNITUDE
     if is_large(whole):

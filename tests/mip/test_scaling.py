@@ -192,3 +192,13 @@ def test_a_registered_solver_proves_the_front(solver_calls, monkeypatch):
     assert (result.status, values_of(result), solver_calls.count) == ("complete", front, 0)
     with pytest.raises(matheur.InputError, match="cannot be called 'scip'"):
         matheur.register_solver("scip", Enumerator)
+
+
+@pytest.mark.parametrize("integer", [[0, 0, 0], [0, 0, 1]])
+def test_a_continuous_front_with_the_costs_of_a_national_grid_is_proven(integer):
+    # Two plants share a load. The third variable is a cheap option that nobody needs.
+    costs, load = [[3e4, 9e4, 1], [800, 20, 1]], 2e5
+    problem = build(costs, [1, 1, 0], row_lower=load, upper=[load, load, 1], integer=integer)
+    result = matheur.solve(problem)
+    assert (result.status, len(result.segments)) == ("complete", 1)
+    np.testing.assert_allclose(result.values, [(6e9, 1.6e8), (1.8e10, 4e6)], rtol=1e-9)
