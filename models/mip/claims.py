@@ -31,11 +31,15 @@ def qualified(problem: MipProblem, outcome: Outcome, evidence: Collection[str]) 
     if outcome.checkpoint is not None:
         outcome = replace(outcome, checkpoint={**outcome.checkpoint, "evidence": sorted(evidence)})
     if (doubt := _doubt(problem, outcome, evidence)) is not None:
+        details = dict(outcome.details)
+        if "facets" in details:
+            details["facets"] = [each | {"proven": False} for each in details["facets"]]
         return replace(
             outcome,
             status=Status.APPROXIMATE if outcome.status in SETTLED else outcome.status,
             points=tuple(replace(point, proven=False) for point in outcome.points),
             segments=tuple(replace(each, proven=False) for each in outcome.segments),
+            details=details,
             max_error=None,
             unexplored=(anywhere(problem),) if outcome.unexplored else (),
             message="; ".join([*notes, f"the front is not proven, since {doubt}"]),

@@ -158,3 +158,9 @@ def test_an_infeasible_model_with_an_unbounded_direction_is_infeasible():
 def test_badly_scaled_rows_need_two_solvers():
     result = matheur.solve(linear(np.eye(2), [[1, 1], [1e7, 1]], row_lower=[2, 1e7]))
     assert result.status == "complete" and "two solvers agree" in result.message
+
+
+def test_a_front_that_is_not_proven_has_no_proven_facet():
+    result = matheur.solve(linear(np.eye(3), [[1, 1, 1]], row_lower=1e9))
+    assert (result.status, "not proven" in result.message) == ("approximate", True)
+    assert [each["proven"] for each in result.details["facets"]] == [False] * 4
