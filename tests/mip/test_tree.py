@@ -10,9 +10,11 @@ import pytest
 from scipy.sparse import csr_array
 
 import matheur
+from matheur.core.budget import Budget
 from matheur.models.mip.effort import Allowance
 from matheur.solvers.program import Program
 from matheur.solvers.tree import solver as tree
+from matheur.solvers.tree.core import CoreSolver
 from tests.mip.badly_scaled import badly_scaled_case, judge
 from tests.mip.cases import market_split, mixed_case, random_case
 from tests.mip.tree_cases import EXACT, cores_only, noisy_tableaus, tree_alone, tree_case
@@ -171,3 +173,15 @@ def test_a_front_stays_exact_through_a_resume_on_workers(tmp_path):
     with ThreadPoolExecutor(2) as executor:
         result = matheur.solve(problem, executor=executor, **options)
     assert (values_of(result), EXACT in result.message) == (front, True)
+
+
+def test_a_core_tells_fractional_costs_apart_when_its_continuous_variables_are_0():
+    weights, gains = [17, 13, 11, 7, 8, 3, 4, 3], np.array([5, 16, 14, 18, 11, 13, 19, 15]) / 100
+    costs, choices = np.append(-gains, 1), np.array(list(itertools.product((0, 1), repeat=8)))
+    problem = matheur.MipProblem.from_matrices(
+        [costs, costs], [*weights, 0], row_upper=40, upper=[1] * 8 + [0], integer=costs < 0
+    )
+    solver = CoreSolver(problem.program, 0)
+    solver.max_work = 1e12
+    answer = solver.minimise(costs, np.inf, Budget())
+    assert -answer.value == pytest.approx((choices @ gains)[choices @ weights <= 40].max())

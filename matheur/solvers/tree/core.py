@@ -90,7 +90,7 @@ class CoreSolver:
         return float(total - EPSILON * 2 * sum(program.matrix.shape) * size), reduced
 
     def _core(self, reduced_costs: Floats, gap: float) -> tuple[Program, Ints]:
-        """The columns that can be other than 0 within a gap, and the rows that can bind."""
+        """Without the integer columns that are 0 within a gap, and the rows that cannot bind."""
         program = self._program
         with np.errstate(divide="ignore", invalid="ignore"):
             steps = np.floor(gap * (1 + 4 * EPSILON) / np.abs(reduced_costs))
@@ -101,7 +101,8 @@ class CoreSolver:
         lower = np.maximum(
             program.lower, np.where(reduced_costs < 0, program.upper - steps, -np.inf)
         )
-        is_kept: Bools = (lower != 0) | (upper != 0)
+        # Without its continuous columns, the tree would take fractional costs for whole ones.
+        is_kept: Bools = (lower != 0) | (upper != 0) | ~program.is_integer
         is_kept[0] = True  # a program needs a column
         columns = np.flatnonzero(is_kept)
         matrix, lower, upper = csr_array(self._columns[:, columns]), lower[columns], upper[columns]
