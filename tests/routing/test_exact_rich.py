@@ -49,6 +49,14 @@ def test_a_cutoff_and_the_epsilon_driver_take_any_second_objective(objectives):
         assert_exact(problem, front[:1], cutoff=1)
 
 
+@pytest.mark.parametrize("shift", [(0, 20), (10**10, 10**10 + 20)])
+def test_a_window_far_outside_the_shift_of_one_depot_does_not_stall_the_labels(shift):
+    distances = [[0, 9, 2, 3], [9, 0, 4, 5], [2, 4, 0, 1], [3, 5, 1, 0]]
+    windows = [(0, None), shift, (0, 30), (10**10, None)]
+    problem = matheur.RoutingProblem(distances, [0, 0, 1, 1], 2, depots=2, time_windows=windows)
+    assert_exact(problem, sorted(exhaustive_front(problem)))
+
+
 def test_a_cutoff_is_refused_for_three_objectives():
     with pytest.raises(matheur.InputError, match="a cutoff needs exactly two objectives"):
         matheur.solve(rich_problem(1, CHOICES[5]), "branch-and-price", cutoff=1.1)

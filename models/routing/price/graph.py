@@ -116,7 +116,9 @@ def build_resources(formulation: Formulation, kind: int, schedule: Schedule) -> 
     horizon, longest = schedule.horizon * has_windows, schedule.longest
     visits["room"] = longest - schedule.homeward
     if has_windows:
-        visits["ready"], visits["due"] = schedule.ready, schedule.due
+        # Labelling steps through time until every node is ready, even one that is out of reach.
+        visits["ready"] = np.minimum(schedule.ready, max(horizon, 0) + 1)
+        visits["due"] = schedule.due
     has_length = longest < (horizon if has_windows else formulation.networks[kind].max_length)
     if has_windows or has_length:
         visits["service"] = schedule.service
