@@ -196,3 +196,15 @@ def lexicographic(
             break
         bounds[index] = objective.level(found.best)
     return found
+
+
+def make_efficient(oracle: Oracle, solved: SolveResult, budget: Budget) -> None:
+    """In a continuous sum, an objective with a small weight is lost in the tolerances."""
+    if solved.best is None or not solved.is_final:
+        return
+    levels = [each.level(solved.best) for each in oracle.objectives[:-1]]
+    with suppress(SolverError):  # the bounds leave no room, so tolerances may decide
+        better = lexicographic(oracle, range(len(levels)), [*levels, math.inf], budget)
+        solved.best = solved.best if better.best is None else better.best
+        solved.is_final = better.is_final
+        solved.evidence |= better.evidence

@@ -2,24 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from matheur.core.budget import Budget
 from matheur.core.checks import check_choice
-from matheur.core.errors import InputError, SolverError
+from matheur.core.errors import InputError
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
-from matheur.models.mip.checked import SolveResult
 from matheur.models.mip.claims import under_options
 from matheur.models.mip.methods import MipMethod
 from matheur.models.mip.nadir import pick_extremes
 from matheur.models.mip.numbers import common_step, rational
 from matheur.models.mip.objective_bounds import as_number, by_objective
-from matheur.models.mip.oracle import Oracle, lexicographic
+from matheur.models.mip.oracle import Oracle, lexicographic, make_efficient
 from matheur.models.mip.picking import Picks, nondominated, payoff_rows
 from matheur.models.mip.problem import MipProblem
 from matheur.models.mip.supported import pick_supported
@@ -159,21 +156,9 @@ class WeightedSum(MipMethod):
                 oracle, free = picks.oracle(self._solver(), weights), [math.inf] * (count + 1)
                 solved = lexicographic(oracle, order, free, run.budget)
                 if oracle.objectives[count].whole is None:
-                    _make_efficient(oracle, solved, run.budget)
+                    make_efficient(oracle, solved, run.budget)
                 picks.add(solved, is_efficient=True)
         return picks.outcome("these are the optima for the given weights")
-
-
-def _make_efficient(oracle: Oracle, solved: SolveResult, budget: Budget) -> None:
-    """In a continuous sum, an objective with a small weight is lost in the tolerances."""
-    if solved.best is None or not solved.is_final:
-        return
-    levels = [each.level(solved.best) for each in oracle.objectives[:-1]]
-    with suppress(SolverError):  # the bounds leave no room, so tolerances may decide
-        better = lexicographic(oracle, range(len(levels)), [*levels, math.inf], budget)
-        solved.best = solved.best if better.best is None else better.best
-        solved.is_final = better.is_final
-        solved.evidence |= better.evidence
 
 
 def _level_weights(problem: MipProblem, given: Any) -> Iterator[list[int]]:

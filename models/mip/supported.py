@@ -9,7 +9,7 @@ from operator import mul
 
 from matheur.core.arrays import Floats
 from matheur.exact.cone import Cone
-from matheur.models.mip.oracle import Oracle
+from matheur.models.mip.oracle import Oracle, make_efficient
 from matheur.models.mip.picking import Picks, payoff_rows
 
 # A continuous objective must improve by this many levels, or its noise would add corners for ever.
@@ -40,6 +40,9 @@ def pick_supported(oracle: Oracle, picks: Picks) -> None:
         solved = summed.minimise(
             len(objectives), [math.inf] * (len(objectives) + 1), picks.run.budget
         )
+        is_continuous = summed.objectives[-1].whole is None
+        if is_continuous and solved.best is not None and cuts_off(levels(solved.best), edge):
+            make_efficient(summed, solved, picks.run.budget)
         point = levels(picks.add(solved, is_efficient=all(weights)))
         if cuts_off(point, edge):
             cone.cut(len(picks.points) - 1, point, edge)

@@ -82,6 +82,21 @@ def test_a_tiny_weight_beside_a_continuous_objective_still_breaks_ties(solver):
         assert values_of(result) == [(0, -2)]
 
 
+def test_the_corners_of_very_skewed_ranges_are_efficient():
+    problem = MipProblem.from_matrices(
+        [[1e-8, 3e-8, *[0] * 6, 1], [-1, -1, -1, -0.4, -0.8, -1.3, -1.6, -1.5, 1]],
+        [0, 0, 17, 7, 4, 8, 10, 16, 0],
+        row_upper=30,
+        upper=[1e7] * 2 + [1] * 7,
+        integer=[False] * 2 + [True] * 6 + [False],
+    )
+    result = matheur.solve(problem, "weighted-sum", solver="highs")
+    assert result.values[:, 0] == pytest.approx([0, 0.1, 0.4], abs=1e-5)
+    # The best knapsack is worth 4.1, and costs nothing in the first objective.
+    worths = [-problem.costs[1, 2:] @ problem.vector(x.solution)[2:] for x in result.points]
+    assert worths == pytest.approx([4.1] * 3)
+
+
 def test_several_sums_give_a_point_each():
     line = MipProblem.from_matrices([[0.01, 0], [0, 10]], [1, 1], row_lower=2)
     result = matheur.solve(line, "weighted-sum", weights="999,1; 1001,1")
