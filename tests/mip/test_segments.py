@@ -140,6 +140,13 @@ def test_a_run_in_steps_claims_only_what_is_true_and_ends_whole(seed, integers, 
     assert matheur.load(tmp_path / "r.json").segments == result.segments
 
 
+def test_runs_of_one_solve_each_get_past_a_wide_gap(tmp_path):
+    problem = either([(0, 8), (0, 8)], [(3, 5), (8, 0)])
+    for _ in range(15):
+        result = matheur.solve(problem, evaluations=1, output=tmp_path / "r.json", resume=True)
+    assert (result.status, shape(result)) == ("complete", [(3, 5, 8, 0, False, False)])
+
+
 def test_a_stopped_run_bounds_its_error():
     arrays, problem = tiny(265)
     result = matheur.solve(problem, evaluations=8)

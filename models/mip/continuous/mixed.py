@@ -56,6 +56,7 @@ class MixedSearch:
         self._untraced: list[Floats] = []
         self._attempts: Counter[Proof] = Counter()
         self._answers: Counter[Proof] = Counter()
+        self._restored: set[Proof] = set()
         self._seconds = min(_PATIENCE_SECONDS, _PATIENCE_SHARE * run.budget.seconds_left)
         self._ends: dict[Piece, tuple[Point, Point]] = {}
         self._reporter = Reporter(run, self._outcome, self._progress)
@@ -91,7 +92,8 @@ class MixedSearch:
         attempts, put_off = self._attempts, []
         for zone in self._bound_sets.open_zones():
             if not zone.is_outermost:
-                yield from (probe for probe in self._probes(zone) if not attempts[probe])
+                probes = (each for each in self._probes(zone) if each not in self._restored)
+                yield from (probe for probe in probes if not attempts[probe])
             if attempts[wanted := zone.wanted_proof()]:
                 put_off.append(wanted)
             else:
@@ -172,6 +174,7 @@ class MixedSearch:
             self._evidence = set(map(str, state["evidence"]))
             proofs = [Proof(*(math.inf if x is None else x for x in row)) for row in state["sums"]]
             self._bound_sets.add_proofs(proofs)
+            self._restored = set(proofs)
 
     def _progress(self) -> Progress:
         ends = list(self._closed_ends())
