@@ -100,9 +100,8 @@ def cost_columns(table: Table, faults: Faults) -> list[str]:
         elif _CONSTRAINT.search(key):
             if filled:
                 what = "lags, time windows of activities and further links are not modelled"
-                fault = (
-                    f"{column} would change the problem: {what}. Head it 'notes' to solve without."
-                )
+                cure = "Head it 'notes' to solve without."
+                fault = f"{column} would change the problem: {what}. {cure}"
         elif not may_be_cost(heading):
             is_derived = _DERIVED.fullmatch(key) or _DERIVED.fullmatch(split_heading(heading)[0])
             if _TIMED.search(key) and not is_derived and any(map(_is_amount, cells)):

@@ -45,12 +45,10 @@ def generate_crashing(
         name, predecessors = stem_of(Path(network), "crashing"), project.predecessors()
         ends = (0, len(project.jobs) - 1) if project.jobs else ()
         dummies = {job for job in ends if not any(mode[0] for mode in project.jobs[job].modes)}
-    parts = [
-        Activity(
-            str(job + 1), (Mode(0),) if job in dummies else _modes(rng, names, crashability), x
-        )
-        for job, x in enumerate(predecessors)
-    ]
+    parts = []
+    for job, earlier in enumerate(predecessors):
+        modes = (Mode(0),) if job in dummies else _modes(rng, names, crashability)
+        parts.append(Activity(str(job + 1), modes, earlier))
     try:
         return CrashingProblem(costs=names, activities=parts, name=name)
     except PlacedError as error:

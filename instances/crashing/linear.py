@@ -11,6 +11,7 @@ from matheur.io.units import TIMES, split_heading, unit_named, words_of
 from matheur.models.crashing.validation import MAX_MODES
 
 _NORMAL_COST, _CRASH_COST, _SLOPE = "normal cost", "crash cost", "cost per unit of time saved"
+_TIME_COLUMNS = "duration", "crash_time", "reduction"
 _FILLERS = re.compile(f"{CRASH}|normal|regular|standard|total|direct|of|at|with")
 # Books round the slopes that they print.
 _SLOPE_TOLERANCE = 0.01
@@ -53,7 +54,7 @@ class LinearCosts:
 
     def modes(self, row: Row, faults: Faults) -> list[dict[str, Any]] | None:
         """One for each whole unit of time, from the normal time down to the crash time."""
-        for column in ("duration", "crash_time", "reduction", *self.roles):
+        for column in (*_TIME_COLUMNS, *self.roles):
             if _is_given(row, column):
                 faults.attempt(row.number, column)
         return faults.attempt(self._modes, row)
@@ -73,11 +74,10 @@ class LinearCosts:
 
     def _unit_faults(self, table: Table) -> list[str]:
         times = {
-            x: table.unit(x) for x in ("duration", "crash_time", "reduction") if x in table.columns
+            x: unit_named(table.unit(x)) or _time_unit(words_of(table.columns[x].heading))
+            for x in _TIME_COLUMNS
+            if x in table.columns
         }
-        for name, unit in times.items():
-            words = words_of(table.columns[name].heading)
-            times[name] = unit_named(unit) or _time_unit(words)
         groups = [times]
         for parts in self.costs.values():
             units = {x: re.split(r" ?/| ?\bper ", table.unit(x))[0] for x in parts.values()}
@@ -101,10 +101,9 @@ def _time_unit(words: list[str]) -> str:
     return next((x for x in map(unit_named, reversed(words[1:])) if x and x in TIMES), "")
 
 
-def _is_given(row: Row, column: str | None) -> bool:
-    if column is None or row.is_blank(column):
-        return False
-    return row.text(column).lower() not in ("n/a", "na", "n.a.", "none")
+def _is_given(row: Row, column: str) -> bool:
+    nothing = ("n/a", "na", "n.a.", "none")
+    return not row.is_blank(column) and row.text(column).lower() not in nothing
 
 
 def _exact(row: Row, column: str) -> Fraction:
@@ -129,10 +128,8 @@ def _saving(row: Row, normal: Fraction) -> int:
 def _line(row: Row, parts: dict[str, str], saved: int) -> tuple[Fraction, Fraction]:
     """The normal cost, and what each unit of time saved adds to it."""
     given = {role: _exact(row, x) for role, x in parts.items() if _is_given(row, x)}
-    normal, crash, slope = (
-        given.get(_NORMAL_COST, Fraction(0)),
-        *map(given.get, (_CRASH_COST, _SLOPE)),
-    )
+    normal = given.get(_NORMAL_COST, Fraction(0))
+    crash, slope = given.get(_CRASH_COST), given.get(_SLOPE)
     if not saved:
         has_time = _is_given(row, "crash_time") or _is_given(row, "reduction")
         if crash and crash != normal and not has_time:

@@ -34,9 +34,8 @@ class Network:
             name = group[0].text("activity")
             for row in group:
                 if row.text("activity") != name:
-                    faults.add(
-                        row.error(f"{self.key} {key!r} is that of {name!r}. Give each its own.")
-                    )
+                    fault = f"{self.key} {key!r} is that of {name!r}. Give each its own."
+                    faults.add(row.error(fault))
             if name in self.groups:
                 links = (x.cells.get("predecessors") for x in self.groups[name])
                 if group[0].cells.get("predecessors") in (None, *links):
@@ -65,9 +64,8 @@ class Network:
                 self._faults.add(row.error(f"{fault} {_WAIT}"))
             elif key not in self._names:
                 cure = suggest(key, self._names)
-                cure += " For row numbers, add a column 'ID'." * (
-                    key.isdigit() and self.key == "activity"
-                )
+                if key.isdigit() and self.key == "activity":
+                    cure += " For row numbers, add a column 'ID'."
                 self._faults.add(row.error(f"{key!r:.100} is unknown. {cure}"))
         return [self._names[key] for key, _ in links if key in self._names]
 

@@ -58,24 +58,16 @@ def read_psplib(path: Path) -> tuple[dict[str, Any], dict[Place, Line]]:
     costs = {name: at for at, name in enumerate(project.resources, start=1) if name[0] != "R"}
     if not costs:
         raise InputError.at(path, None, f"has no non-renewable resource to be a cost. {_GENERATE}")
-    activities = [
-        {
-            "name": str(number),
-            "predecessors": earlier,
-            "modes": [
-                {"duration": mode[0], "costs": {x: mode[at] for x, at in costs.items() if mode[at]}}
-                for mode in job.modes
-            ],
-        }
-        for number, (job, earlier) in enumerate(
-            zip(project.jobs, project.predecessors(), strict=True), start=1
-        )
-    ]
+    activities, predecessors = [], project.predecessors()
+    for at, job in enumerate(project.jobs):
+        modes = [
+            {"duration": mode[0], "costs": {x: mode[k] for x, k in costs.items() if mode[k]}}
+            for mode in job.modes
+        ]
+        activities.append({"name": str(at + 1), "predecessors": predecessors[at], "modes": modes})
     notes = [f"The costs are the use of {', '.join(costs)}, whose availabilities are no limit."]
-    if renewable := [name for name in project.resources if name[0] != "N"]:
-        notes.append(
-            f"The limits of the renewable resources ({', '.join(renewable)}) are left out."
-        )
+    if renewable := ", ".join(name for name in project.resources if name[0] != "N"):
+        notes.append(f"The limits of the renewable resources ({renewable}) are left out.")
     sources: dict[Place, Line] = {("activities", at): x.source for at, x in enumerate(project.jobs)}
     return {"costs": list(costs), "activities": activities, "notes": "\n".join(notes)}, sources
 
@@ -150,10 +142,8 @@ def _patterson(path: Path, lines: list[Line]) -> Project:
         return taken
 
     count, resources = take(2)
-    for noun, given, most in (
-        ("jobs", count, MAX_ACTIVITIES),
-        ("resources", resources, _MAX_RESOURCES),
-    ):
+    sizes = ("jobs", count, MAX_ACTIVITIES), ("resources", resources, _MAX_RESOURCES)
+    for noun, given, most in sizes:
         if given > most:
             raise source.error(f"there are {given} {noun}, over the limit of {most}. Give fewer.")
     take(resources)

@@ -66,10 +66,8 @@ def _check_columns(table: Table, costs: list[str], faults: Faults) -> None:
         faults.add(error(f"the duration is in {unit}. Give it in a unit of time."))
     for heading in () if is_linear(table) else costs:
         if is_rate(heading) or (is_crash_cost(heading) and len(costs) > 1):
-            cure = (
-                "Add a column 'crash time', or give each mode's whole cost under another heading."
-            )
-            faults.add(error(f"{heading!r} needs the time that can be saved. {cure}"))
+            fault = f"{heading!r} needs the time that can be saved. Add a column 'crash time'"
+            faults.add(error(f"{fault}, or give each mode's whole cost under another heading."))
 
 
 def _mode(row: Row, costs: list[str], faults: Faults) -> dict[str, Any]:

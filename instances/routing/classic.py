@@ -51,9 +51,8 @@ def _read_solomon(path: Path) -> dict[str, Any]:
     start = next(index for index, x in enumerate(lines) if _SOLOMON_HEADER.match(x.text))
     above, reader = lines[:start], LineReader(path, lines[start + 1 :])
     headings = "_".join(re.findall("[a-z]+", lines[start].text.lower()))
-    if not re.fullmatch(
-        r"\w+x_?coord_y_?coord_demand_ready_time_due_\w+_service(_time)?", headings
-    ):
+    expected = r"\w+x_?coord_y_?coord_demand_ready_time_due_\w+_service(_time)?"
+    if not re.fullmatch(expected, headings):
         raise lines[start].error(f"these are not Solomon's columns. Give: {', '.join(_SOLOMON)}.")
     nodes = [reader.take("a customer", _SOLOMON)[0] for _ in range(len(reader.left))]
     _check_numbers(path, nodes, int(bool(nodes) and nodes[0].number("number") == 1))
@@ -84,8 +83,7 @@ def _read_cordeau(path: Path) -> dict[str, Any]:
         row, rest = reader.take(what, (*_CORDEAU, "frequency", "count of depots"), more=True)
         allowed = row.whole("count of depots", 0, MAX_NODES)
         window = ("ready time", "due date") * (header.text("type") == _WITH_WINDOWS)
-        if len(rest) != allowed + len(window):
-            needed = allowed + len(window)
+        if len(rest) != (needed := allowed + len(window)):
             raise row.error(f"{len(rest)} values follow the count of depots. Give {needed}.")
         if index < count and (row.number("frequency") != 1 or len(set(rest[:allowed])) != depots):
             raise row.error("only one visit from any depot is modelled. Allow all depots.")
@@ -97,15 +95,9 @@ def _read_cordeau(path: Path) -> dict[str, Any]:
         if _amount(row, "duration") != (limit := _amount(limits[0], "duration")):
             raise row.error("depots with different durations are not modelled. Give them one.")
     names = [f"depot {count + x + 1}" for x in range(depots)] + [str(x + 1) for x in range(count)]
-    return _nodes(nodes[count:] + nodes[:count], depots) | {
-        "names": names,
-        "vehicle_types": [
-            VehicleType(_amount(row, "capacity"), vehicles, depot=depot)
-            for depot, row in enumerate(limits)
-        ],
-        "length_limit": limit or None,
-        "precision": _UNROUNDED,
-    }
+    arguments = _nodes(nodes[count:] + nodes[:count], depots) | {"precision": _UNROUNDED}
+    types = [VehicleType(_amount(x, "capacity"), vehicles, depot=k) for k, x in enumerate(limits)]
+    return arguments | {"names": names, "vehicle_types": types, "length_limit": limit or None}
 
 
 def _read_golden(path: Path) -> dict[str, Any]:

@@ -16,6 +16,7 @@ KINDS = {"type", "kind", "role", "category", "typ"}
 _DEPOT = re.compile(r"depot|dépôt|warehouse|hub|dc|wh|\w*lager")
 # Customers have these in their names too.
 _PERHAPS = re.compile(r"distribution|garage|yard|base|plant")
+_LETTER_D = re.compile(r"(?i)d\W?(\d*|north|south|east|west)")
 _YES, _NO = {"yes", "y", "x", "1", "true", "ja"}, {"no", "n", "0", "false", "nein"}
 
 
@@ -45,9 +46,7 @@ def find_depots(
     first = names[min(found)]
     for index in sorted({*idle, *marked} - found):
         name = names[index]
-        is_twin = all(
-            re.fullmatch(r"(?i)d\W?(\d*|north|south|east|west)", x) for x in (name, first)
-        )
+        is_twin = all(map(_LETTER_D.fullmatch, (name, first)))
         is_alike = is_twin or _words(name, _PERHAPS) & _words(first, _PERHAPS)
         if given is None and (_words(name, _DEPOT) or is_alike):
             found.add(index)
@@ -86,12 +85,9 @@ def _is_marked(table: Table, row: Row, is_idle: bool) -> bool:
     """Whether a column such as Type calls the stop a depot. A warehouse may be a customer."""
     for heading in table.others:
         word = key_of(text_of(row.cells.get(heading, "")))
-        is_called = word == "depot" or (
-            is_idle and (_DEPOT.fullmatch(word) or _PERHAPS.fullmatch(word))
-        )
-        if (is_called and KINDS.intersection(words_of(heading))) or (
-            is_idle and word in _YES and is_depot_flag(table, heading)
-        ):
+        is_alike = is_idle and (_DEPOT.fullmatch(word) or _PERHAPS.fullmatch(word))
+        is_called = (word == "depot" or is_alike) and KINDS.intersection(words_of(heading))
+        if is_called or (is_idle and word in _YES and is_depot_flag(table, heading)):
             return True
     return False
 

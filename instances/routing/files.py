@@ -68,8 +68,9 @@ def read_routing(
     }
     given = {name: value for name, value in options.items() if value is not None}
     recorded = {name: given[name] for name in _RECORDED if name in given}
-    reader = None if is_tsplib(path) else classic_reader(path)
-    if reader is None and _is_table(path):
+    is_vrp = is_tsplib(path)
+    reader = None if is_vrp else classic_reader(path)
+    if not is_vrp and reader is None and (suffix_of(path) in TABLE_SUFFIXES or has_stops(path)):
         if customers is not None:
             raise InputError.at(path, None, "is a table. Remove rows instead of using --customers.")
         problem = read_stops(path, given)
@@ -89,10 +90,6 @@ def read_routing(
 
 def write_routing(problem: RoutingProblem, path: Path) -> None:
     write_by_suffix(problem, path, {".vrp": vrp_text})
-
-
-def _is_table(path: Path) -> bool:
-    return not is_tsplib(path) and (suffix_of(path) in TABLE_SUFFIXES or has_stops(path))
 
 
 def _merged(stated: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

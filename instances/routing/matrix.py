@@ -80,10 +80,8 @@ def read_matrix(
             matrix[tail, head] = distance
     np.fill_diagonal(matrix, 0)
     for arc in np.flatnonzero(np.isnan(matrix)):
-        fault = (
-            f"lacks {_arc(quantity, names, *divmod(int(arc), len(names)))}. Give both directions."
-        )
-        faults.add(InputError.at(path, None, fault))
+        missing = _arc(quantity, names, *divmod(int(arc), len(names)))
+        faults.add(InputError.at(path, None, f"lacks {missing}. Give both directions."))
     return matrix, column
 
 

@@ -21,8 +21,7 @@ def read_sol(path: PathLike, problem: RoutingProblem | None = None) -> RoutingPl
     for line in filled_lines(path):
         if route := _ROUTE.fullmatch(line.text):
             if int(route[1]) in routes:
-                message = f"route {route[1]} stands twice. Keep one plan in a file."
-                raise line.error(message)
+                raise line.error(f"route {route[1]} stands twice. Keep one plan in a file.")
             routes[int(route[1])] = tuple(map(int, route[2].split()))
         elif not _FIGURE.fullmatch(line.text):
             message = f"{line.text[:30]!r} is neither 'Route #1: 3 1 2' nor 'Cost 784'. Correct it."
@@ -54,8 +53,7 @@ def write_sol(problem: RoutingProblem, plan: RoutingPlan, path: PathLike) -> Non
 
 def vehicle_types_of(problem: RoutingProblem) -> list[int]:
     """The type of each vehicle, in the order of the problem's file."""
-    numbers = [
-        problem.num_customers if x.number is None else x.number for x in problem.vehicle_types
-    ]
+    most = problem.num_customers
+    numbers = [most if x.number is None else x.number for x in problem.vehicle_types]
     listed: list[int] | None = vars(problem).get("_type_of_vehicle")
     return listed or [kind for kind, number in enumerate(numbers) for _ in range(number)]

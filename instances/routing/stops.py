@@ -71,13 +71,10 @@ _SPEEDS = {"m": ("km", 1000), "ft": ("miles", 5280)}
 def has_stops(path: Path) -> bool:
     # A project's activities have names too, and may have a weight.
     links = r"(\w+_)?(pred(ecessor)?s?|preced\w+|depend\w+|prerequisites?|vorgänger)(_\w+)?"
-    project = Layout(
-        ("predecessors",), aliases={"predecessors": (links,)}, other_sheets=vehicles.SHEETS
-    )
+    aliases = {"predecessors": (links,)}
+    project = Layout(("predecessors",), aliases=aliases, other_sheets=vehicles.SHEETS)
     signs = (("name", "demand", "x"), _PLANE, _GLOBE)
-    is_similar = any(
-        has_columns(path, replace(_LAYOUT, columns=each, optional=())) for each in signs
-    )
+    is_similar = any(has_columns(path, replace(_LAYOUT, columns=x, optional=())) for x in signs)
     return is_similar and not has_columns(path, project)
 
 
@@ -193,9 +190,7 @@ def _in_minutes(
 def _notes(names: list[str], depots: list[int], demands: Floats) -> list[str]:
     called = " and ".join(repr(names[x]) for x in depots)
     notes = [f"The depot is {called}." if len(depots) == 1 else f"The depots are {called}."]
-    if idle := [
-        repr(x) for node, x in enumerate(names) if not demands[node] and node not in depots
-    ]:
+    if idle := [repr(x) for k, x in enumerate(names) if not demands[k] and k not in depots]:
         notes.append(f"These have no demand, and are visited as customers: {', '.join(idle)}.")
     return notes
 

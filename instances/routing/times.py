@@ -46,14 +46,13 @@ def window_columns(table: Table) -> dict[str, str]:
     columns: dict[str, str] = {}
     for heading in table.others:
         # The last word of "opening hours" is no unit.
-        forms = split_heading(heading)[0], f"{split_heading(heading)[0]}_{table.unit(heading)}"
-        roles = [
-            x for x, pattern in _HEADINGS.items() if any(re.fullmatch(pattern, f) for f in forms)
-        ]
+        bare = split_heading(heading)[0]
+        forms = bare, f"{bare}_{table.unit(heading)}"
+        roles = [x for x in _HEADINGS if any(re.fullmatch(_HEADINGS[x], f) for f in forms)]
         cells = [x for x in table.cells(heading) if not is_open_end(x)]
         has_times = any(re.search(r"\d", str(x)) or _is_clock(x) for x in cells)
         has_spans = has_times and all(_SPAN.match(str(x)) and not is_date(x) for x in cells)
-        if has_spans and re.fullmatch(_OVER_SPANS, forms[0]):
+        if has_spans and re.fullmatch(_OVER_SPANS, bare):
             roles = ["window"]
         if roles and (has_times or not cells or roles[0] == "window"):
             columns.setdefault(roles[0], heading)
@@ -63,11 +62,8 @@ def window_columns(table: Table) -> dict[str, str]:
 
 
 def service_unit(table: Table) -> str:
-    return (
-        "minutes"
-        if any(map(_is_clock, table.cells("service_time")))
-        else table.unit("service_time")
-    )
+    has_clock = any(map(_is_clock, table.cells("service_time")))
+    return "minutes" if has_clock else table.unit("service_time")
 
 
 def is_in_minutes(table: Table, travel: Travel, has_service: bool) -> bool:
@@ -83,13 +79,10 @@ def is_in_minutes(table: Table, travel: Travel, has_service: bool) -> bool:
         return bool(has_clock or service or travel.time or travel.distance in (*LENGTHS, *TIMES))
     if travel.distance in MINUTES_IN:
         return bool(cells) or service not in ("", travel.distance)
-    if has_clock or (cells and travel.distance in LENGTHS):
+    is_length, is_other_unit = travel.distance in LENGTHS, travel.distance not in ("", service)
+    if has_clock or (cells and is_length):
         given = f"the time windows in {' and '.join(map(repr, headings))} cannot be kept with"
-    elif (
-        has_service
-        and travel.distance not in ("", service)
-        and (service or travel.distance in LENGTHS)
-    ):
+    elif has_service and is_other_unit and (service or is_length):
         given = f"service times{f' in {service}' * bool(service)} cannot be added to"
     else:
         return False
@@ -110,14 +103,12 @@ def service_time(row: Row) -> float:
 
 def read_windows(table: Table, in_minutes: bool, faults: Faults) -> list[Window]:
     columns = window_columns(table)
-    cells = [x for heading in columns.values() for x in table.cells(heading)]
-    if len(dates := {split_date(cell)[0] for cell in cells} - {""}) > 1:
+    cells = [(table.columns[h], cell) for h in columns.values() for cell in table.cells(h)]
+    if len(dates := {split_date(cell)[0] for _, cell in cells} - {""}) > 1:
         days = " and ".join(sorted(dates)[:2])
         faults.add(table.header.error(f"the windows lie on {days}. Give one day's stops."))
     # A spreadsheet's time is a share of the day, which shows when the cell loses its format.
-    numbers = [
-        x for h in columns.values() for c in table.cells(h) if (x := _number(table.columns[h], c))
-    ]
+    numbers = [x for column, cell in cells if (x := _number(column, cell))]
     are_shares = bool(numbers) and min(numbers) < 1 >= max(numbers)
 
     def time(column: Column, cell: Any) -> float | None:
@@ -133,9 +124,7 @@ def read_windows(table: Table, in_minutes: bool, faults: Faults) -> list[Window]
                 if role != "window":
                     ends[role] = time(column, cell)
                 elif (span := _SPAN.fullmatch(str(cell))) and not _is_clock(cell):
-                    ends = {
-                        end: time(column, x) for end, x in zip(_ENDS, span.groups(), strict=True)
-                    }
+                    ends = {"earliest": time(column, span[1]), "latest": time(column, span[2])}
                 else:
                     ends = dict(zip(_ENDS, window_of(cell), strict=True))
             except CellError as error:
@@ -143,11 +132,8 @@ def read_windows(table: Table, in_minutes: bool, faults: Faults) -> list[Window]
         opens, closes = ends.get("earliest"), ends.get("latest")
         closes = DAY if in_minutes and closes == 0 else closes
         if not 0 <= (opens or 0) <= (MAX_NUMBER if closes is None else closes):
-            cure = (
-                "Write 5 pm as 17:00, and 2 am of the next day as 26:00."
-                if in_minutes
-                else "Correct it."
-            )
+            clock = "Write 5 pm as 17:00, and 2 am of the next day as 26:00."
+            cure = clock if in_minutes else "Correct it."
             raise row.error(f"the window closes before it opens. {cure}")
         return opens, closes
 

@@ -81,10 +81,8 @@ class Document:
     def node(self, line: Line, label: float, size: int, noun: str = "node") -> int:
         """A node's number in the file, as an index from 0."""
         if not label.is_integer() or not 1 <= label <= size:
-            message = (
-                f"there is no {noun} {label:g}: {_COUNTS[noun]} numbers them from 1 to {size}."
-            )
-            raise line.error(f"{message} Correct one of the two.")
+            cause = f"{_COUNTS[noun]} numbers them from 1 to {size}"
+            raise line.error(f"there is no {noun} {label:g}: {cause}. Correct one of the two.")
         return int(label) - 1
 
 

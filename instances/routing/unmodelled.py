@@ -26,8 +26,8 @@ _PART_OF_DAY = re.compile(
     r"(?i)morning|afternoon|evening|[ap]m|[01]?\d ?(-|\u2013|to) ?[012]?\d ?h?"
 )
 _TIMESTAMP = re.compile(r"creat|updat|modif|order(ed|_date)|stamp|last")
+_OTHER_ANGLE = re.compile(r"[(\[]\W*(deg\w* )?(s|w|south|west|rad\w*)[)\]]")
 _WINDOW_CURE = "A stop has one: head it 'window', 'earliest' or 'latest', or else 'notes'."
-_TO_SOLVE = "Head it 'notes' to solve without."
 
 
 def column_faults(table: Table, layout: Layout, used: Collection[str]) -> Iterator[str]:
@@ -47,15 +47,13 @@ def column_faults(table: Table, layout: Layout, used: Collection[str]) -> Iterat
         ):
             yield f"{column} may hold time windows. {_WINDOW_CURE}"
         elif _OTHER.search(key) or (words & KINDS and _has_pickups(cells)):
-            yield f"{column} is not modelled. {_TO_SOLVE}"
+            yield f"{column} is not modelled. Head it 'notes' to solve without."
         elif _DAY.fullmatch(bare) and len(set(cells)) > 1:
             yield f"{column} has several days. Give one day's stops, or head it 'notes'."
         elif is_timed and has_digits and not any(map(is_date, cells)):
             yield f"{column} holds times. Head it 'service_time', or 'notes'."
     for axis in ("latitude", "longitude"):
-        if axis in table.columns and re.search(
-            r"[(\[]\W*(deg\w* )?(s|w|south|west|rad\w*)[)\]]", table.columns[axis].heading.lower()
-        ):
+        if axis in table.columns and _OTHER_ANGLE.search(table.columns[axis].heading.lower()):
             yield f"{axis} is not in degrees north or east. Give south and west a minus."
 
 

@@ -69,17 +69,14 @@ def read_vehicles(
     """The arguments of `add_vehicles` for each row. `units` are those of the stops."""
     load, rate = table.unit("capacity"), _heading(table, "distance_cost")
     per = next((x for x in map(unit_named, words_of(rate)) if x in LENGTHS), "")
-    for what, own, theirs in (
-        ("capacities", load, "load"),
-        ("costs per distance", per, "distance"),
-    ):
+    stated = ("capacities", load, "load"), ("costs per distance", per, "distance")
+    for what, own, theirs in stated:
         if own and units.get(theirs, own) != own:
             fault = f"the {what} go by {own}, and each {theirs} by {units[theirs]}."
             faults.add(table.header.error(f"{fault} Give them one unit."))
     if len(currencies := _currencies(table)) > 1:
-        faults.add(
-            table.header.error(f"costs are in {' and '.join(sorted(currencies))}. Give one.")
-        )
+        listed = " and ".join(sorted(currencies))
+        faults.add(table.header.error(f"costs are in {listed}. Give one."))
     counts = [text_of(x) for x in table.cells("number")]
     if "name" not in table.columns and counts[:3] == ["1", "2", "3"]:
         fault = f"{_heading(table, 'number')!r} may count the vehicles, or name them."

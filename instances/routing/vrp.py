@@ -89,9 +89,8 @@ def _refuse_what_is_not_modelled(document: Document) -> None:
     if not _TYPE.fullmatch(kind := document.word("TYPE", "CVRP")):
         raise lines["TYPE"].error(f"TYPE {kind} is not modelled. Give a CVRP file.")
     if kind.endswith("TW") and "TIME_WINDOW_SECTION" not in lines:
-        raise lines["TYPE"].error(
-            f"TYPE {kind} needs a TIME_WINDOW_SECTION. Add it, or write CVRP."
-        )
+        cure = "Add it, or write CVRP."
+        raise lines["TYPE"].error(f"TYPE {kind} needs a TIME_WINDOW_SECTION. {cure}")
     for name in document.keys:
         if f"{name}_SECTION" in lines:
             raise lines[name].error(f"{name} and {name}_SECTION are both given. Remove one.")
@@ -141,9 +140,9 @@ def _windows(document: Document, size: int) -> Floats:
     for line, (opens, closes) in rows:
         if not 0 <= opens <= closes:
             raise line.error(f"the window is {opens:g} to {closes:g}. Give 0 <= start <= end.")
-    return np.array(
-        [(opens, np.inf if closes == MAX_NUMBER else closes) for _, (opens, closes) in rows]
-    )
+    windows = np.array([ends for _, ends in rows], dtype=float)
+    windows[windows[:, 1] == MAX_NUMBER, 1] = np.inf
+    return windows
 
 
 def _length_limit(document: Document) -> float | None:
@@ -151,19 +150,16 @@ def _length_limit(document: Document) -> float | None:
     if "DISTANCE" in document.keys:
         line = document.key("DISTANCE")
         if document.sections.keys() & {"TIME_WINDOW_SECTION", "TRAVEL_TIME_SECTION"}:
-            raise line.error(
-                f"DISTANCE may or may not count waiting. Write {_DURATION} if it does."
-            )
-        if document.amount("DISTANCE") == 0:
-            raise line.error(
-                "DISTANCE is 0, which may or may not mean no limit. Remove the line for none."
-            )
-        limits.append((line, document.amount("DISTANCE")))
+            cure = f"Write {_DURATION} if it does."
+            raise line.error(f"DISTANCE may or may not count waiting. {cure}")
+        if (limit := document.amount("DISTANCE")) == 0:
+            cure = "Remove the line for none."
+            raise line.error(f"DISTANCE is 0, which may or may not mean no limit. {cure}")
+        limits.append((line, limit))
     for line, limit in limits:
         if limit != limits[0][1]:
-            raise line.error(
-                "different limits on the length are not modelled. Give all routes one."
-            )
+            cure = "Give all routes one."
+            raise line.error(f"different limits on the length are not modelled. {cure}")
     return limits[0][1] if limits else None
 
 
@@ -202,9 +198,8 @@ def _vehicles(
     for line, label in homes:
         if document.node(line, label, size) not in depots:
             raise line.error(f"node {label:g} is no depot. Correct it, or DEPOT_SECTION.")
-    count = (
-        document.count("VEHICLES", 1, _MAX_LISTED_VEHICLES) if "VEHICLES" in document.keys else 0
-    )
+    has_count = "VEHICLES" in document.keys
+    count = document.count("VEHICLES", 1, _MAX_LISTED_VEHICLES) if has_count else 0
     columns: list[list[Any]] = [
         holds,
         [x for _, x in fixed] or [0],
@@ -214,12 +209,9 @@ def _vehicles(
     vehicles = [tuple(each[index % len(each)] for each in columns) for index in range(count or 1)]
     numbers = Counter(vehicles)
     indices = {vehicle: index for index, vehicle in enumerate(numbers)}
-    return {
-        "vehicle_types": [
-            VehicleType(x[0], n if count else None, *x[1:]) for x, n in numbers.items()
-        ],
-        "type_of_vehicle": [indices[each] for each in vehicles] if count else None,
-    }
+    types = [VehicleType(x[0], n if count else None, *x[1:]) for x, n in numbers.items()]
+    type_of_vehicle = [indices[each] for each in vehicles] if count else None
+    return {"vehicle_types": types, "type_of_vehicle": type_of_vehicle}
 
 
 def _fleet(document: Document, name: str, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -29,13 +29,11 @@ def _offsets(coordinates: Floats) -> Iterator[Floats]:
 _METRICS: dict[str, Callable[[Floats], Floats]] = {
     "EUC_2D": euclidean,
     "EXACT_2D": euclidean,
-    "CEIL_2D": lambda coordinates: np.ceil(euclidean(coordinates)),
-    "FLOOR_2D": lambda coordinates: np.floor(euclidean(coordinates)),
-    "ATT": lambda coordinates: np.ceil(
-        np.sqrt(np.add(*map(np.square, _offsets(coordinates))) / 10)
-    ),
-    "MAN_2D": lambda coordinates: np.add(*_offsets(coordinates)),
-    "MAX_2D": lambda coordinates: np.maximum(*_offsets(coordinates)),
+    "CEIL_2D": lambda points: np.ceil(euclidean(points)),
+    "FLOOR_2D": lambda points: np.floor(euclidean(points)),
+    "ATT": lambda points: np.ceil(np.sqrt(np.add(*map(np.square, _offsets(points))) / 10)),
+    "MAN_2D": lambda points: np.add(*_offsets(points)),
+    "MAX_2D": lambda points: np.maximum(*_offsets(points)),
 }
 
 
@@ -43,9 +41,8 @@ def read_geometry(document: Document, order: Ints) -> tuple[Floats, Floats | Non
     """The distances and any coordinates, with the nodes in this order. A matrix counts first."""
     line, kind = document.key("EDGE_WEIGHT_TYPE"), document.word("EDGE_WEIGHT_TYPE")
     if kind == "EXPLICIT":
-        drawn = [
-            n for n in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if n in document.sections
-        ]
+        sections = document.sections
+        drawn = [x for x in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if x in sections]
         matrix = _matrix(document, len(order))[np.ix_(order, order)]
         return matrix, _coordinates(document, drawn[0], order) if drawn else None
     if kind not in _METRICS:

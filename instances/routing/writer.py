@@ -30,11 +30,8 @@ def _lines(problem: RoutingProblem) -> Iterator[str]:
     kind = "MD" * (problem.depots > 1) + "HF" * problem._has_own_types or "C"
     yield f"TYPE : {kind}VRP{'TW' * (problem.time_windows is not None)}"
     yield f"DIMENSION : {len(problem.demands)}"
-    vehicles = (
-        [problem.vehicle_types[x] for x in vehicle_types_of(problem)]
-        if problem._has_own_types
-        else []
-    )
+    indices = vehicle_types_of(problem) if problem._has_own_types else []
+    vehicles = [problem.vehicle_types[x] for x in indices]
     if vehicles and problem.vehicles is not None:
         raise InputError(
             "a .vrp file cannot limit the routes of several vehicle types together. "
@@ -63,9 +60,8 @@ def _lines(problem: RoutingProblem) -> Iterator[str]:
     if vehicles:
         yield from _section("CAPACITY_SECTION", ([x.capacity] for x in vehicles))
         yield from _section("VEHICLES_FIXED_COST_SECTION", ([x.fixed_cost] for x in vehicles))
-        yield from _section(
-            "VEHICLES_UNIT_DISTANCE_COST_SECTION", ([x.distance_cost] for x in vehicles)
-        )
+        rates = ([x.distance_cost] for x in vehicles)
+        yield from _section("VEHICLES_UNIT_DISTANCE_COST_SECTION", rates)
         yield from _section("VEHICLES_DEPOT_SECTION", ([x.depot + 1] for x in vehicles))
     yield from ("DEPOT_SECTION", *map(str, range(1, problem.depots + 1)), "-1", "EOF")
 
