@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from matheur.cli.flags import takes
 from matheur.core.errors import InputError
 from matheur.io.files import check_apart
 
@@ -15,42 +16,25 @@ def compare(
     files: Annotated[
         list[Path], typer.Argument(metavar="RESULTS...", help="Results, or text or CSV fronts.")
     ],
-    reference: Annotated[
-        Path | None, typer.Option(metavar="FRONT", help="By default, the best of all points.")
-    ] = None,
+    reference: Annotated[Path | None, takes("FRONT", "By default, the best of all points.")] = None,
     maximise: Annotated[
-        str | None, typer.Option(metavar="LIST", help="For plain fronts: names, numbers or all.")
+        str | None, takes("LIST", "For plain fronts: names, numbers or all.")
     ] = None,
-    columns: Annotated[
-        str | None, typer.Option(metavar="LIST", help="The objectives in plain fronts.")
-    ] = None,
-    indicators: Annotated[
-        str, typer.Option(metavar="LIST", help="The indicators to show, or all.")
-    ] = _SHOWN,
+    columns: Annotated[str | None, takes("LIST", "The objectives in plain fronts.")] = None,
+    indicators: Annotated[str, takes("LIST", "The indicators to show, or all.")] = _SHOWN,
     test: Annotated[
-        str, typer.Option(metavar="INDICATOR", help="What to test, given several runs a method.")
+        str, takes("INDICATOR", "What to test, given several runs a method.")
     ] = "hypervolume",
-    margin: Annotated[
-        float, typer.Option(metavar="SHARE", help="How far beyond the reference volumes end.")
-    ] = 0.1,
+    margin: Annotated[float, takes("SHARE", "How far beyond the reference volumes end.")] = 0.1,
     choose: Annotated[
-        str | None, typer.Option(metavar="RULE", help="Pick a point: compromise, knee or weighted.")
+        str | None, takes("RULE", "Pick a point: compromise, knee or weighted.")
     ] = None,
-    weights: Annotated[
-        str | None, typer.Option(metavar="LIST", help="For --choose: one an objective.")
-    ] = None,
+    weights: Annotated[str | None, takes("LIST", "For --choose: one an objective.")] = None,
     bounds: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--bound", metavar="NAME=VALUE", help="For --choose: the worst allowed value."
-        ),
+        list[str] | None, takes("NAME=VALUE", "For --choose: the worst allowed value.", "--bound")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="TABLE", help="A .csv, .md or .tex.")
-    ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FIGURE", help="Draw the attainment surfaces.")
-    ] = None,
+    output: Annotated[Path | None, takes("TABLE", "A .csv, .md or .tex.", "--output", "-o")] = None,
+    plot: Annotated[Path | None, takes("FIGURE", "Draw the attainment surfaces.")] = None,
 ) -> None:
     """Score fronts of one instance, test whether methods differ, and choose a point."""
     from matheur.assess.comparison import INDICATORS

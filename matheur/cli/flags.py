@@ -15,13 +15,17 @@ from matheur.registry import KINDS
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
-ProblemFlag = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The problem, if the file does not show it.")
-]
-MethodFlag = Annotated[str, typer.Option(metavar="NAME", help="See `matheur methods`.")]
-TimeLimitFlag = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop by then.")]
-SeedFlag = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers.")]
-WorkersFlag = Annotated[int | None, typer.Option(metavar="N", help="Processes to use.")]
+
+def takes(metavar: str, text: str, *names: str) -> Any:
+    """A flag that takes a value. Without `names`, it is called as its parameter is."""
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+ProblemFlag = Annotated[str | None, takes("NAME", "The problem, if the file does not show it.")]
+MethodFlag = Annotated[str, takes("NAME", "See `matheur methods`.")]
+TimeLimitFlag = Annotated[float | None, takes("SECONDS", "Stop by then.")]
+SeedFlag = Annotated[int, takes("N", "Seed of the random numbers.")]
+WorkersFlag = Annotated[int | None, takes("N", "Processes to use.")]
 QuietFlag = Annotated[bool, typer.Option("--quiet", "-q", help="No progress and no notices.")]
 
 

@@ -7,15 +7,14 @@ import typer
 
 import matheur
 from matheur.cli import flags as shared
+from matheur.cli.flags import takes
 from matheur.io.files import check_apart, check_writable
 
 
 @shared.with_flags_of("generator_options")
 def generate(
     problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="See `matheur methods`.")],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write it.")
-    ],
+    output: Annotated[Path, takes("FILE", "Where to write it.", "--output", "-o")],
     seed: shared.SeedFlag = 0,
     **flags: Any,
 ) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import matheur
+from matheur.cli.flags import takes
 from matheur.core.checks import check_count, check_keywords
 from matheur.core.errors import InputError
 
@@ -21,10 +22,8 @@ def plan(
             metavar="[FILE] RESULT", help="The instance, if the result lacks it, and the result."
         ),
     ],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to write the files.")
-    ],
-    point: Annotated[int, typer.Option(metavar="N", help="Its number in the front's table.")] = 1,
+    output: Annotated[Path, takes("FOLDER", "Where to write the files.", "--output", "-o")],
+    point: Annotated[int, takes("N", "Its number in the front's table.")] = 1,
 ) -> None:
     """Write one point's plan for a manager: tables, and charts of its schedule or routes."""
     from matheur.api.results import instance_of
@@ -34,9 +33,8 @@ def plan(
 
     *given, result_file = files
     if len(given) > 1:
-        raise InputError(
-            f"plan got {len(files)} files. Give a result, or an instance and a result."
-        )
+        cure = "Give a result, or an instance and a result."
+        raise InputError(f"plan got {len(files)} files. {cure}")
     result = matheur.load(result_file)
     if not result.points:
         raise InputError.at(result_file, None, "has no points. Give a result that has.")

@@ -9,6 +9,7 @@ import typer
 import matheur
 from matheur.cli import flags as shared
 from matheur.cli.exits import Exit
+from matheur.cli.flags import takes
 from matheur.cli.rescue import rescuing
 from matheur.cli.solve import exit_status
 from matheur.core.errors import InputError
@@ -18,7 +19,7 @@ from matheur.io.files import check_apart
 @shared.with_flags_of("options", "method_options")
 def reference(
     files: Annotated[list[Path], typer.Argument(metavar="FILES...", help="The instances.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder.")],
+    output: Annotated[Path, takes("DIR", "The folder.", "--output", "-o")],
     problem: shared.ProblemFlag = None,
     method: shared.MethodFlag = "auto",
     time_limit: shared.TimeLimitFlag = None,
@@ -61,9 +62,8 @@ def reference(
         if segments := result.segments:
             proven += f" and {sum(each.proven for each in segments)} of {len(segments)} segments"
         cause = f" ({result.message})" if result.message else ""
-        print(
-            f"{name}: {result.status}{cause}, {proven} proven, {result.seconds:.1f} s", flush=True
-        )
+        seconds = f"{result.seconds:.1f} s"
+        print(f"{name}: {result.status}{cause}, {proven} proven, {seconds}", flush=True)
         if (status := exit_status(result)) == Exit.INTERRUPTED:
             raise typer.Exit(status)
         worst = Exit.FAILURE if status == Exit.FAILURE else worst

@@ -6,19 +6,16 @@ from typing import Annotated
 import typer
 
 import matheur
+from matheur.cli.flags import takes
 from matheur.cli.plan import read_instance
 from matheur.io.files import check_apart, check_writable
 
 
 def report(
     result_file: Annotated[Path, typer.Argument(metavar="RESULT", help="A .json result.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="PAGE", help="A .html file.")],
-    instance: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The instance, if the result lacks it.")
-    ] = None,
-    plans: Annotated[
-        int | None, typer.Option(metavar="N", help="Hold the plans of so many points.")
-    ] = None,
+    output: Annotated[Path, takes("PAGE", "A .html file.", "--output", "-o")],
+    instance: Annotated[Path | None, takes("FILE", "The instance, if the result lacks it.")] = None,
+    plans: Annotated[int | None, takes("N", "Hold the plans of so many points.")] = None,
 ) -> None:
     """Write a page on which to explore a front and its plans. It works offline."""
     from matheur.report.page import write_report

@@ -35,9 +35,9 @@ def rescuing() -> Iterator[None]:
 def rescue(result: "Result") -> None:
     """Save under a name that is not in use: here, or else among the temporary files."""
     stem = re.sub(r"[^\w-]+", "_", result.instance.name)[:50] or "result"
-    for folder in (Path, _temporary_folder):
+    for folder in (Path, tempfile.gettempdir):
         try:
-            names = (folder() / f"{stem}.partial{n or ''}.json" for n in itertools.count())
+            names = (Path(folder(), f"{stem}.partial{n or ''}.json") for n in itertools.count())
             result.save(path := next(name for name in names if not os.path.lexists(name)))
         except (InputError, OSError) as error:
             failure = error
@@ -47,7 +47,3 @@ def rescue(result: "Result") -> None:
         typer.echo(f"Saved to {path}.{hint}", err=True)
         return
     typer.echo(f"The result is not saved: {failure}", err=True)
-
-
-def _temporary_folder() -> Path:
-    return Path(tempfile.gettempdir())

@@ -10,6 +10,7 @@ import typer
 import matheur
 from matheur.cli import flags as shared
 from matheur.cli.exits import Exit
+from matheur.cli.flags import takes
 from matheur.cli.rescue import rescue, rescuing
 from matheur.cli.study import SchedulerFlag
 from matheur.core.checks import check_keywords, check_number
@@ -23,31 +24,27 @@ if TYPE_CHECKING:
 @shared.with_flags_of("options", "method_options")
 def solve(
     file: Annotated[Path | None, typer.Argument(metavar="FILE", help="The instance.")] = None,
-    example: Annotated[
-        str | None, typer.Option(metavar="PROBLEM", help="Solve a bundled example instead.")
-    ] = None,
+    example: Annotated[str | None, takes("PROBLEM", "Solve a bundled example instead.")] = None,
     problem: shared.ProblemFlag = None,
     method: shared.MethodFlag = "auto",
     settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A method's parameter.")
+        list[str] | None, takes("NAME=VALUE", "A method's parameter.", "--set")
     ] = None,
     time_limit: shared.TimeLimitFlag = None,
     evaluations: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after so many evaluations or solves.")
+        int | None, takes("N", "Stop after so many evaluations or solves.")
     ] = None,
     seed: shared.SeedFlag = 0,
     workers: shared.WorkersFlag = None,
     scheduler: SchedulerFlag = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="RESULT", help="A .json or .csv file.")
+        Path | None, takes("RESULT", "A .json or .csv file.", "--output", "-o")
     ] = None,
     variables: Annotated[
         bool, typer.Option("--variables", help="Give each variable of a MIP a column in the .csv.")
     ] = False,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the -o file.")] = False,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FIGURE", help="Draw the front and its extreme plans.")
-    ] = None,
+    plot: Annotated[Path | None, takes("FIGURE", "Draw the front and its extreme plans.")] = None,
     quiet: shared.QuietFlag = False,
     **flags: Any,
 ) -> None:
@@ -62,7 +59,12 @@ def solve(
     if (file is None) == (example is None):
         raise InputError("solve needs one instance. Give a FILE, or --example PROBLEM.")
     check_apart([file, *shared.files_in(flags)], [output, plot])
-    _check_outputs(output, plot)
+    if plot is not None:
+        from matheur.report.figures import check_figure_path
+
+        check_figure_path(plot)
+    if output is not None:
+        check_writable(output)
     parameters = shared.given(flags, "method_options") | shared.parse_settings(settings or [])
     if clash := parameters.keys() & inspect.signature(matheur.solve).parameters.keys():
         check_keywords("--set", clash, ())
@@ -112,12 +114,3 @@ def exit_status(result: "Result") -> Exit:
     if result.stop_reason == "solver_failure":
         return Exit.FAILURE
     return Exit.INFEASIBLE if result.status == "infeasible" else Exit.OK
-
-
-def _check_outputs(output: Path | None, plot: Path | None) -> None:
-    if plot is not None:
-        from matheur.report.figures import check_figure_path
-
-        check_figure_path(plot)
-    if output is not None:
-        check_writable(output)

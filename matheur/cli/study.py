@@ -8,13 +8,12 @@ import typer
 
 from matheur.cli import flags as shared
 from matheur.cli.exits import Exit
+from matheur.cli.flags import takes
 
 if TYPE_CHECKING:
     from matheur.study.runs import Record
 
-SchedulerFlag = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-]
+SchedulerFlag = Annotated[str | None, takes("ADDRESS", "Run on this Dask scheduler's workers.")]
 
 _LOG_EVERY_SECONDS = 5.0
 
@@ -22,8 +21,7 @@ _LOG_EVERY_SECONDS = 5.0
 def study(
     file: Annotated[Path, typer.Argument(metavar="STUDY", help="A .toml file.")],
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="By default STUDY-results, beside it."),
+        Path | None, takes("DIR", "By default STUDY-results, beside it.", "--output", "-o")
     ] = None,
     workers: shared.WorkersFlag = None,
     scheduler: SchedulerFlag = None,
@@ -64,11 +62,8 @@ class _Bar:
         from rich import console, progress
 
         self._console = console.Console(stderr=True, quiet=quiet, markup=False, highlight=False)
-        columns = (
-            progress.BarColumn(),
-            progress.MofNCompleteColumn(),
-            progress.TimeRemainingColumn(),
-        )
+        kinds = progress.BarColumn, progress.MofNCompleteColumn, progress.TimeRemainingColumn
+        columns = [kind() for kind in kinds]
         self._bar = progress.Progress(*columns, console=self._console, transient=True)
         self._task = self._bar.add_task("runs", total=total)
         self._total, self._done, self._logged = total, 0, time.monotonic()
