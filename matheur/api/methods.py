@@ -34,11 +34,8 @@ def choose_method(problem: Problem, method: str | Method, parameters: Mapping[st
 def unused_parallelism(method: Method, workers: int | None, executor: object) -> Iterator[Notice]:
     """A notice for each means that is given and that the method's `parallelism` does not list."""
     # A user's own method may well use both without saying so.
-    is_ours = any(
-        each.__module__.startswith("matheur.")
-        for each in type(method).__mro__
-        if each is not Method
-    )
+    bases = (each for each in type(method).__mro__ if each is not Method)
+    is_ours = any(each.__module__.startswith("matheur.") for each in bases)
     used = getattr(method, "parallelism", () if is_ours else ("workers", "executor"))
     if (workers or 1) > 1 and "workers" not in used:
         yield Notice(f"The method {method.name} cannot use {workers} workers, and runs on one.")

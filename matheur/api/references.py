@@ -50,9 +50,8 @@ def add_reference(
     write_atomically(folder / f"{name}.txt", "".join(f"{' '.join(map(str, v))}\n" for v in rows))
     entries[name] = _entry(name, result, len(proven))
     lines = ",\n".join(f" {json.dumps(entries[key])}" for key in sorted(entries))
-    write_atomically(
-        folder / MANIFEST, f'{{"format": {_MANIFEST_FORMAT}, "fronts": [\n{lines}\n]}}\n'
-    )
+    manifest = f'{{"format": {_MANIFEST_FORMAT}, "fronts": [\n{lines}\n]}}\n'
+    write_atomically(folder / MANIFEST, manifest)
     return result
 
 

@@ -44,10 +44,9 @@ def segment_faults(
 def _solution_fault(
     problem: Problem, segment: Segment, point_fault: Callable[[Problem, Point], str | None]
 ) -> str | None:
-    for name, values, solution in zip(
-        ("first", "second"), segment.values, segment.solutions, strict=True
-    ):
-        if fault := point_fault(problem, Point(values, solution)):
+    ends = map(Point, segment.values, segment.solutions)
+    for name, end in zip(("first", "second"), ends, strict=True):
+        if fault := point_fault(problem, end):
             return f"at its {name} end, {fault}"
     first, second = (as_solution(each, problem.solution_type) for each in segment.solutions)
     try:

@@ -86,10 +86,9 @@ def solve(
                 return replace(previous, stop_reason=StopReason.EXHAUSTED)
 
         def finish(outcome: Outcome) -> Result:
-            points = (
-                replace(x, solution=hooks.present_solution(x.solution)) for x in outcome.points
-            )
-            return _filled(planned, replace(outcome, points=tuple(points)), budget, previous)
+            present = hooks.present_solution
+            points = tuple(replace(x, solution=present(x.solution)) for x in outcome.points)
+            return _filled(planned, replace(outcome, points=points), budget, previous)
 
         def save(outcome: Outcome) -> None:
             assert file is not None

@@ -183,9 +183,8 @@ def _places(
     low, high = first, last
     for _ in range(_SEARCH_STEPS if len(rows) else 0):
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        is_left = distance(normalise(values(left), frame)) < distance(
-            normalise(values(right), frame)
-        )
+        at_left, at_right = (distance(normalise(values(x), frame)) for x in (left, right))
+        is_left = at_left < at_right
         low, high = np.where(is_left, low, left), np.where(is_left, right, high)
     # What the search leaves a hair from an end is that end, which may be open.
     inner = np.where(np.minimum(low - first, last - low) < 1e-7, first, low)

@@ -38,9 +38,8 @@ def is_numeric(cells: list[str]) -> bool:
 def forms_groups(heading: str, cells: list[str]) -> bool:
     """Whether a column of texts splits the points, as the names of methods would."""
     counts = Counter(cells)
-    is_state = _STATES.intersection(words_of(heading)) or set(map(str.lower, counts)) <= {
-        *("true", "false", "yes", "no")
-    }
+    is_flag = set(map(str.lower, counts)) <= {"true", "false", "yes", "no"}
+    is_state = is_flag or _STATES.intersection(words_of(heading))
     return not is_state and "" not in counts and len(counts) > 1 and min(counts.values()) > 1
 
 

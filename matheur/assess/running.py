@@ -79,13 +79,10 @@ def _grid_score(
     filled: set[tuple[int, ...]], wanted: set[tuple[int, ...]], divisions: int
 ) -> float:
     """The neighbourhood scores of the wanted cells on each axis. Outside the grid is filled."""
-    return math.fsum(
-        _WORTH[cell in filled][
-            sum(
-                not 0 <= beside < divisions or (*cell[:axis], beside, *cell[axis + 1 :]) in filled
-                for beside in (place - 1, place + 1)
-            )
-        ]
-        for cell in wanted
-        for axis, place in enumerate(cell)
-    )
+    scores = []
+    for cell in wanted:
+        for axis, place in enumerate(cell):
+            beside = [(*cell[:axis], x, *cell[axis + 1 :]) for x in (place - 1, place + 1)]
+            count = sum(not 0 <= x[axis] < divisions or x in filled for x in beside)
+            scores.append(_WORTH[cell in filled][count])
+    return math.fsum(scores)

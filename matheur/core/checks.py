@@ -17,11 +17,8 @@ _MAX_SHOWN = 100
 
 def check_number(name: str, value: Any, low: float, high: float = math.inf) -> None:
     """Require a real number from `low` to `high`."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not low <= _as_float(value) <= high
-    ):
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_real or not low <= _as_float(value) <= high:
         raise InputError(f"{name} is {_shown(value)}. Give a number {_span(low, high)}.")
 
 

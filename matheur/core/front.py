@@ -26,9 +26,8 @@ class Objective:
 
     def __post_init__(self) -> None:
         if self.sense not in ("min", "max"):
-            raise InputError(
-                f"objective {self.name!r} has the sense {self.sense!r}. Use 'min' or 'max'."
-            )
+            cure = "Use 'min' or 'max'."
+            raise InputError(f"objective {self.name!r} has the sense {self.sense!r}. {cure}")
 
     @property
     def sign(self) -> int:

@@ -6,7 +6,8 @@ until the subproblem is infeasible. The next optimum replaces one that is only w
 
 import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from matheur.core.checks import check_number
@@ -18,8 +19,7 @@ from matheur.exact.biobjective import BiobjectiveBoundSets
 from matheur.exact.driver import Driver
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.spread import Probes, widest_span
-from matheur.exact.sweep import Sweep
-from matheur.exact.zone import Sweepable
+from matheur.exact.zone import ObjectiveSpace, Subproblem, Sweepable
 
 _PROOFS_PER_ZONE = 40
 
@@ -54,6 +54,25 @@ class EpsilonConstraint:
             return own.solve(problem, run)
         space, source = problem.objective_space(), as_source(self.incumbents)
         return run_sweep(Sweep(problem, space, problem.subproblem, source, self.cutoff), run)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A `Search` of two objectives, from the best first objective to the worst.
+
+    One that is to `spread` starts with the payoff table, and then works on the widest gap.
+    """
+
+    problem: Problem
+    space: ObjectiveSpace
+    make_engine: Callable[[], Subproblem]
+    incumbents: IncumbentSource | None = None
+    cutoff: float | None = None
+    spread: bool = False
+    evidence: set[str] = field(default_factory=set)
+
+    def new_bound_sets(self) -> BiobjectiveBoundSets:
+        return BiobjectiveBoundSets(self.space, self.cutoff)
 
 
 def check_cutoff(factor: float | None) -> None:

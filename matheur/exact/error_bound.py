@@ -50,9 +50,7 @@ def proven_ranges(values: Floats, is_proven: Bools, corners: Floats) -> Floats:
     Each point is Pareto-optimal, or a Pareto point lies between it and a corner below it.
     """
     floors, doubtful = values.copy(), values[~is_proven]
-    is_below = np.ones((len(doubtful), len(corners)), dtype=np.bool_)
-    for mine, theirs in zip(doubtful.T, corners.T, strict=True):
-        is_below &= theirs <= mine[:, None]
+    is_below = are_below(corners, doubtful).T
     for axis, theirs in enumerate(corners.T):
         least = np.where(is_below, theirs, np.inf).min(axis=1, initial=np.inf)
         floors[~is_proven, axis] = np.minimum(doubtful[:, axis], least)
@@ -66,3 +64,11 @@ def shortfalls(values: Floats, corners: Floats, ranges: Floats) -> Floats:
         excess = mine[:, None] - theirs
         np.maximum(shares, excess / width if width else np.where(excess > 0, np.inf, 0), out=shares)
     return shares
+
+
+def are_below(first: Floats, second: Floats) -> Bools:
+    """For each row of `first` and each of `second`, whether the one weakly dominates the other."""
+    is_below = np.ones((len(first), len(second)), dtype=np.bool_)
+    for mine, theirs in zip(first.T, second.T, strict=True):
+        is_below &= mine[:, None] <= theirs
+    return is_below

@@ -141,10 +141,8 @@ def split_leaf(tree: Tree, node: int) -> None:
         for column in range(rows.shape[2]):
             rows[child, place, column] = rows[node, slot, column]
     for child in range(left, left + 2):
-        links[child, _COUNT], links[child, _AXIS] = (
-            _LEAF_SIZE // 2,
-            (axis + 1) % (rows.shape[2] - 1),
-        )
+        links[child, _COUNT] = _LEAF_SIZE // 2
+        links[child, _AXIS] = (axis + 1) % (rows.shape[2] - 1)
         links[child, _PARENT] = -1  # the parent's box stays as it is
         refit(tree, child)
         links[child, _PARENT] = node

@@ -21,7 +21,7 @@ from matheur.exact.local_upper_bounds import LocalUpperBounds
 from matheur.exact.zone import Box
 
 # Levels are kept as floats, for the sake of infinity, and these are whole only so far.
-_MAX_LEVEL = 2**53 - 2
+MAX_LEVEL = 2**53 - 2
 _MAX_REGIONS = _MAX_PROOFS = 1000
 
 
@@ -59,7 +59,7 @@ class MultiobjectiveBoundSets:
 
     def enter(self, values: Values, solution: Any, now: float) -> tuple[int, ...]:
         levels = tuple(scale.level(v) for scale, v in zip(self.scales, values, strict=True))
-        if max(map(abs, levels)) > _MAX_LEVEL:
+        if max(map(abs, levels)) > MAX_LEVEL:
             raise SolverError(f"the values {list(values)} are too large to be told apart exactly")
         row = np.array([[*levels, key := next(self._keys)]], dtype=np.float64)
         point = row[0, :-1]

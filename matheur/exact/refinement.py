@@ -16,14 +16,13 @@ from typing import Any
 import numpy as np
 
 from matheur.core.arrays import Floats
-from matheur.core.budget import Budget
 from matheur.core.front import Scale
 from matheur.core.method import Outcome, Run
 from matheur.core.problem import Problem
 from matheur.exact.driver import Driver
-from matheur.exact.error_bound import shortfalls
+from matheur.exact.error_bound import are_below, shortfalls
 from matheur.exact.incumbents import IncumbentSource
-from matheur.exact.representation import RepresentationBoundSets, Request, are_below
+from matheur.exact.representation import RepresentationBoundSets, Request
 from matheur.exact.task import Task
 from matheur.exact.worker_pool import WorkerPool, worker_pool
 
@@ -204,7 +203,7 @@ class _Selection:
 
 
 def _first_seconds(run: Run, search: Refinement) -> float:
-    budget: Budget = run.budget
+    budget = run.budget
     if budget.max_evaluations < math.inf:  # such a run must not depend on the clock
         return math.inf
     if budget.max_seconds == math.inf:

@@ -54,10 +54,8 @@ class SearchRegion:
         if not isinstance(problem, BoxSearchable):
             own: Method = own_method(problem, self)
             return own.solve(problem, run)
-        source = as_source(self.incumbents)
-        return search_region(
-            RegionSearch(problem, problem.scales(), problem.box_engine, source), run
-        )
+        scales, source = problem.scales(), as_source(self.incumbents)
+        return search_region(RegionSearch(problem, scales, problem.box_engine, source), run)
 
 
 @dataclass(frozen=True)

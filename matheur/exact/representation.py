@@ -16,12 +16,10 @@ from matheur.core.arrays import Bools, Floats
 from matheur.core.errors import SolverError
 from matheur.core.front import Point, Region, Scale, Values
 from matheur.exact.bound_sets import contradiction
-from matheur.exact.error_bound import shortfalls
-from matheur.exact.multiobjective import Entry
+from matheur.exact.error_bound import are_below, shortfalls
+from matheur.exact.multiobjective import MAX_LEVEL, Entry
 from matheur.exact.zone import Box
 
-# Levels are kept as floats, for the sake of infinity, and these are whole only so far.
-_MAX_LEVEL = 2**53 - 2
 # Levels of a continuous objective that are this close, or by this share, differ by tolerances.
 _NOISE_LEVELS, _RELATIVE_NOISE = 100, 1e-8
 
@@ -78,7 +76,7 @@ class RepresentationBoundSets:
     def enter(self, values: Values, solution: object, now: float) -> tuple[int, ...]:
         levels = tuple(scale.level(v) for scale, v in zip(self.scales, values, strict=True))
         row = np.array(levels, dtype=np.float64)
-        if (np.abs(row[~self.is_continuous]) > _MAX_LEVEL).any():
+        if (np.abs(row[~self.is_continuous]) > MAX_LEVEL).any():
             raise SolverError(f"the values {list(values)} are too large to be told apart exactly")
         if not (self._least(self.levels) <= row).all(axis=1).any():
             is_kept = np.asarray((self.levels < self._least(row)).any(axis=1))
@@ -168,11 +166,3 @@ class RepresentationBoundSets:
         corners = np.vstack([self.corners[~is_cut], parts])
         is_needed = are_below(corners, parts).sum(axis=0) == 1
         self.corners = np.vstack([self.corners[~is_cut], parts[is_needed]])
-
-
-def are_below(first: Floats, second: Floats) -> Bools:
-    """For each row of `first` and each of `second`, whether the one weakly dominates the other."""
-    is_below = np.ones((len(first), len(second)), dtype=np.bool_)
-    for mine, theirs in zip(first.T, second.T, strict=True):
-        is_below &= mine[:, None] <= theirs
-    return is_below

@@ -39,7 +39,7 @@ class TaskResult:
 
 def run_task(search: Search[Any], task: Task, seed: int, engine: Any, budget: Budget) -> TaskResult:
     """The worker's engine carries its cuts and columns from task to task."""
-    driver = Driver(search, run := Run(budget, np.random.default_rng(seed)))
+    driver = Driver(search, Run(budget, np.random.default_rng(seed)))
     bound_sets = driver.bound_sets
     is_out_of_time, failure = False, None
     try:
@@ -49,19 +49,12 @@ def run_task(search: Search[Any], task: Task, seed: int, engine: Any, budget: Bu
             bound_sets.add_proof_row(row)
         for bound in task.bounds(bound_sets):
             driver.settle(bound, engine)
-            if run.budget.elapsed > _SLICE_SECONDS:
+            if budget.elapsed > _SLICE_SECONDS:
                 break
     except BudgetSpentError:
         is_out_of_time = True
     except SolverError as error:
         failure = str(error)
-    solves, proofs = run.budget.evaluations, bound_sets.proof_rows()
-    return TaskResult(
-        list(bound_sets.entries),
-        proofs,
-        solves,
-        is_out_of_time,
-        failure,
-        bound_sets.is_contradicted,
-        frozenset(search.evidence),
-    )
+    learnt = list(bound_sets.entries), bound_sets.proof_rows(), budget.evaluations
+    ending = is_out_of_time, failure, bound_sets.is_contradicted
+    return TaskResult(*learnt, *ending, frozenset(search.evidence))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar, runtime_checkable
 
+from matheur.core.events import ignore
 from matheur.core.front import Scale, weakly_dominates
 from matheur.core.method import Run
 
@@ -41,7 +42,7 @@ class _Subproblem(Generic[_Bound]):
     limit: float
     start: Any = None
     _record: Callable[[Any], tuple[int, ...]] | None = field(default=None, repr=False)
-    _on_change: Callable[[Any], None] | None = field(default=None, repr=False)
+    _on_change: Callable[[Any], None] = field(default=ignore, repr=False)
 
     @property
     def bounds(self) -> tuple[float, ...]:
@@ -61,7 +62,7 @@ class _Subproblem(Generic[_Bound]):
         levels = self._record(solution)
         if weakly_dominates(levels, (self.limit, *self.bounds)):
             self.limit, self.start = levels[0] - 1, solution
-            self._changed()
+            self._on_change(self)
         return levels
 
     def raise_lower(self, level: float) -> None:
@@ -72,15 +73,11 @@ class _Subproblem(Generic[_Bound]):
         level = min(level, self.limit + 1)
         if level > self.lower:
             self.lower = level
-            self._changed()
+            self._on_change(self)
 
     def close(self) -> None:
         """Claim that no solution within the bound has a first level of at most `limit`."""
         self.raise_lower(math.inf)
-
-    def _changed(self) -> None:
-        if self._on_change is not None:
-            self._on_change(self)
 
 
 class Zone(_Subproblem[float]):

@@ -33,7 +33,8 @@ def plot_boxes(
 ) -> Figure:
     """One box for each method, in one panel for each indicator."""
     methods = [shortened(name) for name in comparison.fronts]
-    with _panels(len(indicators), (1.6 + 0.55 * len(methods), 4.0), title) as (figure, panels):
+    inches = 1.6 + 0.55 * len(methods), 4.0
+    with _panels(len(indicators), inches, title, path) as (figure, panels):
         for indicator, axes in zip(indicators, panels, strict=True):
             check_choice("indicator", indicator, comparison.scores)
             samples = [each[np.isfinite(each)] for each in comparison.scores[indicator].values()]
@@ -43,8 +44,6 @@ def plot_boxes(
             axes.grid(axis="y")
             axes.set_xticks(range(1, len(methods) + 1), methods, rotation=30, ha="right")
             axes.set_ylabel(indicator)
-    if path is not None:
-        save_figure(figure, path)
     return figure
 
 
@@ -57,26 +56,26 @@ def plot_attainment(
     """
     pairs = list(combinations(range(len(comparison.objectives)), 2))[:_MAX_PANELS] or [(0, 0)]
     colours = [_colour(index) for index in range(len(comparison.fronts))]
-    with _panels(len(pairs), (5.0, 4.0), title) as (figure, panels):
+    with _panels(len(pairs), (5.0, 4.0), title, path) as (figure, panels):
         for pair, axes in zip(pairs, panels, strict=True):
             _draw_attainment(comparison, list(pair), colours, axes)
         handles: list[Artist] = [Line2D([], [], color=colour) for colour in colours]
         handles.append(Line2D([], [], color="black", marker=".", linestyle=""))
         labels = [*map(shortened, comparison.fronts), "reference"]
         figure.legend(handles, labels, loc="outside right center")
-    if path is not None:
-        save_figure(figure, path)
     return figure
 
 
 @contextmanager
 def _panels(
-    count: int, inches: tuple[float, float], title: str
+    count: int, inches: tuple[float, float], title: str, path: PathLike | None
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     columns, rows = min(count, _PANELS_A_ROW), -(-count // _PANELS_A_ROW)
     with new_figure(inches[0] * columns + 1, inches[1] * rows) as figure:
         figure.suptitle(title)
         yield figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    if path is not None:
+        save_figure(figure, path)
 
 
 def _colour(method: int) -> str:

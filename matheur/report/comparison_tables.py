@@ -18,10 +18,8 @@ _PAIR_HEADER = ["first", "second", "p (Holm)", "effect A", "better"]
 def summary_table(comparisons: Mapping[str, Comparison], indicator: str) -> Table:
     """Instances against methods."""
     methods = _methods(comparisons)
-    rows = []
-    for instance, comparison in comparisons.items():
-        cells = scores_of(comparison, indicator)
-        rows.append([instance, *map(cells.get, methods)])
+    scores = {instance: scores_of(each, indicator) for instance, each in comparisons.items()}
+    rows = [[instance, *map(cells.get, methods)] for instance, cells in scores.items()]
     caption = (
         f"{_title(indicator)}: median (interquartile range). The best is bold, and * is "
         f"significantly worse than it (Mann-Whitney with Holm's correction, {SIGNIFICANCE})."

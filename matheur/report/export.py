@@ -26,16 +26,14 @@ def write_plan(problem: Problem, solution: Any, folder: PathLike) -> Schedule | 
         cure = "See its solutions with `matheur report`."
         raise InputError(f"the {problem.kind} problem has no schedule and no routes. {cure}")
     make_folder(folder)
-    tables = {
-        Path(folder, re.sub(r"[^\w-]+", "_", x) + ".csv"): view.tables[x] for x in view.tables
-    }
+    tables = {re.sub(r"[^\w-]+", "_", x) + ".csv": rows for x, rows in view.tables.items()}
     charts = ["routes.png"] if isinstance(view, RouteMap) else ["gantt.png", "load.png"]
     if isinstance(view, RouteMap):
         charts += ["timeline.png"] * bool(view.timeline) + ["routes.geojson"] * bool(view.geojson)
-    for path in (*tables, *(Path(folder, name) for name in charts)):
-        check_writable(path)
-    for path, rows in tables.items():
-        write_atomically(path, csv_text(rows))
+    for name in (*tables, *charts):
+        check_writable(Path(folder, name))
+    for name, rows in tables.items():
+        write_atomically(Path(folder, name), csv_text(rows))
     if isinstance(view, RouteMap):
         save_figure(route_chart(view), Path(folder, "routes.png"))
         if view.timeline:

@@ -3,17 +3,14 @@
 import html
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
+from matheur.core.result import Result
 from matheur.report.wording import aim, further_headings, numbers, sampled_table, titled, verdict
-
-if TYPE_CHECKING:
-    from matheur.core.result import Result
 
 _MAX_ROWS = 20
 
 
-def result_html(result: "Result") -> str:
+def result_html(result: Result) -> str:
     """What the result proves, and a sample of its points by their index in `points`."""
     title = f"<strong>{_text(result.instance.name)}</strong> ({_text(result.problem)})"
     parts = [f"<p>{'<br>'.join([title, *map(_text, verdict(result))])}</p>"]

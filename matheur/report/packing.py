@@ -80,9 +80,8 @@ def _chart(view: Schedule, colours: dict[str, str]) -> dict[str, Any]:
 def _ends(segment: Segment) -> dict[str, Any]:
     """Each variable with its values at both ends, which `segments.js` mixes."""
     first, second = (variables_of(solution) or {} for solution in segment.solutions)
-    return {
-        "ends": [[name, first.get(name, 0), second.get(name, 0)] for name in {**first, **second}]
-    }
+    names = {**first, **second}
+    return {"ends": [[name, first.get(name, 0), second.get(name, 0)] for name in names]}
 
 
 def _tables(tables: Any) -> list[Any]:

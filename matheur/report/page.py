@@ -21,6 +21,7 @@ from matheur.report.wording import aim, figures, open_regions, titled, value_tex
 
 _SCRIPTS = "common tables segments points bounds scatter parallel front schedule routes plan page"
 _MAX_REGIONS = 2000
+_COLOURS = {"proven": PROVEN, "unproven": UNPROVEN, "unexplored": UNEXPLORED, "routes": STRONG}
 
 
 def write_report(
@@ -75,12 +76,7 @@ def _content(result: Result, plans: dict[int, str], notices: list[str]) -> dict[
             for each in regions
         ],
         "plans": plans,
-        "colours": {
-            "proven": PROVEN,
-            "unproven": UNPROVEN,
-            "unexplored": UNEXPLORED,
-            "routes": STRONG,
-        },
+        "colours": _COLOURS,
     }
 
 

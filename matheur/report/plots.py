@@ -56,9 +56,8 @@ def plot(
                 colours = colours_of(groups_of(view), colours)
                 draw_gantt(view, colours, axes, inches)
             elif isinstance(problem, Drawable):
-                problem.draw(
-                    as_solution(result.points[index].solution, problem.solution_type), axes
-                )
+                solution = as_solution(result.points[index].solution, problem.solution_type)
+                problem.draw(solution, axes)
             axes.set_title(title)
     if path is not None:
         save_figure(figure, path)

@@ -134,16 +134,12 @@ def _read(path: Path, columns: list[str]) -> list[Run]:
         return [Run(str(path), result.method.name or str(path), front, names, result)]
     lines = _sheet_lines(path) if is_workbook(path) else read_lines(path)
     methods, header = read_methods(path, lines, columns)
-    return [
-        Run(
-            f"{path} {name}".strip() + f" #{k}" * (len(fronts) > 1),
-            name or str(path),
-            with_segments(path, lines, x),
-            header,
-        )
-        for name, fronts in methods.items()
-        for k, x in enumerate(fronts, start=1)
-    ]
+    runs = []
+    for name, fronts in methods.items():
+        for k, values in enumerate(fronts, start=1):
+            label = f"{path} {name}".strip() + f" #{k}" * (len(fronts) > 1)
+            runs.append(Run(label, name or str(path), with_segments(path, lines, values), header))
+    return runs
 
 
 def _sheet_lines(path: Path) -> list[str]:

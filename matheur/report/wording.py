@@ -105,11 +105,8 @@ def size_of(result: "Result") -> str:
     """What a front is made of."""
     pieces = {"segment": result.segments}
     pieces |= {noun: result.details.get(f"{noun}s") or () for noun in ("facet", "ray")}
-    *parts, last = [counted(len(result.points))] + [
-        counted(len(each), noun)
-        for noun, each in pieces.items()
-        if each and isinstance(each, Sized)
-    ]
+    further = [counted(len(x), noun) for noun, x in pieces.items() if x and isinstance(x, Sized)]
+    *parts, last = counted(len(result.points)), *further
     return f"{', '.join(parts)} and {last}" if parts else last
 
 
@@ -143,21 +140,15 @@ def verdict(result: "Result") -> list[str]:
         scope = ""
         if result.cutoff is not None:
             scope = f" up to a {result.objectives[0].name} of {number(result.cutoff)}"
-        return [
-            f"Complete: {points}, proven to be the whole Pareto front{scope} ({took}).",
-            *message,
-        ]
+        claim = f"proven to be the whole Pareto front{scope}"
+        return [f"Complete: {points}, {claim} ({took}).", *message]
     stop = _STOPS.get(result.stop_reason, "the proof is not finished")
     known = f"Of {counted(count)}, {proven} proven Pareto-optimal"
     if segments := result.segments:
         sure = sum(each.proven for each in segments)
         known += f", and of {counted(len(segments), 'segment')}, {sure} proven"
-    return [
-        f"Partial: {stop} ({took}).",
-        *message,
-        f"{known}; the others are the best known.",
-        *error,
-    ]
+    known += "; the others are the best known."
+    return [f"Partial: {stop} ({took}).", *message, known, *error]
 
 
 def open_regions(result: "Result", most: int = 5) -> list[str]:

@@ -12,11 +12,7 @@ from matheur.core.budget import Budget
 from matheur.solvers.highs_session import HighsSession, NoOptimumError, check
 from matheur.solvers.program import TIGHTEST_TOLERANCE, MipAnswer, Program, tolerance_for
 
-_OPTIONS = {
-    "mip_abs_gap": 0.0,
-    "mip_detect_symmetry": False,
-    "small_matrix_value": 1e-12,
-}
+_OPTIONS = {"mip_abs_gap": 0.0, "mip_detect_symmetry": False, "small_matrix_value": 1e-12}
 # Each option's value in a lean solve, and its default. Under a cutoff a good solution is known, so
 # heuristics are mostly in vain, and on small trees cuts cost more than they save.
 _LEAN_AND_DEFAULT = {
@@ -38,12 +34,8 @@ _MAX_LEAN_NODES = 20_000
 _STATUSES: dict[str, Any] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
-    "kUnbounded": "unbounded",
-    "kUnboundedOrInfeasible": "unbounded",
-    "kTimeLimit": "stopped",
-    "kInterrupt": "stopped",
-    "kSolutionLimit": "stopped",
-    "kObjectiveTarget": "stopped",
+    **dict.fromkeys(("kUnbounded", "kUnboundedOrInfeasible"), "unbounded"),
+    **dict.fromkeys(("kTimeLimit", "kInterrupt", "kSolutionLimit", "kObjectiveTarget"), "stopped"),
 }
 
 

@@ -1,6 +1,8 @@
 """One model in HiGHS: its options, its statuses, its thread pool and its interruption."""
 
 import math
+import threading
+from functools import partial
 from typing import Any
 
 import highspy
@@ -48,21 +50,10 @@ class HighsSession:
         Presolving and the LPs within a MIP call nothing back. They need `in_thread`, which lets
         the caller leave without them; the session must not be used after that.
         """
-        highs, is_stopped = self.highs, False
-
-        def stop() -> None:
-            nonlocal is_stopped
-            is_stopped = True
+        highs, stopped = self.highs, threading.Event()
 
         def poll(event: Any) -> None:
-            event.interrupt(is_stopped or budget.stop_reason is not None)
-
-        def solve() -> Any:
-            return (
-                gateway.watch(self._run, stop, budget, True)
-                if in_thread and is_long
-                else self._run()
-            )
+            event.interrupt(stopped.is_set() or budget.stop_reason is not None)
 
         # For an LP, the limit counts the time of all runs.
         seconds = min(budget.seconds_left, float(self._max_seconds))
@@ -73,6 +64,8 @@ class HighsSession:
             callback.clear()
         if is_long:
             callback.subscribe(poll)
+        watched = partial(gateway.watch, self._run, stopped.set, budget, True)
+        solve = watched if in_thread and is_long else self._run
         has_failed = gateway.call("HiGHS", solve, budget) == _ERROR
         return "kSolveError" if has_failed else str(highs.getModelStatus().name)
 

@@ -1,6 +1,7 @@
 """A program in SCIP, with settings that follow from how its solves go."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -93,25 +94,19 @@ class ScipMip:
         start, self._gap, self._starts = self._starts * is_plain, 0.0, ()
         if self._pause > 0:
             self._pause -= 1
-        elif (status := self._solve(costs, cutoff, budget, True, start)) != "totalnodelimit":
+            return self._answer(self._solve(costs, cutoff, budget, False, start), cutoff)
+        if (status := self._solve(costs, cutoff, budget, True, start)) != "totalnodelimit":
             return self._answer(status, cutoff)
+        start = self._solutions()[:1]
+        answer = self._answer(self._solve(costs, cutoff, budget, False, start), cutoff)
+        if self._model.getNTotalNodes() * _NODE_ADVANTAGE < self._lean_nodes:
+            self._pause, self._next_pause = self._next_pause, 4 * self._next_pause
         else:
-            start = self._solutions()[:1]
-            answer = self._answer(self._solve(costs, cutoff, budget, False, start), cutoff)
-            if self._model.getNTotalNodes() * _NODE_ADVANTAGE < self._lean_nodes:
-                self._pause, self._next_pause = self._next_pause, 4 * self._next_pause
-            else:
-                self._lean_nodes *= 4
-            return answer
-        return self._answer(self._solve(costs, cutoff, budget, False, start), cutoff)
+            self._lean_nodes *= 4
+        return answer
 
     def _solve(
-        self,
-        costs: Floats,
-        cutoff: float,
-        budget: Budget,
-        is_lean: bool,
-        starts: tuple[Floats, ...] = (),
+        self, costs: Floats, cutoff: float, budget: Budget, is_lean: bool, starts: Sequence[Floats]
     ) -> str:
         model = self._model
         self._session.reset()
@@ -163,9 +158,8 @@ class ScipMip:
         if status == "infeasible":
             return MipAnswer("infeasible", solutions, bound=cutoff)
         if status in ("optimal", "gaplimit"):
-            return MipAnswer(
-                "optimal", solutions, self._model.getObjVal(), self._model.getDualbound()
-            )
+            value, bound = self._model.getObjVal(), self._model.getDualbound()
+            return MipAnswer("optimal", solutions, value, bound)
         is_limited = self._has_limits and status.endswith("limit")
         if status not in ("timelimit", "userinterrupt") and not is_limited:
             raise SolverError(f"SCIP stopped with the status {status!r}")

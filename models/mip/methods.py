@@ -10,10 +10,9 @@ from matheur.core.errors import InputError
 from matheur.core.events import ignore
 from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
-from matheur.exact.epsilon import check_cutoff, run_sweep
+from matheur.exact.epsilon import Sweep, check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.region_search import RegionSearch, search_region
-from matheur.exact.sweep import Sweep
 from matheur.exact.zone import ObjectiveSpace
 from matheur.models.mip.claims import qualified, resumable, under_options
 from matheur.models.mip.continuous.fronts import exact_front, has_exact_front

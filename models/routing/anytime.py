@@ -6,13 +6,12 @@ from typing import ClassVar, NoReturn
 
 from matheur.core.budget import StopReason
 from matheur.core.events import Notice
-from matheur.core.method import Outcome, Run, Status
+from matheur.core.method import SETTLED, Outcome, Run, Status
 from matheur.core.problem import Problem
 from matheur.exact.bound_sets import BoundSets
 from matheur.exact.driver import Driver, Search
-from matheur.exact.epsilon import check_cutoff
+from matheur.exact.epsilon import Sweep, check_cutoff
 from matheur.exact.region_search import RegionSearch
-from matheur.exact.sweep import Sweep
 from matheur.models.routing.bounds import objective_space, plainly_infeasible
 from matheur.models.routing.heuristic import NO_PLAN, reporter, search_for, sensible_seconds
 from matheur.models.routing.methods import engine_for
@@ -54,12 +53,9 @@ class Anytime:
         budget = run.budget
         if not budget.is_limited:
             budget.limit_time(max(sensible_seconds(problem), _LEAST_SECONDS))
-            run.emit(
-                Notice(
-                    f"A whole proof for {problem.num_customers} customers is unlikely, so the run "
-                    f"takes at most {budget.max_seconds} s. Give a time limit to change that."
-                )
-            )
+            cause = f"A whole proof for {problem.num_customers} customers is unlikely"
+            limit = f"the run takes at most {budget.max_seconds} s"
+            run.emit(Notice(f"{cause}, so {limit}. Give a time limit to change that."))
         state = _State(problem, self.cutoff, run)
         trial_seconds = budget.seconds_left * (1 - _FIRST_SHARE) * _TRIAL_SHARE
         is_in_reach = trial_seconds >= _PROOF_SECONDS_AT_100 * (problem.num_customers / 100) ** 4
@@ -87,7 +83,7 @@ class _State:
 
     @property
     def is_settled(self) -> bool:
-        return self._exact.status in (Status.COMPLETE, Status.INFEASIBLE)
+        return self._exact.status in SETTLED
 
     def search(self, share: float) -> None:
         result = reporter(self._parallel, self._run, self.outcome)
@@ -113,9 +109,8 @@ class _State:
     def outcome(self, reason: StopReason) -> Outcome:
         """Plans and proofs meet in bound sets, which alone decide what is claimed."""
         search = _without_engine(self._problem, self._cutoff)
-        outcome = Driver(search, replace(self._run, previous=self._known())).conclude(
-            lambda _: None
-        )
+        driver = Driver(search, replace(self._run, previous=self._known()))
+        outcome = driver.conclude(lambda _: None)
         if outcome.status != Status.PARTIAL or outcome.stop_reason != StopReason.EXHAUSTED:
             return outcome
         message = self._failure or ("" if outcome.points else NO_PLAN)

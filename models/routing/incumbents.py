@@ -41,10 +41,8 @@ def annealed(
 ) -> list[RoutingPlan]:
     """The nondominated plans of one annealing run."""
     tour = None if start is None else tour_of(start.routes, len(network.demand) - 1)
-    return [
-        RoutingPlan(routes_in(each))
-        for each in Annealer(network).run(bound, tour, budget, rng).tours
-    ]
+    tours = Annealer(network).run(bound, tour, budget, rng).tours
+    return [RoutingPlan(routes_in(each)) for each in tours]
 
 
 def _anneal(request: IncumbentRequest, cutoff: float | None, effort: int) -> Iterable[RoutingPlan]:

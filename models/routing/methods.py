@@ -13,10 +13,9 @@ from matheur.core.method import Method, Outcome, Run
 from matheur.core.problem import Problem
 from matheur.cuts.families import FAMILIES
 from matheur.cuts.network import light_customers
-from matheur.exact.epsilon import check_cutoff, run_sweep
+from matheur.exact.epsilon import Sweep, check_cutoff, run_sweep
 from matheur.exact.incumbents import IncumbentSource, as_source
 from matheur.exact.region_search import RegionSearch, search_region
-from matheur.exact.sweep import Sweep
 from matheur.exact.zone import Subproblem, Zone
 from matheur.models.routing.bounds import MAX_CUT_COST, objective_space, plainly_infeasible
 from matheur.models.routing.incumbents import source_named
@@ -107,6 +106,9 @@ class BranchAndPrice:
         return partial(PricingEngine, problem, self.incumbents == "anneal")
 
 
+_Engine: TypeAlias = BranchAndCut | BranchAndPrice
+
+
 class _NoPlan:
     """The engine of an instance that is plainly infeasible, which the others do not expect."""
 
@@ -122,9 +124,7 @@ def subproblem(problem: RoutingProblem) -> Subproblem:
     return method._engine(problem)()
 
 
-def engine_for(
-    problem: RoutingProblem, cutoff: float | None = None
-) -> BranchAndCut | BranchAndPrice | None:
+def engine_for(problem: RoutingProblem, cutoff: float | None = None) -> _Engine | None:
     """Routes as columns, unless a route can be so long that pricing would take most of the time."""
     if problem._features:
         method = BranchAndPrice(cutoff=cutoff)
@@ -135,10 +135,7 @@ def engine_for(
     most_stops += len(light_customers(network))
     has_long_routes = most_stops > _MAX_PRICED_STOPS and not network.has_length_limit
     has_small_costs = network.distance.max() * 2 * problem.num_customers <= MAX_CUT_COST
-    engines: list[BranchAndCut | BranchAndPrice] = [
-        BranchAndPrice(cutoff=cutoff),
-        BranchAndCut(cutoff=cutoff),
-    ]
+    engines: list[_Engine] = [BranchAndPrice(cutoff=cutoff), BranchAndCut(cutoff=cutoff)]
     if has_long_routes and has_small_costs:
         engines.reverse()
     return next((each for each in engines if each.misfit(problem) is None), None)
@@ -166,11 +163,9 @@ def _prove(
 ) -> Outcome:
     if (refusal := plainly_infeasible(problem)) is not None:
         return refusal
-    source = (
-        source_named(incumbents, cutoff, effort)
-        if isinstance(incumbents, str)
-        else as_source(incumbents)
-    )
+    if isinstance(incumbents, str):
+        incumbents = source_named(incumbents, cutoff, effort)
+    source = as_source(incumbents)
     if len(problem.objectives) > 2:
         return search_region(RegionSearch(problem, problem._scales, engine, source), run)
     return run_sweep(Sweep(problem, objective_space(problem), engine, source, cutoff), run)
