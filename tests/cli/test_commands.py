@@ -27,7 +27,7 @@ def read(path):
 
 def test_solve_prints_the_front_and_writes_the_documented_keys(cli, square):
     done = cli("solve", square, "-o", "r.json")
-    assert (done.status, done.out.splitlines()[1].split()) == (0, ["1", "18", "12", "yes"])
+    assert (done.status, done.out.splitlines()[1].split()) == (0, ["1", "18", "12", "yes", "2"])
     assert "Complete" in done.out and "exactly 2 routes" in done.err
     result = read("r.json")
     assert {
