@@ -60,7 +60,7 @@ def test_the_mip_solver_takes_over_where_labels_do_not_fit(narrow):
 def test_a_failed_solver_leaves_an_honest_result(solver_calls):
     problem = matheur.generate("crashing", activities=5, seed=3)
     front = cases.front(problem)
-    for solver_calls.fail_at in (1, 4, 9):
+    for solver_calls.fail_from in (1, 4, 9):
         solver_calls.count = 0
         result = matheur.solve(problem, max_labels=0)
         assert (result.status, result.stop_reason) == ("partial", "solver_failure")
