@@ -44,11 +44,7 @@ class Engine:
         self._oracle = Oracle(self._problem, solver)
         rows, criteria = self._problem.rows, self._problem.criteria
         is_discrete = all(each.is_discrete for each in criteria)
-        self._ties = (
-            TieBreaker(self._oracle)
-            if is_discrete and len(criteria) == 2 and solver.name != "auto"
-            else None
-        )
+        self._ties = TieBreaker(self._oracle) if is_discrete and len(criteria) == 2 else None
         self._chains = TieChains()
         is_whole = bool(rows.program.is_integer.all()) and rows.is_all_whole
         is_whole &= self._problem.open_conditions is None

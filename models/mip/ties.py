@@ -49,7 +49,7 @@ class TieBreaker:
                 return solved
         solved = self._plain.minimise(0, [limit, bound], budget)
         solved.vectors += earlier
-        if solved.best is not None:
+        if solved.best is not None and solved.evidence:  # in the tree alone, a tie costs little
             self._count(first.level(solved.best))
         return solved
 

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 import matheur
 from matheur.core.budget import Budget
+from matheur.models.mip import ties
 from matheur.models.mip.effort import Allowance
 from matheur.solvers.program import Program
 from matheur.solvers.tree import solver as tree
@@ -123,6 +124,17 @@ def test_the_tree_makes_no_claim_about_costs_that_floats_cannot_tell_apart():
     rows = csr_array([[0, 1.0, 1, 1]]), ones[:1], ones[:1]
     program = Program(*rows, np.array([1.0, 0, 0, 0]), ones, ones > 0)
     assert tree.TreeSolver(program).minimise(costs, np.inf, matheur.Budget()).status == "stopped"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ties_are_broken_for_the_solver_without_changing_the_front(seed, monkeypatch):
+    monkeypatch.setattr(ties, "_MIN_TIES", 0)
+    monkeypatch.setattr(ties, "_MIN_TIE_SHARE", 0)
+    allowances = itertools.cycle([0.0, 0.0, 1.0])
+    monkeypatch.setattr(Allowance, "seconds", lambda _: next(allowances))
+    problem, front = random_case(seed, size=8)
+    result = matheur.solve(problem)
+    assert (result.status, values_of(result)) == ("complete", front)
 
 
 def test_a_tree_that_runs_out_of_depth_claims_nothing(monkeypatch):
