@@ -131,7 +131,7 @@ def _index(store: Store, completions: Completions) -> None:
                 grid[across, down] = min(grid[across, down], grid[across - 1, down])
 
 
-@step
+@inlined
 def first_completion(
     graph: Graph, completions: Completions, label: Label, head: int, most: float
 ) -> int:
@@ -217,7 +217,7 @@ def depth_of(labels: Array, number: int) -> int:
     return depth
 
 
-@step
+@inlined
 def can_complete(
     graph: Graph, duals: Duals, ends: Completions, label: Label, head: int, most: float
 ) -> bool:
