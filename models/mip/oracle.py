@@ -31,6 +31,8 @@ from matheur.solvers.registry import AUTO, SolverEntry, find_solver, with_fallba
 
 # Branching that one solve may take to get rid of solutions which exist only within tolerances.
 _MAX_BRANCHES = 300
+# Continuous columns stay in the tree's tableau. Beyond so many entries, SCIP's sparse LP is faster.
+_MAX_CONTINUOUS_ENTRIES = 150_000
 
 
 class Oracle:
@@ -55,7 +57,9 @@ class Oracle:
         self._has_big_costs = any(map(has_big_costs, self.objectives))
         self._solvers: dict[str, CheckedSolver] = {}
         is_sampled = sum(each.whole is None for each in self.objectives) > 1
-        has_tree = self.solver == AUTO and not is_sampled and suits_tree(problem)
+        entries = len(problem.program.row_lower) * int((~problem.program.is_integer).sum())
+        has_tree = self.solver == AUTO and not is_sampled and entries <= _MAX_CONTINUOUS_ENTRIES
+        has_tree = has_tree and suits_tree(problem)
         self._tree = TreeOracle(problem, self.objectives) if has_tree else None
         self._allowance = Allowance(problem.program.matrix.nnz)
 
